@@ -1,0 +1,151 @@
+"""Arithmetic on random variables: whole distributions, right to about 13 digits.
+
+>>> from pacalpy import *
+>>> angle = atan(UniformDistr(1, 2) / UniformDistr(3, 4))
+>>> round(angle.mean(), 12)
+0.404871991791
+"""
+
+from math import inf as Inf
+
+from pacalpy._base.errors import AccuracyWarning, DependenceWarning, DomainError, LimitError
+from pacalpy._families.bounded import (
+    BetaDistr,
+    MollifierDistr,
+    SemicircleDistr,
+    TrapezoidalDistr,
+    UniformDistr,
+)
+from pacalpy._families.custom import FunDistr
+from pacalpy._families.discrete import (
+    BernoulliDistr,
+    BinomialDistr,
+    ConstDistr,
+    DiscreteDistr,
+    OneDistr,
+    PoissonDistr,
+    ZeroDistr,
+)
+from pacalpy._families.extreme_value import FrechetDistr, GumbelDistr, WeibullDistr
+from pacalpy._families.gamma import ChiSquareDistr, ExponentialDistr, GammaDistr, LevyDistr
+from pacalpy._families.noncentral import (
+    NoncentralBetaDistr,
+    NoncentralChiSquareDistr,
+    NoncentralFDistr,
+    NoncentralTDistr,
+)
+from pacalpy._families.power_tailed import FDistr, LogLogisticDistr, ParetoDistr
+from pacalpy._families.symmetric import CauchyDistr, LaplaceDistr, NormalDistr, StudentTDistr
+from pacalpy._variables.conditions import Between, CondGtDistr, CondLtDistr, Gt, Lt
+from pacalpy._variables.distr import Distr
+from pacalpy._variables.functions import (
+    acos,
+    asin,
+    atan,
+    cos,
+    cosh,
+    exp,
+    expm1,
+    hypot,
+    log,
+    log1p,
+    log2,
+    log10,
+    max,
+    min,
+    sigmoid,
+    sign,
+    sin,
+    sinh,
+    sqrt,
+    tan,
+    tanh,
+)
+from pacalpy._variables.iid import (
+    iid_average,
+    iid_average_geom,
+    iid_max,
+    iid_median,
+    iid_min,
+    iid_order_stat,
+    iid_prod,
+    iid_sum,
+)
+from pacalpy._variables.mixtures import MixDistr
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AccuracyWarning",
+    "BernoulliDistr",
+    "BetaDistr",
+    "Between",
+    "BinomialDistr",
+    "CauchyDistr",
+    "ChiSquareDistr",
+    "CondGtDistr",
+    "CondLtDistr",
+    "ConstDistr",
+    "DependenceWarning",
+    "DiscreteDistr",
+    "Distr",
+    "DomainError",
+    "ExponentialDistr",
+    "FDistr",
+    "FrechetDistr",
+    "FunDistr",
+    "GammaDistr",
+    "Gt",
+    "GumbelDistr",
+    "Inf",
+    "LaplaceDistr",
+    "LevyDistr",
+    "LimitError",
+    "LogLogisticDistr",
+    "Lt",
+    "MixDistr",
+    "MollifierDistr",
+    "NoncentralBetaDistr",
+    "NoncentralChiSquareDistr",
+    "NoncentralFDistr",
+    "NoncentralTDistr",
+    "NormalDistr",
+    "OneDistr",
+    "ParetoDistr",
+    "PoissonDistr",
+    "SemicircleDistr",
+    "StudentTDistr",
+    "TrapezoidalDistr",
+    "UniformDistr",
+    "WeibullDistr",
+    "ZeroDistr",
+    "acos",
+    "asin",
+    "atan",
+    "cos",
+    "cosh",
+    "exp",
+    "expm1",
+    "hypot",
+    "iid_average",
+    "iid_average_geom",
+    "iid_max",
+    "iid_median",
+    "iid_min",
+    "iid_order_stat",
+    "iid_prod",
+    "iid_sum",
+    "log",
+    "log1p",
+    "log2",
+    "log10",
+    "max",
+    "min",
+    "sigmoid",
+    "sign",
+    "sin",
+    "sinh",
+    "sqrt",
+    "tan",
+    "tanh",
+]

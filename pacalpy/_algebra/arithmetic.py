@@ -1,0 +1,132 @@
+"""Sums, products and quotients of independent variables.
+
+Each splits into four parts: atoms with atoms, density with atoms either way round, and density
+with density. The last is a convolution, of the logarithms in the case of a product.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from pacalpy._algebra.atom_pairs import pairwise
+from pacalpy._algebra.atoms import Atoms, atom_at, pooled
+from pacalpy._algebra.domains import without_zero
+from pacalpy._algebra.law import ROUNDING, Law, constant_law, derived, law_of
+from pacalpy._ext.points import Point
+from pacalpy._piecewise.accuracy import USUAL_DEPTH
+from pacalpy._piecewise.combination import Term, convolve, superpose
+from pacalpy._piecewise.density import Density, side_by_side
+from pacalpy._piecewise.monotone import EXP, LOG, Monotone, power, push_forward
+from pacalpy._piecewise.support import ONE
+
+
+def negative(x: Law) -> Law:
+    return derived(x, x.atoms and x.atoms.mapped(np.negative), x.density and -x.density)
+
+
+def add(x: Law, y: Law) -> Law:
+    terms = [
+        Term(continuous.density, log_mass, 1.0, point)
+        for continuous, discrete in ((x, y), (y, x))
+        if continuous.density
+        for point, log_mass in _listed(discrete.atoms)
+    ]
+    if x.density and y.density:
+        terms.append(Term(convolve([(x.density, y.density)])))
+    return _combined(x, y, [_paired(np.add, x, y)], terms)
+
+
+def subtract(x: Law, y: Law) -> Law:
+    return add(x, negative(y))
+
+
+def multiply(x: Law, y: Law) -> Law:
+    atoms, terms = [_paired(np.multiply, x, y)], []
+    for continuous, discrete in ((x, y), (y, x)):
+        if continuous.density:
+            _add_multiples(continuous.density, discrete.atoms, atoms, terms)
+    if x.density and y.density:
+        terms.append(Term(_product(x.density, y.density, 1)))
+    return _combined(x, y, atoms, terms)
+
+
+def divide(x: Law, y: Law) -> Law:
+    y = without_zero(y, "Division")
+    atoms, terms = [_paired(np.divide, x, y)], []
+    if x.density:
+        terms += [Term(x.density, log_mass, ONE / point) for point, log_mass in _listed(y.atoms)]
+    if x.atoms and y.density:
+        _add_multiples(odd_function(y.density, power(-1.0)), x.atoms, atoms, terms)
+    if x.density and y.density:
+        terms.append(Term(_product(x.density, y.density, -1)))
+    return _combined(x, y, atoms, terms)
+
+
+def affine(x: Law, factor: float = 1.0, shift: float = 0.0) -> Law:
+    if factor != 1:
+        x = multiply(x, constant_law(factor, x.depth))
+    return add(x, constant_law(shift, x.depth)) if shift else x
+
+
+def odd_function(density: Density, positive_branch: Monotone) -> Density:
+    """The density of g(X), where g(-x) = -g(x) and g keeps the sign."""
+    halves = _halves(density, positive_branch)
+    return side_by_side([half if sign > 0 else -half for sign, half in halves.items()])
+
+
+def _halves(density: Density, function: Monotone) -> dict[int, Density]:
+    """For each sign that X can have, the density of g(|X|) on that part."""
+    below = push_forward(-density, function) if density.lower < 0 else None
+    above = push_forward(density, function)
+    return {sign: half for sign, half in ((-1, below), (1, above)) if half is not None}
+
+
+def _product(x: Density, y: Density, exponent: int) -> Density:
+    """The density of X Y^exponent: log |X| ± log |Y|, for each sign that the result can have."""
+    logs_x, logs_y = _halves(x, LOG), _halves(y, LOG)
+    if exponent < 0:
+        logs_y = {sign: -half for sign, half in logs_y.items()}
+    parts = []
+    for sign in (-1, 1):
+        pairs = [(half, logs_y[sign * s]) for s, half in logs_x.items() if sign * s in logs_y]
+        size = push_forward(convolve(pairs), EXP) if pairs else None
+        if size is not None:
+            parts.append(size if sign > 0 else -size)
+    return side_by_side(parts)
+
+
+def _listed(atoms: Atoms | None) -> list[tuple[float, float]]:
+    if atoms is None:
+        return []
+    return list(zip(atoms.points.tolist(), atoms.log_masses.tolist(), strict=True))
+
+
+def _add_multiples(
+    density: Density, factors: Atoms | None, atoms: list[Atoms | None], terms: list[Term]
+) -> None:
+    for factor, log_mass in _listed(factors):
+        if factor == 0:
+            log_product = log_mass + density.log_mass
+            atoms.append(atom_at(0.0, math.exp(log_product), log_product))
+        else:
+            terms.append(Term(density, log_mass, Point(factor)))
+
+
+def _paired(operator: np.ufunc, x: Law, y: Law) -> Atoms | None:
+    if x.atoms is None or y.atoms is None:
+        return None
+    return pairwise(operator, x.atoms, y.atoms, min(x.depth, y.depth) > USUAL_DEPTH)
+
+
+def _combined(x: Law, y: Law, atom_parts: Sequence[Atoms | None], terms: Sequence[Term]) -> Law:
+    atoms, density = pooled(atom_parts), superpose(terms) if terms else None
+    # The operands' rounding in mass would double with each doubling of a long sum. It is in their
+    # error estimates, and is not handed on; this operation's own is left to be seen.
+    drift = x.drift * y.drift
+    if abs(drift - 1) > 2e-15 and x.constant is None and y.constant is None:
+        atoms = atoms and atoms.weighted(drift)
+        density = density and density.transformed(log_weight=math.log(drift))
+    error = x.error.then(y.error)
+    error = error.then(ROUNDING) if atoms else error
+    return law_of(atoms, density, min(x.depth, y.depth), x.mass * y.mass, error)

@@ -1,0 +1,165 @@
+"""Functions of one variable.
+
+One that is not monotone first folds the line onto a branch where it is. Several are chains of
+others, which costs no digits, because shifts and scalings of anchors are exact.
+"""
+
+import math
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from scipy import special
+
+from pacalpy._algebra.arithmetic import odd_function
+from pacalpy._algebra.atoms import atom_at, pooled
+from pacalpy._algebra.domains import inside, without_zero
+from pacalpy._algebra.law import Law, derived
+from pacalpy._base.typing import Floats
+from pacalpy._ext.points import Point
+from pacalpy._piecewise import monotone
+from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.folding import fold
+from pacalpy._piecewise.monotone import RIGHT_ANGLE, Monotone, push_forward
+from pacalpy._piecewise.support import ONE, POSITIVE_HALF, ZERO
+
+Step: TypeAlias = Monotone | Callable[[Density], Density | None]
+
+_LOG_2 = Point(0.6931471805599453, 2.3190468138462996e-17)
+_LOG_10 = Point(2.302585092994046, -2.1707562233822494e-16)
+
+
+def _apply(x: Law, on_numbers: Callable[[Floats], Floats], *steps: Step) -> Law:
+    """`on_numbers` maps the atoms, and the steps, in order, the density."""
+    density = x.density
+    for step in steps:
+        if density is not None:
+            density = push_forward(density, step) if isinstance(step, Monotone) else step(density)
+    return derived(x, x.atoms and x.atoms.mapped(on_numbers), density)
+
+
+def _line(factor: Point | float = 1.0, shift: Point | float = 0.0) -> Step:
+    return lambda density: density.transformed(factor, shift)
+
+
+def _magnitude(density: Density) -> Density | None:
+    signs = [sign for sign, end in ((1.0, density.upper), (-1.0, -density.lower)) if end > 0]
+    return superpose([Term(density, 0.0, sign) for sign in signs], POSITIVE_HALF)
+
+
+def _folded(mirrored: bool) -> Step:
+    return lambda density: fold(density, mirrored)
+
+
+_SIGMOID = (_line(-1.0), monotone.EXP, _line(shift=1.0), monotone.power(-1.0))
+
+
+def absolute(x: Law) -> Law:
+    return _apply(x, np.abs, _magnitude)
+
+
+def sign(x: Law) -> Law:
+    parts = [x.atoms and x.atoms.mapped(np.sign)]
+    if x.density:
+        for value in (-1.0, 1.0):
+            log_mass = x.density.log_tail(ZERO, upper=value > 0)
+            parts.append(atom_at(value, math.exp(log_mass), log_mass))
+    return derived(x, pooled(parts), None)
+
+
+def exp(x: Law) -> Law:
+    return _apply(x, np.exp, monotone.EXP)
+
+
+def expm1(x: Law) -> Law:
+    return _apply(x, np.expm1, monotone.EXP, _line(shift=-1.0))
+
+
+def log(x: Law) -> Law:
+    return _apply(inside(x, "log", 0, closed=False), np.log, monotone.LOG)
+
+
+def log2(x: Law) -> Law:
+    return _apply(inside(x, "log2", 0, closed=False), np.log2, monotone.LOG, _line(ONE / _LOG_2))
+
+
+def log10(x: Law) -> Law:
+    x = inside(x, "log10", 0, closed=False)
+    return _apply(x, np.log10, monotone.LOG, _line(ONE / _LOG_10))
+
+
+def log1p(x: Law) -> Law:
+    return _apply(inside(x, "log1p", -1, closed=False), np.log1p, _line(shift=1.0), monotone.LOG)
+
+
+def sqrt(x: Law) -> Law:
+    return _apply(inside(x, "sqrt", 0), np.sqrt, monotone.power(0.5))
+
+
+def fixed_power(x: Law, exponent: float) -> Law:
+    """X ** exponent. X may be negative if the exponent is whole."""
+    if exponent in (0, 1):
+        return x if exponent else derived(x, atom_at(1.0, x.total), None)
+    name, branch = f"The power {exponent:g}", monotone.power(exponent)
+    if exponent < 0:
+        x = without_zero(x, name)
+
+    def on_numbers(points: Floats) -> Floats:
+        return np.power(points, exponent)
+
+    if not float(exponent).is_integer():
+        return _apply(inside(x, name, 0), on_numbers, branch)
+    if exponent % 2 == 0:
+        return _apply(x, on_numbers, _magnitude, branch)
+    return _apply(x, on_numbers, lambda density: odd_function(density, branch))
+
+
+def exponential(base: float, x: Law) -> Law:
+    """base ** X, for a positive base."""
+    if base == 1:
+        return fixed_power(x, 0)
+    rate = monotone.image(monotone.LOG, Point(base))
+    return _apply(x, lambda points: np.power(base, points), _line(rate), monotone.EXP)
+
+
+def sin(x: Law) -> Law:
+    return _apply(x, np.sin, _folded(mirrored=True), monotone.SIN)
+
+
+def cos(x: Law) -> Law:
+    return _apply(x, np.cos, _line(shift=RIGHT_ANGLE), _folded(mirrored=True), monotone.SIN)
+
+
+def tan(x: Law) -> Law:
+    return _apply(x, np.tan, _folded(mirrored=False), monotone.TAN)
+
+
+def asin(x: Law) -> Law:
+    return _apply(inside(x, "asin", -1, 1), np.arcsin, monotone.ASIN)
+
+
+def acos(x: Law) -> Law:
+    return _apply(inside(x, "acos", -1, 1), np.arccos, monotone.ASIN, _line(-1.0, RIGHT_ANGLE))
+
+
+def atan(x: Law) -> Law:
+    return _apply(x, np.arctan, monotone.ATAN)
+
+
+def sinh(x: Law) -> Law:
+    return _apply(x, np.sinh, monotone.SINH)
+
+
+def cosh(x: Law) -> Law:
+    # cosh x = 1 + 2 sinh(|x| / 2)^2
+    steps = _magnitude, _line(0.5), monotone.SINH, monotone.power(2.0), _line(2.0, 1.0)
+    return _apply(x, np.cosh, *steps)
+
+
+def sigmoid(x: Law) -> Law:
+    return _apply(x, special.expit, *_SIGMOID)
+
+
+def tanh(x: Law) -> Law:
+    return _apply(x, np.tanh, _line(2.0), *_SIGMOID, _line(2.0, -1.0))

@@ -1,0 +1,153 @@
+"""Moments and entropy. An undefined one is nan and a divergent one infinite, by tail exponents."""
+
+import math
+
+import numpy as np
+
+from pacalpy._algebra.law import Law
+from pacalpy._ext.points import Point
+from pacalpy._piecewise.accuracy import TooShallow
+from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.integrals import integrate, log_one_sided_moment, tail_power
+from pacalpy._piecewise.support import ZERO
+
+_REMOTE_TAILS = (1e-20, 1e-30)
+
+
+def mean(law: Law) -> Point:
+    """As a Point, so that central moments of a narrow law far from 0 lose nothing."""
+    centre = _centre(law)
+    offset = moment(law, 1, centre)
+    return centre * law.total + offset if math.isfinite(offset) else Point(offset)
+
+
+def central_moment(law: Law, order: float, unit: float = 1.0) -> float:
+    centre = mean(law)
+    if order == 0 or math.isfinite(centre.high):
+        return moment(law, order, centre, unit)
+    return math.inf if math.isinf(centre.high) and order == 2 else math.nan
+
+
+def standard_moment(law: Law, order: int) -> float:
+    deviation = std(law)
+    return central_moment(law, order, deviation) if 0 < deviation < math.inf else math.nan
+
+
+def std(law: Law) -> float:
+    variance = central_moment(law, 2)
+    if law.density and not 1e-290 < variance < math.inf and not math.isnan(variance):
+        unit = _unit(law.density)  # the square may be beyond doubles where the root is not
+        return unit * math.sqrt(central_moment(law, 2, unit))
+    return math.sqrt(variance)
+
+
+def moment(law: Law, order: float, centre: Point, unit: float = 1.0) -> float:
+    """E ((X - centre) / unit)^order"""
+    if order == 0:
+        return law.measured_mass
+    total = 0.0
+    if law.atoms:
+        offsets = ((law.atoms.points - centre.high) - centre.low) / unit
+        with np.errstate(all="ignore"):
+            total = float(np.sum(law.atoms.masses * offsets**order))
+    if law.density:
+        try:
+            return total + _continuous_moment(law.density, order, centre, unit)
+        except TooShallow as shallow:
+            raise TooShallow(shallow.depth, math.nan) from None
+    return total
+
+
+def _centre(law: Law) -> Point:
+    """Somewhere in the bulk, from which the mean is a small step."""
+    if law.atoms and (law.density is None or law.atoms.mass > 0.5):
+        return Point(law.atoms.points[np.argmax(law.atoms.masses)])
+    assert law.density is not None
+    median = law.density.tail(False).point(law.density.log_mass - math.log(2))
+    return median if math.isfinite(median.high) else ZERO
+
+
+def _unit(density: Density) -> float:
+    return max([unit for _, _, unit, _, _ in density.curve.outline()], default=1.0)
+
+
+def _continuous_moment(density: Density, order: float, centre: Point, unit: float) -> float:
+    below, above = (_side(density, order, centre, unit, upper) for upper in (False, True))
+    if math.inf in (below, above) and order > 0:
+        below, above = _without_remote_tails(density, order, centre, unit) or (below, above)
+    if float(order).is_integer():
+        return above - below if order % 2 else above + below
+    return above if math.exp(density.log_tail(centre, False)) < 1e-12 else math.nan
+
+
+def _side(density: Density, order: float, centre: Point, unit: float, upper: bool) -> float:
+    """The integral of |(x - centre) / unit|^order on one side of the centre."""
+    if (density.upper <= centre) if upper else (density.lower >= centre):
+        return 0.0
+    if order > tail_power(density, upper) - 1e-9:
+        return math.inf
+    # The logarithm that the kernel returns is the more precise, the nearer it is to 0.
+    length = _unit(density)
+    log_value = log_one_sided_moment(density, centre, order, length, upper)
+    if 20 < abs(log_value) < 600 * order and density.log_mass > -5:
+        length *= math.exp(log_value / order)
+        log_value = log_one_sided_moment(density, centre, order, length, upper)
+    _require_depth(density, order, length, upper, log_value)
+    with np.errstate(all="ignore"):
+        value = float(np.exp(log_value) * np.power(length / unit, order))
+        if not 1e-300 < value < math.inf:
+            value = float(np.exp(log_value + order * (math.log(length) - math.log(unit))))
+    return value
+
+
+def _require_depth(
+    density: Density, order: float, length: float, upper: bool, log_value: float
+) -> None:
+    """Refuse a moment that owes anything to the line with which an unfinished tail goes on."""
+    arms = density.curve.outline()
+    if not arms or math.isfinite(arms[-1 if upper else 0][1].high):
+        return
+    edge, level, is_straight = density.curve.line(upper)
+    at_edge = level + order * (edge + math.log(arms[-1 if upper else 0][2] / length))
+    if not is_straight and (log_value == math.inf or at_edge > max(log_value, -600) - 33):
+        if at_edge + order * math.log(length) < 1500:  # else it overflows in any case
+            raise TooShallow(2 * density.depth)
+
+
+def _without_remote_tails(
+    density: Density, order: float, centre: Point, unit: float
+) -> tuple[float, float] | None:
+    """Both sides of a moment that diverges only through tails too remote to matter."""
+    windows = [
+        (density.tail(False).point(math.log(mass)), density.tail(True).point(math.log(mass)))
+        for mass in _REMOTE_TAILS
+    ]
+    reaches = [max(abs((end - centre).high) for end in window) for window in windows]
+    # A tail of this power, if it had begun by the first cut, would spread the cuts this far.
+    if not reaches[1] < reaches[0] * 1e9 ** (1 / order):
+        return None
+    sides = []
+    for window in windows:
+        core = superpose([Term(density)], window)
+        if core is None:
+            return None
+        sides.append([_side(core, order, centre, unit, upper) for upper in (False, True)])
+    (below, above), (wider_below, wider_above) = sides
+    change = abs(wider_below - below) + abs(wider_above - above)
+    return (wider_below, wider_above) if change <= 1e-12 * (below + above) < math.inf else None
+
+
+def entropy(law: Law) -> float:
+    """Minus the mean logarithm of the mass at an atom, and of the density elsewhere."""
+    total = -float(np.sum(law.atoms.masses * law.atoms.log_masses)) if law.atoms else 0.0
+    if law.density is None:
+        return total
+    # Where the mass falls off more slowly than any power, log |x| itself has no mean.
+    if min(tail_power(law.density, upper) for upper in (False, True)) == 0:
+        total += math.inf
+    if any(power < 1e-15 for _, _, _, power, _ in law.density.curve.outline()):
+        total -= math.inf
+    if not math.isfinite(total):
+        return total
+    return total - integrate(law.density, lambda _, log_density: log_density)[0]

@@ -1,0 +1,97 @@
+"""Densities and probabilities of a law, at flat arrays of numbers."""
+
+import math
+
+import numpy as np
+
+from pacalpy._algebra.law import Law
+from pacalpy._base.typing import Floats
+from pacalpy._piecewise.accuracy import TooShallow
+from pacalpy._piecewise.density import Density
+
+_LOG_LEAST = math.log(1e-305)
+
+
+def masses_at(law: Law, x: Floats, in_logs: bool = False) -> Floats:
+    """The mass of the atom at each x, if there is one."""
+    result = np.where(np.isnan(x), np.nan, -np.inf if in_logs else 0.0)
+    if law.atoms:
+        through = law.atoms.count_through(x)
+        hit = law.atoms.count_below(x) < through
+        result[hit] = (law.atoms.log_masses if in_logs else law.atoms.masses)[through[hit] - 1]
+    return result
+
+
+def pdf(law: Law, x: Floats) -> Floats:
+    if law.density is None:
+        return masses_at(law, x)
+    logs, deepest = law.density.curve.log_values(x, _LOG_LEAST)
+    with np.errstate(over="ignore", under="ignore"):
+        values = np.exp(logs, out=logs)
+    if deepest > law.depth + 20:
+        raise TooShallow(deepest, values)
+    return values
+
+
+def logpdf(law: Law, x: Floats) -> Floats:
+    if law.density is None:
+        assert law.atoms is not None
+        logs = masses_at(law, x, in_logs=True)
+        (low, high), points = law.atoms.limits, law.atoms.points
+        unseen = ((low <= x) & (x < points[0])) | ((points[-1] < x) & (x <= high))
+        faint = (logs < -law.depth) & (logs > -np.inf) & (law.atoms.logs is None)
+        if ((unseen & (logs == -np.inf) & np.isfinite(x)) | faint).any():
+            raise TooShallow(2 * law.depth, logs)
+        return logs
+    logs, deepest = law.density.curve.log_values(x, -1e290)
+    if _is_unseen(law.density, x[logs <= -1e290]):
+        deepest = max(deepest, 2 * law.depth)
+    logs[logs <= -1e290] = -np.inf
+    if deepest > law.depth:
+        raise TooShallow(deepest, logs)
+    return logs
+
+
+def _is_unseen(density: Density, x: Floats) -> bool:
+    """Whether any of these points, at which the fit is zero, is inside the support."""
+    if x.size == 0:
+        return False
+    x = np.setdiff1d(x, [anchor.high for anchor, *_ in density.curve.outline()])
+    return any(((low.high < x) & (x < high.high)).any() for low, high in density.support)
+
+
+def tail_masses(law: Law, x: Floats, upper: bool, ties: bool) -> Floats:
+    """P(X > x) if `upper` and else P(X < x), with P(X = x) added if `ties`."""
+    result = law.share(upper, x.size).values(x, False) if law.density else 0 * np.sign(x)
+    if law.atoms is None:
+        return result
+    index = law.atoms.count_through(x) if upper != ties else law.atoms.count_below(x)
+    own, opposite = law.atoms.sums(upper)[index], law.atoms.sums(not upper)[index]
+    if law.density is None:  # so that the far end is the total exactly
+        own = np.where(own <= opposite, own, law.total - opposite)
+    return np.minimum(result + own, law.total)
+
+
+def log_tail_masses(law: Law, x: Floats, upper: bool, ties: bool) -> Floats:
+    """The logarithms of `tail_masses`, whether or not the fit is deep enough."""
+    if law.atoms is None:
+        return law.share(upper, x.size).values(x, True)
+    index = law.atoms.count_through(x) if upper != ties else law.atoms.count_below(x)
+    logs = law.atoms.log_sums(upper)[index] + 0 * np.sign(x)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if law.density:
+            logs = np.logaddexp(logs, law.share(upper, x.size).values(x, True))
+        opposite = tail_masses(law, x, not upper, not ties) / law.total
+        return np.where(opposite < 0.5, math.log(law.total) + np.log1p(-opposite), logs)
+
+
+def log_tail(law: Law, x: Floats, upper: bool) -> Floats:
+    """log sf if `upper`, and else log cdf."""
+    logs = log_tail_masses(law, x, upper, not upper)
+    low, high = law.bounds
+    deep = logs[(logs < -law.depth) & ((x < high) if upper else (x > low))]
+    if deep.size:
+        known = deep[deep > -1e290]
+        logs[logs <= -1e290] = -np.inf
+        raise TooShallow(max(-known.min(initial=0.0), 2 * law.depth), logs)
+    return logs

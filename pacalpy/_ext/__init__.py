@@ -1,0 +1,1 @@
+"""The compiled kernel: Chebyshev panels, their adaptive fit, and Clenshaw-Curtis integrals."""

@@ -1,0 +1,200 @@
+"""The density of a sum, arm by arm.
+
+With X = a + su u and Y = b + sv v on two arms, and the target at T + t, the distances satisfy
+su u + sv v = (T - a - b) + t. The integral runs over whichever of u and v is the smaller.
+"""
+
+from libc.math cimport INFINITY, fabs, isfinite
+from libc.stdlib cimport free
+
+from pacalpy._ext.buffers cimport reserve
+from pacalpy._ext.curve cimport Arm, Curve, arm_of, panel_index
+from pacalpy._ext.integrand cimport Coupling, far_distance
+from pacalpy._ext.lengths cimport Length, Offset, minus, moved, of_size, over, shorter
+from pacalpy._ext.points cimport Exact, exact_difference, snapped
+from pacalpy._ext.quadrature cimport Quadrature, add_stretch, log_integral, release
+from pacalpy._ext.sources cimport Request, Source
+
+cdef Length ZERO = Length(0.0, -INFINITY)
+cdef double LOG_2 = 0.6931471805599453
+
+
+cdef struct Role:
+    # One arm of a pair as the near one, and the other as the far one.
+    const Arm* near
+    const Arm* far
+    Length ratio
+    # T - near anchor - far end. Two arms that meet both measure from their common end, so that
+    # no rounding opens a crack between them for a pole of the other operand to fall into.
+    Exact far_end
+    Coupling coupling
+
+
+cdef struct Pair:
+    Exact gap  # T - a - b
+    Role roles[2]
+
+
+cdef inline Role role_of(const Arm* near, const Arm* far, Exact target) noexcept nogil:
+    cdef Role role
+    role.near, role.far, role.ratio = near, far, over(near.unit, far.unit)
+    role.far_end = exact_difference(exact_difference(target, near.anchor), far.end)
+    return role
+
+
+cdef inline double lowest_point(const Arm* arm) noexcept nogil:
+    return min(arm.anchor.high, arm.end.high)
+
+
+cdef inline double highest_point(const Arm* arm) noexcept nogil:
+    return max(arm.anchor.high, arm.end.high)
+
+
+cdef int add_role(Quadrature* work, Role* role, Length gap, Offset step) except -1 nogil:
+    # Cuts the near arm at the panel edges of both arms.
+    cdef const Arm* near = role.near
+    cdef const Arm* far = role.far
+    cdef Coupling* coupling = &role.coupling
+    coupling.turn = -near.sign * far.sign
+    coupling.near_gap = over(gap, near.unit)
+
+    cdef Length x = ZERO, stop = near.panels[near.count - 1].stop, edge
+    cdef Offset far_end
+    if coupling.turn < 0:
+        edge = Length(0.5 * coupling.near_gap.size, coupling.near_gap.log - LOG_2)
+        stop = edge if shorter(edge, stop) else stop
+    if isfinite(far.end.high):
+        far_end = moved(role.far_end.high, role.far_end.low, step)
+        edge = over(far_end.length, near.unit) if far_end.sign == near.sign else ZERO
+        if coupling.turn < 0:
+            x = edge
+        elif shorter(edge, stop):
+            stop = edge
+    if not shorter(x, stop):
+        return 0
+
+    coupling.ratio = role.ratio
+    coupling.far_gap = over(gap, far.unit)
+    coupling.near_reach = over(step.length, near.unit).log
+    coupling.far_reach = over(step.length, far.unit).log
+    coupling.gain = over(step.length, gap).log
+    cdef int i = panel_index(near, x), j = panel_index(far, far_distance(coupling, x))
+    cdef Length far_edge = next_far_edge(coupling, far, j)
+    while shorter(x, stop):
+        edge = stop
+        if i < near.count - 1 and shorter(near.panels[i].stop, edge):
+            edge = near.panels[i].stop
+        if shorter(far_edge, edge):
+            edge = far_edge
+        if shorter(x, edge):
+            add_stretch(work, &near.panels[i], &far.panels[j], coupling, x, edge)
+            x = edge
+        if not shorter(x, stop):
+            break
+        if shorter(x, far_edge):
+            i += 1
+        else:
+            j += <int>coupling.turn
+            far_edge = next_far_edge(coupling, far, j)
+    return 0
+
+
+cdef inline Length next_far_edge(const Coupling* coupling, const Arm* far, int j) noexcept nogil:
+    # The near distance at which the far arm leaves its panel j.
+    if j == (far.count - 1 if coupling.turn > 0 else 0):
+        return Length(INFINITY, INFINITY)
+    if coupling.turn > 0:
+        return over(minus(far.panels[j].stop, coupling.far_gap), coupling.ratio)
+    return over(minus(coupling.far_gap, far.panels[j].start), coupling.ratio)
+
+
+cdef class Convolution(Source):
+    """The sum, over pairs of curves, of their convolutions.
+
+    A sum of two anchors within `snap` of the target's anchor counts as that anchor.
+    """
+
+    cdef list curves
+    cdef double snap
+    cdef Arm** rows  # for each curve: its first arm, and one past its last
+    cdef Pair* pairs
+    cdef Py_ssize_t curve_count, pair_count, row_room, pair_room
+    cdef Quadrature quadrature
+
+    def __init__(self, list operands, double snap):
+        self.curves, self.snap = [curve for x, y in operands for curve in (x, y)], snap
+        reserve(<void**>&self.rows, &self.row_room, 2 * len(self.curves), sizeof(Arm*))
+        cdef Curve curve
+        for curve in self.curves:
+            if curve is None:
+                raise TypeError("both operands must be curves")
+            self.rows[2 * self.curve_count] = curve.arms
+            self.rows[2 * self.curve_count + 1] = curve.arms + curve.arm_count
+            self.curve_count += 1
+
+    def __dealloc__(self):
+        free(self.rows)
+        free(self.pairs)
+        release(&self.quadrature)
+
+    cdef int gather(self, const Arm* target, const Request* request) except -1 nogil:
+        # The pairs of arms whose sum may reach these distances.
+        cdef double first = target.anchor.high + target.sign * request.distances[0].size
+        cdef double last = (target.anchor.high
+                            + target.sign * request.distances[request.count - 1].size)
+        cdef double low = min(first, last), high = max(first, last), slack
+        cdef const Arm* a
+        cdef const Arm* b
+        cdef Pair* pair
+        cdef Py_ssize_t k
+        self.pair_count = 0
+        for k in range(0, 2 * self.curve_count, 4):
+            a = self.rows[k]
+            while a < self.rows[k + 1]:
+                b = self.rows[k + 2]
+                while b < self.rows[k + 3]:
+                    slack = self.snap + 1e-15 * (
+                        fabs(a.anchor.high) + fabs(b.anchor.high) + fabs(target.anchor.high)
+                        + min(max(fabs(low), fabs(high)), 1e300))
+                    if lowest_point(a) + lowest_point(b) > high + slack:
+                        break
+                    if highest_point(a) + highest_point(b) >= low - slack:
+                        reserve(<void**>&self.pairs, &self.pair_room, self.pair_count + 1,
+                                sizeof(Pair))
+                        pair = &self.pairs[self.pair_count]
+                        self.pair_count += 1
+                        pair.gap = snapped(exact_difference(
+                            exact_difference(target.anchor, a.anchor), b.anchor), self.snap)
+                        pair.roles[0] = role_of(a, b, target.anchor)
+                        pair.roles[1] = role_of(b, a, target.anchor)
+                    b += 1
+                a += 1
+        return 0
+
+    cdef int sample(self, const Arm* arm, const Request* request) except -1 nogil:
+        cdef Py_ssize_t j, k
+        cdef int side
+        cdef Offset step, gap
+        cdef Pair* pair
+        self.gather(arm, request)
+        for j in range(request.count):
+            step = Offset(arm.sign, request.distances[j])
+            for k in range(self.pair_count):
+                pair = &self.pairs[k]
+                gap = moved(pair.gap.high, pair.gap.low, step)
+                for side in range(2):  # the far arm is one that points towards the target
+                    if pair.roles[side].far.sign == gap.sign:
+                        add_role(&self.quadrature, &pair.roles[side], gap.length, step)
+            request.levels[j] = log_integral(&self.quadrature, self.lowest)
+        self.shortfall = self.quadrature.shortfall
+        return 0
+
+    def level(self, anchor, double unit):
+        """log(unit times the value at anchor + unit)."""
+        cdef Arm target = arm_of(anchor, INFINITY, unit)
+        cdef Length distance = of_size(unit)
+        cdef double level
+        cdef Request request = Request(0, 1, &distance, &level)
+        with nogil:
+            self.sample(&target, &request)
+        return level

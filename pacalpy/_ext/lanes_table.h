@@ -1,0 +1,18 @@
+/* The table of vector loops that every module calls through. lanes_body.h describes each. */
+#ifndef PACALPY_LANES_TABLE_H
+#define PACALPY_LANES_TABLE_H
+
+#define LANES 32
+
+typedef struct {
+    void (*affine)(double a, const double *x, double b, double *out);
+    void (*accumulate)(double a, const double *x, double *total);
+    void (*chebyshev)(const double *c, int n, double centre, double scale, const double *x,
+                      double *total);
+    void (*exp)(const double *x, double shift, double *out);
+    void (*log)(const double *x, double *out);
+    double (*largest)(const double *x);
+    void (*project)(const double *matrix, const double *x, double *out);
+} Lanes;
+
+#endif

@@ -1,0 +1,69 @@
+"""What a fit samples: the base of the compiled sources, and a source written in Python."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
+from libc.time cimport time, time_t
+
+import numpy as np
+
+
+cdef class Source:
+    """A function that gives its level at distances along the arms of the curve being fitted."""
+
+    def __cinit__(self):
+        self.lowest = -INFINITY
+
+    cdef int sample(self, const Arm* arm, const Request* request) except -1 nogil:
+        with gil:
+            raise TypeError(f"{type(self).__name__} cannot be sampled one arm at a time")
+
+    cdef int sample_all(self, const Arm* arms, const Request* requests,
+                        Py_ssize_t count) except -1 nogil:
+        global last_look
+        cdef Py_ssize_t i
+        for i in range(count):
+            self.sample(&arms[requests[i].index], &requests[i])
+            if time(NULL) != last_look:  # look for Ctrl-C, but seldom, as that takes the GIL
+                last_look = time(NULL)
+                with gil:
+                    PyErr_CheckSignals()
+        return 0
+
+
+cdef time_t last_look = 0
+
+
+cdef class Callback(Source):
+    """Calls function(arm numbers, distances, their logarithms) once for each round of a fit."""
+
+    cdef object function
+
+    def __init__(self, function):
+        self.function = function
+
+    cdef int sample_all(self, const Arm* arms, const Request* requests,
+                        Py_ssize_t count) except -1 nogil:
+        with gil:
+            return self.call(requests, count)
+
+    cdef int call(self, const Request* requests, Py_ssize_t count) except -1:
+        cdef Py_ssize_t i, j, k = 0, total = 0
+        for i in range(count):
+            total += requests[i].count
+        arrays = np.empty(total, np.intp), np.empty(total), np.empty(total)
+        cdef Py_ssize_t[::1] index = arrays[0]
+        cdef double[::1] size = arrays[1], log_size = arrays[2]
+        for i in range(count):
+            for j in range(requests[i].count):
+                index[k] = requests[i].index
+                size[k], log_size[k] = requests[i].distances[j].size, requests[i].distances[j].log
+                k += 1
+        cdef const double[:] levels = self.function(*arrays)
+        if levels.shape[0] != total:
+            raise ValueError(f"asked for {total} levels, got {levels.shape[0]}")
+        k = 0
+        for i in range(count):
+            for j in range(requests[i].count):
+                requests[i].levels[j] = levels[k]
+                k += 1
+        return 0

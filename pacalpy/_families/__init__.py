@@ -1,0 +1,1 @@
+"""Named laws, each stated once, grouped by kind."""

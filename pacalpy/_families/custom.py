@@ -1,0 +1,134 @@
+"""A law whose density is a user's function."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from pacalpy._algebra.law import ROUNDING_DRIFT, Law, law_of
+from pacalpy._base.checks import EXTENDED, require_row, require_total
+from pacalpy._base.typing import Array, Floats
+from pacalpy._piecewise.accuracy import Error
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.opaque import fit_opaque
+from pacalpy._variables.distr import Distr
+from pacalpy._variables.node import Node, Text
+
+
+def on_arrays(function: Callable[[Any], Any]) -> Callable[[Floats], Floats]:
+    """A function of flat arrays, from one that may take only scalars. Overflow gives nan."""
+    takes_arrays = True
+
+    def at_scalar(x: float) -> float:
+        try:
+            return float(function(x))
+        except ArithmeticError:
+            return math.nan
+        except ValueError as error:
+            if "math domain" in str(error) or "expected a" in str(error):
+                return math.nan
+            raise
+
+    def vectorised(x: Floats) -> Floats:
+        nonlocal takes_arrays
+        if takes_arrays and x.size > 1:
+            try:
+                values = np.asarray(function(x.copy()), dtype=np.float64)
+                if values.shape == x.shape:
+                    return values
+            except Exception:  # a real fault will be raised again by the scalar call
+                pass
+            takes_arrays = False
+        return np.array([at_scalar(item) for item in x.tolist()], dtype=np.float64)
+
+    return vectorised
+
+
+def given_law(name: str, density: Density | None, depth: float, normalize: bool) -> Law:
+    """The law of a density that a user gave, whose total is therefore in question."""
+    if density is None or density.mass == 0:
+        raise ValueError(
+            f"{name}: the density is 0 wherever it was tried. If it has a narrow peak, put a "
+            "break point there."
+        )
+    if density.error.absolute > 1e-3 * density.mass:  # the total is not known well enough to judge
+        return law_of(None, density, depth, density.mass)
+    divisor = require_total(name, "the density", density.mass, normalize)
+    density = density.transformed(log_weight=-math.log(divisor))
+    explained = abs(density.mass - 1) <= max(ROUNDING_DRIFT, density.error.total)
+    return law_of(None, density, depth, 1.0 if explained else density.mass, Error())
+
+
+class FunDistr(Distr):
+    """A law with a given density.
+
+    Parameters
+    ----------
+    fun : callable
+        The density. It may take arrays or only scalars. A total above 1.01 is an error; any other
+        is kept, with a warning if it is not 1.
+    breakPoints : array_like
+        Both ends of the support, which may be infinite, and the jumps, kinks and poles between
+        them. Any that are left out are searched for, as are narrow peaks.
+    interpolated, lpoles, rpoles : ignored
+        Accepted because PaCAL has them. Poles are found without being declared.
+    normalize : bool
+        Whether to rescale the density to a total of 1.
+    """
+
+    def __init__(
+        self,
+        fun: Callable[[Any], Any],
+        breakPoints: Array | None = None,
+        interpolated: bool = False,
+        sym: Any = None,
+        indep: bool = True,
+        *,
+        lpoles: object = None,
+        rpoles: object = None,
+        normalize: bool = False,
+    ) -> None:
+        super().__init__(indep=indep, sym=sym)
+        if not callable(fun):
+            raise TypeError(f"FunDistr: fun must be a function, got {fun!r:.80}.")
+        breaks = [] if breakPoints is None else breakPoints
+        if (
+            len(breaks) < 2
+            or len(set(require_row("FunDistr", "breakPoints", breaks, EXTENDED))) < 2
+        ):
+            raise ValueError(
+                f"FunDistr: breakPoints must hold both ends of the support, got {breakPoints!r}. "
+                "For the whole line pass [-Inf, Inf]."
+            )
+        self.fun = self._function = self._setting("fun", fun)
+        self._breaks = self._setting("breakPoints", sorted(map(float, np.asarray(breaks))))
+        self.breakPoints = list(self._breaks)
+        self.interpolated, self._normalize = interpolated, normalize
+
+    def _rebuilt(self, values: Sequence[Any]) -> Node:
+        return FunDistr(*values, normalize=self._normalize)
+
+    def _format(self, arguments: Sequence[Text]) -> Text:
+        return super()._format([*arguments, *[Text("normalize=True")] * self._normalize])
+
+    def _compute(self, operands: Sequence[Law], depth: float) -> Law:
+        if self._fitted is not None:  # plain values underflow, so it can be fitted no deeper
+            return self._fitted
+        function, greatest = on_arrays(self._function), 0.0
+
+        def log_density(x: Floats) -> Floats:
+            nonlocal greatest
+            values = function(x)
+            greatest = max(greatest, float(np.median(np.fmax(values, 0))) if x.size else 0.0)
+            negative = values < -1e-14 * min(max(greatest, np.nanmax(values, initial=0.0)), 1e300)
+            if negative.any():
+                worst = np.nanargmin(values)
+                raise ValueError(
+                    f"FunDistr: a density cannot be negative, but fun({float(x[worst])!r}) is "
+                    f"{float(values[worst])!r}. Check the function and its breakPoints."
+                )
+            return np.log(np.maximum(values, 0))
+
+        density = fit_opaque(log_density, self._breaks)
+        return given_law("FunDistr", density, depth, self._normalize)

@@ -1,0 +1,103 @@
+"""The noncentral laws, each as the expression that defines it."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from pacalpy._algebra.atoms import atom_at
+from pacalpy._algebra.law import Law, law_of
+from pacalpy._base.checks import NON_NEGATIVE, POSITIVE
+from pacalpy._base.typing import Floats
+from pacalpy._families.gamma import ChiSquareDistr
+from pacalpy._families.symmetric import NormalDistr
+from pacalpy._piecewise.features import Feature, bump
+from pacalpy._piecewise.fitting import fit_levels
+from pacalpy._piecewise.positions import Positions
+from pacalpy._piecewise.support import POSITIVE_HALF, ZERO
+from pacalpy._variables.defined import Defined
+from pacalpy._variables.distr import Distr
+from pacalpy._variables.functions import sqrt
+
+
+class _Noncentrality(Distr):
+    """What noncentrality adds to a chi-square: one with 2 K degrees of freedom, K Poisson."""
+
+    def __init__(self, lmbda: float) -> None:
+        self.lmbda: float = self._parameter("lmbda", lmbda, POSITIVE)
+
+    def _compute(self, operands: Sequence[Law], depth: float) -> Law:
+        lmbda, root = self.lmbda, math.sqrt(self.lmbda)
+
+        def levels(at: Positions) -> Floats:
+            # f = exp(-(x + lmbda) / 2) sqrt(lmbda / x) I_1(sqrt(lmbda x)) / 2
+            root_x = np.sqrt(at.value)
+            w = np.maximum(root * root_x, 1e-100)
+            gap = at.minus(lmbda) / (root_x + root)
+            return np.log(special.i1e(w) / w * lmbda / 2) - 0.5 * gap**2 + at.log_size
+
+        features = [Feature(ZERO), bump(lmbda, 2 * max(root, 1.0))]
+        density = fit_levels(levels, (POSITIVE_HALF,), features, depth + 60, powers={(ZERO, 1): 1})
+        return law_of(atom_at(0.0, math.exp(-lmbda / 2), -lmbda / 2), density, depth)
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        return 2 * rng.standard_gamma(rng.poisson(self.lmbda / 2, n))
+
+
+def _chi_square(df: float, lmbda: float) -> Distr:
+    return ChiSquareDistr(df) + _Noncentrality(lmbda) if lmbda else ChiSquareDistr(df)
+
+
+class NoncentralTDistr(Defined):
+    """The law of N(mu, 1) / sqrt(chi-square(df) / df)."""
+
+    def __init__(self, df: float = 2, mu: float = 0, sym: Any = None, indep: bool = True) -> None:
+        super().__init__(indep=indep, sym=sym)
+        self.df: float = self._parameter("df", df, POSITIVE)
+        self.mu: float = self._parameter("mu", mu)
+        self._define(NormalDistr(self.mu, 1) / sqrt(ChiSquareDistr(self.df) / self.df))
+
+
+class NoncentralChiSquareDistr(Defined):
+    """The noncentral chi-square law, whose mean is df + lmbda."""
+
+    def __init__(self, df: float, lmbda: float = 0, sym: Any = None, indep: bool = True) -> None:
+        super().__init__(indep=indep, sym=sym)
+        self.df: float = self._parameter("df", df, POSITIVE)
+        self.lmbda: float = self._parameter("lmbda", lmbda, NON_NEGATIVE)
+        self._define(_chi_square(self.df, self.lmbda))
+
+
+class NoncentralFDistr(Defined):
+    """The F law with a noncentral chi-square in the numerator."""
+
+    def __init__(
+        self, df1: float = 1, df2: float = 1, lmbda: float = 0, sym: Any = None, indep: bool = True
+    ) -> None:
+        super().__init__(indep=indep, sym=sym)
+        self.df1: float = self._parameter("df1", df1, POSITIVE)
+        self.df2: float = self._parameter("df2", df2, POSITIVE)
+        self.lmbda: float = self._parameter("lmbda", lmbda, NON_NEGATIVE)
+        numerator = _chi_square(self.df1, self.lmbda) / self.df1
+        self._define(numerator / (ChiSquareDistr(self.df2) / self.df2))
+
+
+class NoncentralBetaDistr(Defined):
+    """A / (A + B), for A noncentral chi-square(2 alpha, lmbda) and B chi-square(2 beta)."""
+
+    def __init__(
+        self,
+        alpha: float = 1,
+        beta: float = 1,
+        lmbda: float = 0,
+        sym: Any = None,
+        indep: bool = True,
+    ) -> None:
+        super().__init__(indep=indep, sym=sym)
+        self.alpha: float = self._parameter("alpha", alpha, POSITIVE)
+        self.beta: float = self._parameter("beta", beta, POSITIVE)
+        self.lmbda: float = self._parameter("lmbda", lmbda, NON_NEGATIVE)
+        odds = ChiSquareDistr(2 * self.beta) / _chi_square(2 * self.alpha, self.lmbda)
+        self._define(1 / (1 + odds))

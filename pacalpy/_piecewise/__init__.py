@@ -1,0 +1,1 @@
+"""Positive functions as arms of Chebyshev panels. Knows nothing of random variables."""

@@ -1,0 +1,109 @@
+"""New densities from old by convolution, by weighted sums, and by restriction."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pacalpy._base.limits import MOST_BREAKS, require_at_most
+from pacalpy._ext.convolution import Convolution
+from pacalpy._ext.curve import joined
+from pacalpy._ext.mixture import Mixture
+from pacalpy._ext.points import Point
+from pacalpy._piecewise import support as supports
+from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, convolved
+from pacalpy._piecewise.fitting import fit_density
+from pacalpy._piecewise.support import LINE, Interval, Support
+
+_MANY_PAIRS = 100 * MOST_BREAKS
+_FEWER_PIECES = "Use fewer atoms or bins, or add the widest continuous term first."
+
+
+class Term(NamedTuple):
+    """exp(log_weight) times the density of factor X + shift."""
+
+    density: Density
+    log_weight: float = 0.0
+    factor: Point | float = 1.0
+    shift: Point | float = 0.0
+
+
+def unfitted(support: Support, depth: float) -> Density:
+    """A function that is positive on its support, but far below what a fit of this depth sees."""
+    return Density(joined([]), support, (), depth)
+
+
+def convolve(pairs: Sequence[tuple[Density, Density]]) -> Density:
+    """The sum of the convolutions of the pairs."""
+    operands = [density for pair in pairs for density in pair]
+    depth = min(density.depth for density in operands)
+    size = sum(len(x.features) * len(y.features) for x, y in pairs)
+    require_at_most(_MANY_PAIRS, size, "pairs of break points in one operation", _FEWER_PIECES)
+    live = [(x, y) for x, y in pairs if x.log_mass + y.log_mass > -2 * depth]
+    snap = min([density.snap for pair in live for density in pair], default=0.0)
+    intervals = [(a + c, b + d) for x, y in pairs for a, b in x.support for c, d in y.support]
+    support = supports.union(intervals, snap)
+    if not live:
+        return unfitted(support, depth)
+
+    features = [feature for x, y in live for feature in convolved(x.features, y.features)]
+    # An end of the support stays an anchor, and this keeps its order from being guessed anew.
+    ends = {end for interval in support for end in interval if math.isfinite(end.high)}
+    features += [Feature(end, SMOOTH_ORDER) for end in ends]
+    source = Convolution([(x.curve, y.curve) for x, y in live], snap)
+    return fit_density(lambda _: source, support, features, depth, operands=operands, snap=snap)
+
+
+def superpose(
+    terms: Sequence[Term], window: Interval = LINE, depth: float | None = None
+) -> Density | None:
+    """The sum of the terms, inside a window. None if nothing is there."""
+    parts = list({id(term.density): term.density for term in terms}.values())
+    depth = depth or min(part.depth for part in parts)
+    size = sum(len(term.density.features) for term in terms)
+    require_at_most(_MANY_PAIRS, size, "break points and bumps in one mixture", _FEWER_PIECES)
+    snaps = {id(part): part.snap for part in parts}
+    snap = min(snaps[id(density)] * abs(float(factor)) for density, _, factor, _ in terms)
+    intervals = [i for t in terms for i in supports.moved(t.density.support, t.factor, t.shift)]
+    whole = supports.union(intervals, snap)
+    support = supports.within(whole, window, min(snap, 0.5 * (window[1] - window[0]).high))
+    if not support:
+        return None
+    if len(terms) == 1 and support == whole:
+        density, log_weight, factor, shift = terms[0]
+        return density.transformed(factor, shift, log_weight)
+
+    features = [
+        Feature(at * factor + shift, order, blur * abs(float(factor)))
+        for density, _, factor, shift in terms
+        for at, order, blur in density.features
+    ]
+    if len(terms) > 1:  # an end of one term is a break in the sum, however smooth it is
+        inner_ends = {end for interval in intervals for end in interval} - {f.at for f in features}
+        features += [Feature(end, SMOOTH_ORDER) for end in inner_ends if math.isfinite(end.high)]
+    features += [Feature(end) for end in window if math.isfinite(end.high)]
+    reaches = {id(part): _reach(part, len(terms)) for part in parts}
+    source = Mixture([_compiled(term, reaches[id(term.density)]) for term in terms], snap)
+    # A large weight brings up values whose logarithms were large, and their rounding with them.
+    noise = EPSILON * max(term.log_weight for term in terms)
+    return fit_density(
+        lambda _: source, support, features, depth, operands=parts, snap=snap, noise=noise
+    )
+
+
+def _reach(density: Density, terms: int) -> tuple[float, float]:
+    """Outside these bounds a density need not be looked at, which matters in a long sum."""
+    if terms < 8 or density.log_mass == -math.inf:
+        return -math.inf, math.inf
+    spent = -1.1 * density.depth
+    low, high = density.tail(False).point(spent).high, density.tail(True).point(spent).high
+    margin = 0.01 * abs(high - low)
+    return low - margin, high + margin
+
+
+def _compiled(term: Term, reach: tuple[float, float]) -> tuple[object, ...]:
+    density, log_weight, factor, shift = term
+    low, high = sorted([end * float(factor) + float(shift) for end in reach])
+    rounding = 8 * EPSILON * (abs(float(shift)) + min(abs(low), abs(high), 1e300))
+    return density.curve, log_weight, factor, shift, low - rounding, high + rounding

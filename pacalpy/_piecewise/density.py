@@ -1,0 +1,147 @@
+"""A fitted positive function, with what later fits need to know of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pacalpy._base.errors import LimitError
+from pacalpy._base.typing import Floats
+from pacalpy._ext.cumulative import Tail
+from pacalpy._ext.curve import Curve, joined
+from pacalpy._ext.points import Point
+from pacalpy._piecewise import support as supports
+from pacalpy._piecewise.accuracy import EPSILON, NO_ERROR, Error
+from pacalpy._piecewise.features import Feature, thinned
+from pacalpy._piecewise.positions import Positions
+from pacalpy._piecewise.support import Interval, Support
+
+LONG_ARRAY = 4000  # from this many points on, it pays to interpolate a tail mass first
+
+
+@dataclass(eq=False)
+class Density:
+    """A positive function of any total mass. Nothing changes it once it is made."""
+
+    curve: Curve  # has no arms where the function is too small to have been fitted
+    support: Support
+    features: tuple[Feature, ...]
+    depth: float
+    error: Error = NO_ERROR  # of the fits that led to it and that no law has accounted for yet
+    roughness: float = 0.0  # the size of the steps between its panels, which no refit can beat
+    _tails: dict[tuple[bool, bool], Tail] = field(default_factory=dict, repr=False)
+
+    @property
+    def lower(self) -> Point:
+        return self.support[0][0]
+
+    @property
+    def upper(self) -> Point:
+        return self.support[-1][1]
+
+    @property
+    def log_mass(self) -> float:
+        return self.tail(False).log_total
+
+    @property
+    def mass(self) -> float:
+        return math.exp(min(self.log_mass, 700.0))
+
+    @property
+    def finest(self) -> float:
+        """The shortest length on which anything happens."""
+        return min([arm[2] for arm in self.curve.outline()], default=math.inf)
+
+    @property
+    def snap(self) -> float:
+        """Positions closer than this differ by no more than the rounding of its lengths."""
+        return 8 * EPSILON * self.finest if self.curve.arm_count else 0.0
+
+    def tail(self, upper: bool, points: int = 1) -> Tail:
+        """The mass above or below any point, set up for so many points at a time."""
+        key = (upper, points >= LONG_ARRAY)
+        if key not in self._tails:
+            self._tails[key] = Tail(self.curve, *key)
+        return self._tails[key]
+
+    def levels(self, at: Positions) -> Floats:
+        """log(size f), where size is each position's distance from its anchor."""
+        return self.curve.levels(*at.arrays())
+
+    def log_tails(self, at: Positions, upper: bool) -> Floats:
+        return self.tail(upper, at.size.size).log_masses_at(*at.arrays())
+
+    def log_tail(self, x: Point, upper: bool) -> float:
+        if math.isinf(x.high):
+            return self.tail(upper).log_mass(x.high)
+        high, low, sign, size, log_size = np.array([[x.high], [x.low], [1], [0], [-np.inf]])
+        return float(self.tail(upper).log_masses_at(high, low, sign, size, log_size, 0.0)[0])
+
+    def log_mass_in(self, window: Interval) -> float:
+        """From the nearer end. A window that is narrow for its place loses digits."""
+        low, high = window
+        if low <= self.lower:
+            return self.log_tail(high, False) if high < self.upper else self.log_mass
+        outer, inner = self.log_tail(low, True), self.log_tail(high, True)
+        if inner > self.log_mass - 0.7:
+            outer, inner = self.log_tail(high, False), self.log_tail(low, False)
+        return outer + math.log(-math.expm1(inner - outer)) if inner < outer else -math.inf
+
+    def quartiles(self) -> list[Point]:
+        below = self.tail(False)
+        return [below.point(below.log_total + math.log(share)) for share in (0.25, 0.5, 0.75)]
+
+    def transformed(
+        self, factor: Point | float = 1.0, shift: Point | float = 0.0, log_weight: float = 0.0
+    ) -> "Density":
+        """The density of factor X + shift, times exp(log_weight)."""
+        size = abs(float(factor))
+        curve = self.curve.transformed(factor, shift, log_weight)
+        if size != 1 or abs(float(shift)) > 1e290:
+            for anchor, _, unit, _, _ in curve.outline():
+                if not (1e-305 < unit < 1e305 and abs(anchor.high) < 1e305):
+                    raise LimitError(
+                        f"Scaling by {float(factor):g} and shifting by {float(shift):g} takes a "
+                        "variable beyond the range of doubles. Work with its logarithm instead."
+                    )
+        return Density(
+            curve,
+            supports.moved(self.support, factor, shift),
+            tuple([Feature(f.at * factor + shift, f.order, f.blur * size) for f in self.features]),
+            self.depth,
+            self.error.magnified(log_weight),
+            self.roughness,
+        )
+
+    def __neg__(self) -> "Density":
+        return self.transformed(-1.0)
+
+    def accounted_for(self) -> "Density":
+        """The same function, once a law has taken over its error."""
+        return Density(
+            self.curve,
+            self.support,
+            self.features,
+            self.depth,
+            NO_ERROR,
+            self.roughness,
+            self._tails,
+        )
+
+
+def side_by_side(parts: Sequence[Density]) -> Density:
+    """One function from several whose supports follow one another."""
+    if len(parts) == 1:
+        return parts[0]
+    error = NO_ERROR
+    for part in parts:
+        error = error.beside(part.error)
+    return Density(
+        joined([part.curve for part in parts]),
+        supports.union(interval for part in parts for interval in part.support),
+        thinned(feature for part in parts for feature in part.features),
+        min(part.depth for part in parts),
+        error,
+        max(part.roughness for part in parts),
+    )

@@ -1,0 +1,142 @@
+"""From a source of values, its support and its features, to a Density."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from pacalpy._base.typing import Floats, Indices
+from pacalpy._ext.cumulative import fit_errors
+from pacalpy._ext.fitting import fit
+from pacalpy._ext.points import Point
+from pacalpy._ext.sources import Callback, Source
+from pacalpy._piecewise.accuracy import EPSILON, NO_ERROR, Error
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, bump, thinned
+from pacalpy._piecewise.layout import Arm, Powers, lay_out
+from pacalpy._piecewise.positions import Positions
+from pacalpy._piecewise.support import Support
+
+# Gives log(size * f) at positions that are `size` from their anchors.
+LevelFunction: TypeAlias = Callable[[Positions], Floats]
+
+_PANEL_BUDGET = 3000  # for one fit, and this many more for each arm:
+_PANELS_PER_ARM = 60
+_UNRESOLVED = "a density is too rough or too noisy to be resolved"
+
+
+def fit_density(
+    source_for: Callable[[Sequence[Arm]], Source],
+    support: Support,
+    features: Iterable[Feature],
+    depth: float,
+    *,
+    operands: Sequence[Density] = (),
+    snap: float = 0.0,
+    powers: Powers | None = None,
+    noise: float = 0.0,
+) -> Density:
+    """Fit the source that `source_for` makes for the arms.
+
+    The result takes over the errors of the `operands` that the source reads. `noise` is the
+    relative error of the source's values, if that is more than rounding.
+    """
+    features = thinned(features, snap)
+    arms = lay_out(support, features, snap, powers or {})
+    source = source_for(arms)
+    noise = max([noise, *[0.5 * operand.roughness for operand in operands]])
+    curve = fit(source, arms, depth, noise, _PANEL_BUDGET + _PANELS_PER_ARM * len(arms))
+
+    density = Density(curve, support, features, depth)
+    rounding, unresolved = fit_errors(curve)
+    if density.mass > 0:
+        rounding /= density.mass
+        density.roughness = min(rounding + unresolved / density.mass, 1e-4)
+    # The last coefficients understate the error of a series by about this much (empirical).
+    own = Error(4 * rounding + 4 * EPSILON, 4 * unresolved + source.shortfall, _UNRESOLVED)
+    inherited = NO_ERROR
+    for operand in operands:
+        inherited = inherited.beside(operand.error)
+    density.error = inherited.then(own)
+    density.features = _observed_features(density, snap)
+    return density
+
+
+def fit_levels(
+    levels: LevelFunction,
+    support: Support,
+    features: Iterable[Feature],
+    depth: float,
+    *,
+    operands: Sequence[Density] = (),
+    snap: float = 0.0,
+    powers: Powers | None = None,
+    noise: float = 0.0,
+) -> Density:
+    """`fit_density` for a source written in Python."""
+
+    def source_for(arms: Sequence[Arm]) -> Source:
+        high = np.array([arm.anchor.high for arm in arms])
+        low = np.array([arm.anchor.low for arm in arms])
+        sign = np.array([1.0 if arm.end > arm.anchor else -1.0 for arm in arms])
+
+        def sample(arm: Indices, size: Floats, log_size: Floats) -> Floats:
+            return levels(Positions(high[arm], low[arm], sign[arm], size, log_size, snap))
+
+        return Callback(sample)
+
+    with np.errstate(all="ignore"):  # a march ends by running into overflow or zero
+        return fit_density(
+            source_for,
+            support,
+            features,
+            depth,
+            operands=operands,
+            snap=snap,
+            powers=powers,
+            noise=noise,
+        )
+
+
+def _observed_features(density: Density, snap: float) -> tuple[Feature, ...]:
+    """The planned features, corrected by what the fit found: the poles, and the bulk."""
+    features = [
+        feature
+        for feature in density.features
+        if feature.order < SMOOTH_ORDER and not _is_remote(feature, density)
+    ]
+    declared = {feature.at for feature in density.features if feature.blur == 0}
+    ends = {end for interval in density.support for end in interval}
+    for anchor, _, _, power, _ in density.curve.outline():
+        if power < 1 - 1e-9:
+            features.append(Feature(anchor, power))
+        elif anchor in ends and anchor not in declared and power < SMOOTH_ORDER:
+            features.append(Feature(anchor, 1.0))
+
+    if density.log_mass > -density.depth:
+        low, median, high = density.quartiles()
+        width = (high - low).high / 1.35
+        crowded = (f.blur == 0 and abs((median - f.at).high) < 0.3 * width for f in features)
+        if 0 < width < math.inf and not any(crowded):
+            # It takes the place of the forecast, which would drift over a long sum.
+            features = [f for f in features if not _forecasts(f, median, width)]
+            features.append(bump(median, width))
+    return thinned(features, snap)
+
+
+def _forecasts(feature: Feature, median: Point, width: float) -> bool:
+    alike = 0.4 * width <= feature.blur <= 2.5 * width
+    return alike and abs((feature.at - median).high) <= 3 * width
+
+
+def _is_remote(feature: Feature, density: Density) -> bool:
+    """Whether a feature lies outside the support, or too deep in a tail to matter."""
+    reach = 40 * feature.blur
+    if feature.at + reach < density.lower or feature.at - reach > density.upper:
+        return True
+    if len(density.features) < 16 or feature.blur == 0:
+        return False
+    below = density.tail(False).log_mass(feature.at.high + feature.blur)
+    above = density.tail(True).log_mass(feature.at.high - feature.blur)
+    return min(below, above) < -1.1 * density.depth

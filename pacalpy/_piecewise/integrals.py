@@ -1,0 +1,150 @@
+"""Integrals of a density against a power or any function, and the decay of its tails."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+
+from pacalpy._base.typing import Floats
+from pacalpy._ext.convolution import Convolution
+from pacalpy._ext.curve import Curve, curve_from
+from pacalpy._ext.points import Point
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.positions import Positions
+from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, ZERO
+
+_RULE = 24
+_ROUNDS = 60
+_MOST_PIECES = 20_000
+
+
+def log_one_sided_moment(
+    density: Density, centre: Point, order: float, unit: float, upper: bool
+) -> float:
+    """log of the integral of (|x - centre| / unit)^order f(x), above or below the centre.
+
+    That is a convolution with a power, so the kernel deals with every pole and tail.
+    """
+    power, edge = order + 1, 200.0
+    panels = [
+        (False, 0.0, math.exp(edge), power, [0.0], 0.0, 0.0),
+        (True, edge, math.inf, 1.0, [power * edge, power], 0.0, 0.0),
+    ]
+    weight = curve_from([(ZERO, MINUS_INFINITY if upper else INFINITY, unit, panels)])
+    return _convolution_at(density.curve, weight, centre, unit)
+
+
+def log_exponential_moment(density: Density, centre: Point, rate: float, reach: float) -> float:
+    """log of the integral of exp(rate (x - centre)) f(x), within `reach` of the centre."""
+    unit = min(1 / abs(rate), reach)
+    edges = [0.0, *np.geomspace(1, reach / unit, 2 + int(math.log(reach / unit)))]
+    arms = []
+    for side in (-1, 1):
+        slope = -side * rate * unit
+        panels = [
+            (False, a, b, 1.0, [slope * (a + b) / 2, slope * (b - a) / 2], 0.0, 0.0)
+            for a, b in zip(edges, edges[1:], strict=False)
+            if a < b
+        ]
+        arms.append((ZERO, Point(side * reach), unit, panels))
+    return _convolution_at(density.curve, curve_from(arms), centre, unit)
+
+
+def _convolution_at(curve: Curve, weight: Curve, x: Point, unit: float) -> float:
+    return Convolution([(curve, weight)], 0.0).level(x - unit, unit)
+
+
+def tail_power(density: Density, upper: bool) -> float:
+    """The p for which the mass beyond x falls like |x|^-p. Infinite if it falls faster."""
+    if math.isfinite((density.upper if upper else density.lower).high):
+        return math.inf
+    arms = density.curve.outline()
+    if not arms or math.isfinite(arms[-1 if upper else 0][1].high):
+        return math.inf
+    anchor, _, unit, _, slope = arms[-1 if upper else 0]
+    edge, level, is_straight = density.curve.line(upper)
+    if is_straight:
+        return -slope
+    if edge < 20 or level < -1e200:
+        return math.inf
+    # A power may come with a power of the logarithm: level = a + b log s - p s, for s = log r.
+    s = edge * np.array([0.6, 0.8, 1.0])
+    at = _along(anchor, 1.0 if upper else -1.0, s + math.log(unit))
+    terms = np.stack([np.ones(3), np.log(s / edge), -s / edge], axis=1)
+    power = float(np.linalg.solve(terms, density.levels(at))[2]) / edge
+    return round(power, 3) if abs(power + slope) < 0.05 * abs(slope) + 1e-6 else math.inf
+
+
+def _along(anchor: Point, sign: float, log_size: Floats) -> Positions:
+    high, low, signs = np.repeat([[anchor.high], [anchor.low], [sign]], log_size.size, axis=1)
+    with np.errstate(over="ignore"):
+        return Positions(high, low, signs, np.exp(log_size), log_size)
+
+
+def integrate(
+    density: Density, function: Callable[[Positions, Floats], Floats]
+) -> tuple[float, float]:
+    """The integral of function(x, log f(x)) f(x), and an estimate of its error.
+
+    The function need be neither positive nor smooth. Each piece is halved until Gauss's rule
+    on it agrees with the rule on its halves.
+    """
+    pieces = np.array(list(_pieces(density))).reshape(-1, 6)
+    total = size = 0.0
+    whole, _ = _gauss(density, function, pieces)
+    for remaining in range(_ROUNDS, 0, -1):
+        halves = np.repeat(pieces, 2, axis=0)
+        halves[0::2, 5] = halves[1::2, 4] = 0.5 * (pieces[:, 4] + pieces[:, 5])
+        values, sizes = _gauss(density, function, halves)
+        if not np.isfinite(values).all():
+            return float(values.sum()), 0.0
+        misses = np.abs(values[0::2] + values[1::2] - whole)
+        again = np.repeat(misses > 1e-15 * (size + sizes.sum()), 2)
+        if remaining == 1 or not 0 < again.sum() < _MOST_PIECES:
+            break
+        total += math.fsum(values[~again])
+        size += sizes[~again].sum()
+        pieces, whole = halves[again], values[again]
+    return total + math.fsum(values), float(misses.sum())
+
+
+def _pieces(density: Density) -> Iterator[tuple[float, ...]]:
+    """(anchor's high and low parts, sign, unit, start, stop), the last two in log(d / unit)."""
+    for anchor, end, unit, panels in density.curve.describe():
+        arm = (anchor.high, anchor.low, 1.0 if end > anchor else -1.0, unit)
+        for in_logs, start, stop, power, coefficients, _, log_mass in panels:
+            if log_mass < -density.depth - 60:
+                continue
+            if not in_logs:
+                start, stop = math.log(start) if start > 0 else -math.inf, math.log(stop)
+            edges = [start, stop]
+            if math.isinf(stop - start):
+                width = 40 + 700 / abs(coefficients[1] if in_logs else power)
+                steps = [0.0, *np.geomspace(min(1.0, width / 700), width, int(math.log(width)) + 2)]
+                edges = sorted(stop - s if start == -math.inf else start + s for s in steps)
+            for a, b in zip(edges, edges[1:], strict=False):
+                yield (*arm, a, b)
+
+
+@cache
+def _gauss_rule() -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(_RULE)
+
+
+def _gauss(
+    density: Density, function: Callable[[Positions, Floats], Floats], pieces: Floats
+) -> tuple[Floats, Floats]:
+    """For each piece, the integral and that of its absolute value."""
+    nodes, weights = _gauss_rule()
+    high, low, sign, unit, start, stop = np.repeat(pieces, _RULE, axis=0).T.copy()
+    half = 0.5 * (stop - start)
+    s = start + half * (1 + np.tile(nodes, len(pieces)))
+    with np.errstate(all="ignore"):
+        at = Positions(high, low, sign, unit * np.exp(s), s + np.log(unit))
+        levels = density.levels(at)
+        masses = np.exp(levels) * half
+        terms = np.where(masses > 0, masses * function(at, levels - at.log_size), 0.0)
+        terms[~np.isfinite(terms) & (masses < 1e-200)] = 0.0  # the function overflowed far out
+    terms = terms.reshape(-1, _RULE)
+    return terms @ weights, np.abs(terms) @ weights

@@ -1,0 +1,161 @@
+"""The density of a monotone function of a variable, and the functions that the kernel knows."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from pacalpy._ext import maps
+from pacalpy._ext.curve import Curve
+from pacalpy._ext.points import Point
+from pacalpy._ext.sources import Source
+from pacalpy._piecewise import support as supports
+from pacalpy._piecewise.combination import unfitted
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.features import SMOOTH_ORDER, Feature
+from pacalpy._piecewise.fitting import fit_density
+from pacalpy._piecewise.layout import Arm
+from pacalpy._piecewise.support import INFINITY, LINE, ONE, POSITIVE_HALF, ZERO, Interval
+
+RIGHT_ANGLE = Point(1.5707963267948966, 6.123233995736766e-17)
+HALF_TURN: Interval = (-RIGHT_ANGLE, RIGHT_ANGLE)
+
+
+@dataclass(frozen=True)
+class Monotone:
+    """A function g that is smooth and monotone inside its domain."""
+
+    source: Callable[[Curve, list[Point], float], Source]
+    precisely: Callable[[Any, Any], Any]  # g, given an mpmath context and a number of it
+    domain: Interval
+    limits: Interval  # g at the two ends of the domain
+    slope: Callable[[float, float], float]  # |g'|, given x and g(x)
+    bend: Callable[[float], float] = lambda _: 1.0  # the length over which g is nearly straight
+    centre: float | None = None  # where g turns from one kind of behaviour to another
+
+
+EXP = Monotone(maps.Exp, lambda mp, x: mp.exp(x), LINE, POSITIVE_HALF, lambda _, y: y)
+LOG = Monotone(maps.Log, lambda mp, x: mp.log(x), POSITIVE_HALF, LINE, lambda x, _: 1 / x, abs)
+SIN = Monotone(maps.Sin, lambda mp, x: mp.sin(x), HALF_TURN, (-ONE, ONE), lambda x, _: math.cos(x))
+ASIN = Monotone(
+    maps.Asin, lambda mp, x: mp.asin(x), (-ONE, ONE), HALF_TURN, lambda _, y: 1 / math.cos(y),
+    lambda x: 1 - abs(x) or 1e-16,
+)  # fmt: skip
+TAN = Monotone(
+    maps.Tan, lambda mp, x: mp.tan(x), HALF_TURN, LINE, lambda _, y: 1 + y * y, math.cos, 0.0
+)
+ATAN = Monotone(
+    maps.Atan, lambda mp, x: mp.atan(x), LINE, HALF_TURN, lambda x, _: 1 / (1 + x * x),
+    lambda x: 1 + abs(x), 0.0,
+)  # fmt: skip
+SINH = Monotone(
+    maps.Sinh, lambda mp, x: mp.sinh(x), LINE, LINE, lambda _, y: math.hypot(1, y), centre=0.0
+)
+
+
+def power(exponent: float) -> Monotone:
+    return Monotone(
+        lambda curve, preimages, snap: maps.Power(curve, preimages, snap, exponent),
+        lambda mp, x: x ** mp.mpf(exponent),
+        POSITIVE_HALF,
+        POSITIVE_HALF if exponent > 0 else (INFINITY, ZERO),
+        lambda x, y: abs(exponent * y / x),
+        lambda x: x / max(1.0, abs(exponent)),
+    )
+
+
+def push_forward(density: Density, function: Monotone) -> Density | None:
+    """The density of g(X), for the part of X in the domain. None if there is no such part."""
+    snap = density.snap
+    inside = supports.within(density.support, function.domain, snap)
+    if not inside:
+        return None
+    images = _Images(function, density.finest)
+    support = supports.union(
+        (min(a, b), max(a, b)) for a, b in (map(images.of, interval) for interval in inside)
+    )
+    support = support or ((min(function.limits), max(function.limits)),)  # all beyond doubles
+    if density.log_mass_in(function.domain) < -2 * density.depth:
+        return unfitted(support, density.depth)
+
+    features = [Feature(y) for y in function.limits if math.isfinite(y.high)]
+    low, high = inside[0][0], inside[-1][1]
+    for at, order, blur in (*density.features, *_landmarks(density, function)):
+        if not function.domain[0] < at < function.domain[1]:
+            continue
+        y = images.of(at)
+        if y in function.limits or not low - 40 * blur <= at <= high + 40 * blur:
+            continue
+        width = min(blur, function.bend(at.high)) * function.slope(at.high, y.high) if blur else 0.0
+        if blur == 0 or 1e-300 < width < 1e300:
+            features.append(Feature(y, order, width))
+
+    def source_for(arms: Sequence[Arm]) -> Source:
+        return function.source(density.curve, [images.preimage[arm.anchor] for arm in arms], snap)
+
+    return fit_density(source_for, support, features, density.depth, operands=[density])
+
+
+def image(function: Monotone, x: Point) -> Point:
+    return _Images(function, math.inf).of(x)
+
+
+def _landmarks(density: Density, function: Monotone) -> list[Feature]:
+    """Places to measure from, for this one fit, where g stretches the line out of shape."""
+    if function.centre is not None:
+        return [Feature(Point(function.centre), SMOOTH_ORDER, 0.2)]
+    if function.domain != POSITIVE_HALF:
+        return []
+    # Whatever lies around 0 is drawn out into a tail, which needs an anchor to hang from.
+    reaches = [abs(anchor.high) + unit for anchor, _, unit, _, _ in density.curve.outline()]
+    reach = min(reaches)
+    return [Feature(Point(reach), SMOOTH_ORDER, reach)] if density.lower < 0.1 * reach else []
+
+
+@cache
+def _precisions() -> tuple[Any, Any]:
+    import mpmath
+
+    usual, great = mpmath.mp.clone(), mpmath.mp.clone()
+    usual.prec, great.prec = 180, 1250
+    return usual, great
+
+
+class _Images:
+    """g of Points, to the 32 digits that they hold, and the way back."""
+
+    def __init__(self, function: Monotone, finest: float) -> None:
+        self.function, self.finest = function, finest
+        self.image = dict(zip(function.domain, function.limits, strict=True))
+        self.preimage = dict(zip(function.limits, function.domain, strict=True))
+
+    def of(self, x: Point) -> Point:
+        if x not in self.image:
+            self.image[x] = y = self._computed(x)
+            self.preimage.setdefault(y, x)
+        return self.image[x]
+
+    def _computed(self, x: Point) -> Point:
+        function = self.function
+        for mp in _precisions():
+            if function is EXP and abs(x.high) > 700:  # mpmath would work out every digit
+                return INFINITY if x > 0 else ZERO
+            y = function.precisely(mp, mp.mpf(x.high) + x.low if x.low else mp.mpf(x.high))
+            high = float(y)
+            if not abs(high) < 1e300:
+                return Point(math.copysign(math.inf, high))
+            low = float(y - high)
+            if abs(low) > 1e-30 * abs(high) or self.finest > 1e-12 * (1 + abs(x.high)):
+                break  # else a very narrow density may need even the faintest residue
+        # exp(log 2 + log 3) is 6, once the rounding of those logarithms is allowed for.
+        if (
+            function is EXP
+            and abs(low) < min(1e-30 * (1 + abs(x.high)), 1e-17 * self.finest) * high
+        ):
+            low = 0.0
+        image = Point(high, low)
+        for limit in function.limits:
+            if abs((image - limit).high) <= max(1e-30 * abs(limit.high), 1e-300) < math.inf:
+                return limit
+        return image

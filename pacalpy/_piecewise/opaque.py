@@ -1,0 +1,204 @@
+"""Fits a density that is known only by its values at doubles, such as a user's function.
+
+Nobody has declared its peaks, its poles or perhaps all its breaks, so they are searched for.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import TypeAlias
+
+import numpy as np
+
+from pacalpy._base.typing import Floats
+from pacalpy._ext.points import Point
+from pacalpy._piecewise.accuracy import Error
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.features import Feature, bump
+from pacalpy._piecewise.fitting import fit_levels
+from pacalpy._piecewise.frontier import Frontier, frontier_at
+from pacalpy._piecewise.positions import Positions
+from pacalpy._piecewise.support import union
+
+LogFunction: TypeAlias = Callable[[Floats], Floats]
+
+_DEPTH = 650.0  # a function that returns plain values underflows soon after
+_SEARCHES = 4
+_MOST_FOUND = 400
+
+
+def fit_opaque(
+    log_f: LogFunction, breaks: Sequence[float], hints: Sequence[Feature] = ()
+) -> Density | None:
+    """The density exp(log_f) from the first break to the last. None if it is 0 wherever tried.
+
+    `log_f` takes and returns flat arrays; it may give nan where it overflows, far out.
+    """
+    breaks = sorted(set(breaks))
+    with np.errstate(all="ignore"):
+        for _ in range(_SEARCHES):
+            density = _fit_between(log_f, breaks, hints)
+            if density is None:
+                return None
+            found, hidden = _undeclared_breaks(log_f, density)
+            found = sorted(set(found) - set(breaks))
+            if not 0 < len(found) <= _MOST_FOUND:
+                break
+            breaks = sorted([*breaks, *found])
+    cause = "a density has a jump or a pole that is not among its break points"
+    return replace(density, error=density.error.then(Error(0.0, hidden, cause)))
+
+
+def _fit_between(
+    log_f: LogFunction, breaks: list[float], hints: Sequence[Feature]
+) -> Density | None:
+    intervals, features, frontiers = [], list(hints), []
+    for low, high in pairwise(breaks):
+        x = _survey(low, high, hints, len(breaks))
+        values = log_f(x)
+        if not (values > -math.inf).any():
+            continue
+        intervals.append((Point(low), Point(high)))
+        features += [Feature(Point(end)) for end in (low, high) if math.isfinite(end)]
+        peaks = _peaks(log_f, x, values)
+        features += peaks
+        frontiers += [
+            frontier_at(log_f, end, side, x, values, peaks[0])
+            for end, side in ((low, 1), (high, -1))
+        ]
+    if not intervals:
+        return None
+
+    known: dict[float, list[Frontier]] = {}
+    for frontier in frontiers:
+        known.setdefault(frontier.end, []).append(frontier)
+
+    def levels(at: Positions) -> Floats:
+        x = at.value
+        result = np.full(x.shape, np.nan)
+        plain = np.ones(x.shape, bool)
+        ends = {*np.unique(at.high).tolist(), -math.inf, math.inf}
+        for frontier in (frontier for end in ends for frontier in known.get(end, ())):
+            claimed, values = frontier.levels(log_f, at, x)
+            result[claimed], plain[claimed] = values, False
+        result[plain] = log_f(x[plain]) + at.log_size[plain]
+        return result
+
+    powers = {(Point(f.end), f.side): f.power for f in frontiers if f.is_pure_power}
+    density = fit_levels(levels, union(intervals), features, _DEPTH, powers=powers)
+    cause = "a density cannot be evaluated near enough to a pole, or far enough out"
+    guessed = Error(0.0, sum(frontier.doubt for frontier in frontiers), cause)
+    return replace(density, error=density.error.then(guessed))
+
+
+def _survey(low: float, high: float, hints: Sequence[Feature], breaks: int) -> Floats:
+    """Points that are evenly spread, and points that crowd towards each end and towards 0."""
+    coarse = breaks > 20
+    steps = np.exp2(np.concatenate([np.arange(-990.0, 991, 10), np.arange(-40, 40, 1 / 8)]))
+    steps = steps[::8] if coarse else steps
+    parts = [origin + side * steps for origin in {low, high, 0.0} for side in (-1, 1)]
+    if math.isfinite(high - low):
+        parts.append(np.linspace(low, high, 32 if coarse else 1024))
+    parts += [hint.at.high + hint.blur * np.linspace(-4, 4, 17) for hint in hints]
+    x = np.unique(np.concatenate(parts))
+    return x[(low < x) & (x < high)]
+
+
+def _peaks(log_f: LogFunction, x: Floats, values: Floats) -> list[Feature]:
+    """A bump for the greatest mass, first, and one for each other peak that stands out."""
+    values = np.where(np.isfinite(values), values, -np.inf)
+    spacing = np.gradient(x) if x.size > 1 else np.ones(1)
+    log_mass = values + np.log(spacing)
+    shares = np.cumsum(np.exp(log_mass - log_mass.max()))
+    low, middle, high = np.searchsorted(shares, shares[-1] * np.array([0.16, 0.5, 0.84]))
+    middle = min(middle, x.size - 1)
+    bulk = bump(x[middle], max(0.5 * (x[min(high, x.size - 1)] - x[low]), spacing[middle]))
+
+    inner = values[1:-1]
+    rise = 2 * inner - values[:-2] - values[2:]
+    tops = np.flatnonzero((inner >= values[:-2]) & (inner > values[2:]) & (rise > 1e-6)) + 1
+    peaks = []
+    for i in tops[np.argsort(-log_mass[tops])][:40]:
+        if values[i] > -_DEPTH:
+            peaks += _zoom_on_peak(log_f, x[i - 1], x[i + 1])
+    if high - low < 3 and peaks:  # the survey was too coarse to measure the bulk
+        return peaks
+    return [bulk, *peaks]
+
+
+def _zoom_on_peak(log_f: LogFunction, low: float, high: float) -> list[Feature]:
+    for _ in range(10):
+        x = np.linspace(low, high, 33)
+        values = np.nan_to_num(log_f(x), nan=-np.inf, posinf=np.inf, neginf=-np.inf)
+        i = min(max(int(np.argmax(values)), 1), 31)
+        curvature = 2 * values[i] - values[i - 1] - values[i + 1]
+        if 0 < curvature < 0.1:
+            return [bump(x[i], (x[1] - x[0]) / math.sqrt(curvature))]
+        low, high = x[i - 1], x[i + 1]
+    return []  # a pole or a jump, which the search for breaks will find
+
+
+def _undeclared_breaks(log_f: LogFunction, density: Density) -> tuple[list[float], float]:
+    """Where the fit had to use slivers, or does not join up, and the mass that may hide there."""
+    anchors = [feature.at.high for feature in density.features if feature.blur == 0]
+    suspects: list[tuple[float, float]] = []
+    edges, widths = [], []
+    for anchor, end, unit, panels in density.curve.describe():
+        sign = 1.0 if end > anchor else -1.0
+        for in_logs, start, stop, _, _, _, log_mass in panels:
+            near, far = np.exp([start, stop]) if in_logs else (start, stop)
+            if log_mass < -_DEPTH + 50 or not 0 < far * unit < 1e290:
+                continue
+            a, b = (anchor + sign * unit * near).high, (anchor + sign * unit * far).high
+            if far - near < 1e-5 * far:
+                suspects.append((min(a, b) - abs(b - a), max(a, b) + abs(b - a)))
+            elif unit * near > 1e-4 * abs(anchor.high):
+                edges += [a + (b - a) * 1e-9, b - (b - a) * 1e-9]
+                widths += [0.003 * unit * (near * (stop - start) if in_logs else far - near)]
+                widths += [0.003 * unit * (far * (stop - start) if in_logs else far - near)]
+            elif not in_logs and unit * far > 1e-4 * abs(anchor.high):
+                edges.append(b - (b - a) * 1e-9)
+                widths.append(0.003 * unit * (far - near))
+
+    # A break between a panel's edge and its nearest node is seen by no node.
+    x, width = np.array(edges), np.array(widths)
+    truth, fitted = log_f(x), density.curve.log_values(x, 0.0)[0]
+    missed = (np.abs(truth - fitted) > 1e-11 + 100 * density.roughness) & (fitted > -_DEPTH + 50)
+    hidden = float(np.sum((np.abs(np.exp(truth) - np.exp(fitted)) * width)[missed]))
+    suspects += zip((x - width)[missed].tolist(), (x + width)[missed].tolist(), strict=True)
+
+    places = union((Point(a), Point(b)) for a, b in suspects)
+    if len(places) > _MOST_FOUND:
+        return [], hidden
+    found = [_zoom_on_break(log_f, low.high, high.high) for low, high in places]
+    anchors.sort()
+    return [x for x in found if _is_new(x, anchors, density)], hidden
+
+
+def _is_new(x: float, anchors: list[float], density: Density) -> bool:
+    index = bisect_left(anchors, x)
+    clear = all(abs(x - a) > 1e-11 * abs(a) for a in anchors[max(index - 1, 0) : index + 1])
+    return clear and density.lower < x < density.upper
+
+
+def _zoom_on_break(log_f: LogFunction, low: float, high: float) -> float:
+    """Narrows in on the greatest third difference, then takes the simplest number there."""
+    while high - low > 64 * math.ulp(high) and high - low > 1e-300:
+        x = np.linspace(low, high, 33)
+        values = np.nan_to_num(log_f(x), nan=1e4, posinf=1e4, neginf=-1e4)
+        roughness = np.abs(np.diff(values, 3))
+        if roughness.max() < 1e-13 * (1 + np.abs(values).max()):
+            break
+        i = int(np.argmax(roughness))
+        low, high = x[max(i - 1, 0)], x[min(i + 4, 32)]
+    if low <= 0 <= high:
+        return 0.0
+    simplest = (float(f"{0.5 * (low + high):.{digits}e}") for digits in range(12))
+    middle = next((x for x in simplest if low <= x <= high), None)
+    if middle is not None:
+        return middle
+    x = np.linspace(low, high, 129)
+    values = np.nan_to_num(log_f(x), nan=1e4, posinf=1e4, neginf=-1e4)
+    return float(x[1 + np.argmax(np.abs(np.diff(values, 2)))])

@@ -1,0 +1,42 @@
+"""Where a function is positive: disjoint intervals, in ascending order."""
+
+import math
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from pacalpy._ext.points import Point
+
+Interval: TypeAlias = tuple[Point, Point]
+Support: TypeAlias = tuple[Interval, ...]
+
+ZERO, ONE = Point(0.0), Point(1.0)
+MINUS_INFINITY, INFINITY = Point(-math.inf), Point(math.inf)
+LINE: Interval = (MINUS_INFINITY, INFINITY)
+POSITIVE_HALF: Interval = (ZERO, INFINITY)
+
+
+def as_point(x: Point | float) -> Point:
+    return x if isinstance(x, Point) else Point(x)
+
+
+def union(intervals: Iterable[Interval], snap: float = 0.0) -> Support:
+    """Intervals that overlap, or come within `snap` of each other, become one."""
+    merged: list[Interval] = []
+    for low, high in sorted(intervals):
+        if merged and (low <= merged[-1][1] or (low - merged[-1][1]).high <= snap):
+            merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
+        elif low < high:
+            merged.append((low, high))
+    return tuple(merged)
+
+
+def within(support: Iterable[Interval], window: Interval, snap: float = 0.0) -> Support:
+    """The part of a support inside a window, without slivers narrower than `snap`."""
+    clipped = ((max(low, window[0]), min(high, window[1])) for low, high in support)
+    return tuple((low, high) for low, high in clipped if low < high and (high - low).high > snap)
+
+
+def moved(support: Support, factor: Point | float, shift: Point | float) -> Support:
+    if factor > 0:
+        return tuple((low * factor + shift, high * factor + shift) for low, high in support)
+    return tuple((high * factor + shift, low * factor + shift) for low, high in support[::-1])

@@ -1,0 +1,139 @@
+"""A variable, given that it lies above, below or between fixed bounds."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pacalpy._algebra.conditioning import Window, condition, log_probability
+from pacalpy._base.checks import EXTENDED, require, require_ordered
+from pacalpy._base.errors import LimitError
+from pacalpy._piecewise.accuracy import GREATEST_DEPTH, USUAL_DEPTH, TooShallow, depth_reaching
+from pacalpy._variables.distr import Distr
+from pacalpy._variables.formulas import bracketed
+from pacalpy._variables.node import DrawSteps, LawSteps, Text
+
+_LEAST_ACCEPTANCE = 0.02  # below this, sampling is by inversion and not by rejection
+
+
+class Truncated(Distr):
+    """A new variable, with the law of its operand inside a window. A subclass sets both."""
+
+    _basis: Distr
+    _window: Window
+
+    def _law_steps(self, depth: float) -> LawSteps:
+        asked = depth
+        while True:
+            law = yield self._basis, asked
+            try:
+                return condition(law, self._window, min(depth, law.depth))
+            except TooShallow as shallow:
+                if law.depth < 0.95 * asked:  # it can go no deeper, so the result is shallow
+                    left = law.depth + log_probability(law, self._window)
+                    if left > 40:
+                        return condition(law, self._window, left)
+                if law.depth < 0.95 * asked or asked >= GREATEST_DEPTH:
+                    raise LimitError(
+                        f"The condition in {self!r:.120} is impossible, or too far out in a tail "
+                        "to be computed."
+                    ) from None
+                asked = depth_reaching(min(max(shallow.depth, 2 * asked), 1000 * asked))
+
+    def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
+        basis, (low, high, _, _) = self._basis._law_at(USUAL_DEPTH), self._window
+        chance = math.exp(log_probability(basis, self._window))
+        if chance < _LEAST_ACCEPTANCE or basis.atoms:  # an atom on a bound is a matter of rounding
+            return self._draw(n, rng)
+        kept = np.empty(0)
+        for _ in range(20):
+            values = yield self._basis, int(1.1 * (n - kept.size) / chance) + 10
+            kept = np.append(kept, values[(low < values) & (values < high)])
+            if kept.size >= n:
+                return kept[:n]
+        return self._draw(n, rng)  # the draws round onto a bound
+
+
+class CondGtDistr(Truncated):
+    """The variable d, given that it is above L. The same as ``d | Gt(L)``."""
+
+    def __init__(self, d: Distr, L: float, sym: Any = None) -> None:
+        super().__init__(sym=sym)
+        self.d = self._basis = self._operand("d", d)
+        self.L = self._parameter("L", L, EXTENDED)
+        self._window = Window(low=self.L)
+
+    def _format(self, arguments: Sequence[Text]) -> Text:
+        return _given(arguments, "Gt")
+
+
+class CondLtDistr(Truncated):
+    """The variable d, given that it is below U. The same as ``d | Lt(U)``."""
+
+    def __init__(self, d: Distr, U: float, sym: Any = None) -> None:
+        super().__init__(sym=sym)
+        self.d = self._basis = self._operand("d", d)
+        self.U = self._parameter("U", U, EXTENDED)
+        self._window = Window(high=self.U)
+
+    def _format(self, arguments: Sequence[Text]) -> Text:
+        return _given(arguments, "Lt")
+
+
+class CondBetweenDistr(Truncated):
+    def __init__(self, d: Distr, L: float, U: float) -> None:
+        self._basis = self._operand("d", d)
+        self._window = Window(self._parameter("L", L, EXTENDED), self._parameter("U", U, EXTENDED))
+        require_ordered("Between", L=L, U=U)
+
+    def _format(self, arguments: Sequence[Text]) -> Text:
+        return _given(arguments, "Between")
+
+
+def _given(arguments: Sequence[Text], name: str) -> Text:
+    bounds = ", ".join(argument.text for argument in arguments[1:])
+    return Text(f"{bracketed(arguments[0], 7)} | {name}({bounds})", 7)
+
+
+class Gt:
+    """The condition of being above L, as in ``X | Gt(0)``. An atom at L is left out."""
+
+    def __init__(self, L: float) -> None:
+        require("Gt", "L", L, EXTENDED)
+        self.L = L
+
+    def __ror__(self, d: Distr) -> Distr:
+        return CondGtDistr(d, self.L)
+
+    def __repr__(self) -> str:
+        return f"Gt({self.L!r})"
+
+
+class Lt:
+    """The condition of being below U, as in ``X | Lt(0)``. An atom at U is left out."""
+
+    def __init__(self, U: float) -> None:
+        require("Lt", "U", U, EXTENDED)
+        self.U = U
+
+    def __ror__(self, d: Distr) -> Distr:
+        return CondLtDistr(d, self.U)
+
+    def __repr__(self) -> str:
+        return f"Lt({self.U!r})"
+
+
+class Between:
+    """The condition of being strictly between L and U, as in ``X | Between(0, 1)``."""
+
+    def __init__(self, L: float, U: float) -> None:
+        low, high = require("Between", "L", L, EXTENDED), require("Between", "U", U, EXTENDED)
+        require_ordered("Between", L=low, U=high)
+        self.L, self.U = L, U
+
+    def __ror__(self, d: Distr) -> Distr:
+        return CondBetweenDistr(d, self.L, self.U)
+
+    def __repr__(self) -> str:
+        return f"Between({self.L!r}, {self.U!r})"

@@ -1,0 +1,151 @@
+"""The density, the probabilities and the quantiles of a variable, with NumPy's manners."""
+
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pacalpy._algebra import queries
+from pacalpy._algebra.law import Law
+from pacalpy._algebra.quantiles import inverse
+from pacalpy._base.checks import as_floats
+from pacalpy._base.typing import Array, Floats
+from pacalpy._variables.node import Node
+
+Query: TypeAlias = Literal[
+    "pdf", "logpdf", "pmf", "cdf", "sf", "logcdf", "logsf", "quantile", "isf"
+]
+
+_FROM_LAW: dict[Query, Callable[[Law, Floats], Floats]] = {
+    "pdf": queries.pdf,
+    "logpdf": queries.logpdf,
+    "pmf": queries.masses_at,
+    "cdf": lambda law, x: queries.tail_masses(law, x, upper=False, ties=True),
+    "sf": lambda law, x: queries.tail_masses(law, x, upper=True, ties=False),
+    "logcdf": lambda law, x: queries.log_tail(law, x, upper=False),
+    "logsf": lambda law, x: queries.log_tail(law, x, upper=True),
+    "quantile": lambda law, p: inverse(law, p, upper=False),
+    "isf": lambda law, q: inverse(law, q, upper=True),
+}
+
+
+def elementwise(name: str, function: Callable[[Floats], Floats], x: ArrayLike) -> Any:
+    """Apply a function of flat arrays: a float for a scalar, else an array of the same shape."""
+    array = as_floats(name, "the argument", x)
+    values = function(np.ascontiguousarray(array).reshape(-1))
+    return float(values[0]) if array.ndim == 0 else values.reshape(array.shape)
+
+
+class Pointwise(Node):
+    def _closed_form(self, query: Query, x: Floats) -> Floats | None:
+        """The answers that a formula gives, with nan wherever the fitted law has to."""
+        return None
+
+    def _values(self, query: Query, x: Floats) -> Floats:
+        """A query on a flat array."""
+        values = self._closed_form(query, x)
+        if values is None:
+            return self._ask(lambda law: _FROM_LAW[query](law, x))
+        open_ = np.isnan(values)
+        if open_.any() and (open_ := open_ & ~np.isnan(x)).any():
+            values[open_] = self._ask(lambda law: _FROM_LAW[query](law, x[open_]))
+        return values
+
+    def _query(self, query: Query, x: ArrayLike) -> Any:
+        return elementwise(query, lambda flat: self._values(query, flat), x)
+
+    def _tail(self, x: ArrayLike, upper: bool) -> Any:
+        law = self._checked
+        if law is not None and law.atoms is None and isinstance(x, float | int):
+            if type(self)._closed_form is Pointwise._closed_form:
+                return law.share(upper).value(x)  # the same, without NumPy's overhead
+        return self._query("sf" if upper else "cdf", x)
+
+    @overload
+    def pdf(self, x: float) -> float: ...
+    @overload
+    def pdf(self, x: Array) -> Floats: ...
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density of the continuous part; for a purely discrete variable, the mass at x."""
+        return self._query("pdf", x)
+
+    @overload
+    def logpdf(self, x: float) -> float: ...
+    @overload
+    def logpdf(self, x: Array) -> Floats: ...
+    def logpdf(self, x: ArrayLike) -> Any:
+        """The logarithm of `pdf`, which stays accurate where `pdf` underflows."""
+        return self._query("logpdf", x)
+
+    @overload
+    def pmf(self, x: float) -> float: ...
+    @overload
+    def pmf(self, x: Array) -> Floats: ...
+    def pmf(self, x: ArrayLike) -> Any:
+        """P(X = x). A number that differs from an atom only by rounding is that atom."""
+        return self._query("pmf", x)
+
+    @overload
+    def cdf(self, x: float) -> float: ...
+    @overload
+    def cdf(self, x: Array) -> Floats: ...
+    def cdf(self, x: ArrayLike) -> Any:
+        """P(X <= x)."""
+        return self._tail(x, False)
+
+    @overload
+    def sf(self, x: float) -> float: ...
+    @overload
+    def sf(self, x: Array) -> Floats: ...
+    def sf(self, x: ArrayLike) -> Any:
+        """P(X > x), with relative accuracy far into the upper tail."""
+        return self._tail(x, True)
+
+    @overload
+    def logcdf(self, x: float) -> float: ...
+    @overload
+    def logcdf(self, x: Array) -> Floats: ...
+    def logcdf(self, x: ArrayLike) -> Any:
+        """The logarithm of `cdf`, which stays accurate where `cdf` underflows."""
+        return self._query("logcdf", x)
+
+    @overload
+    def logsf(self, x: float) -> float: ...
+    @overload
+    def logsf(self, x: Array) -> Floats: ...
+    def logsf(self, x: ArrayLike) -> Any:
+        """The logarithm of `sf`, which stays accurate where `sf` underflows."""
+        return self._query("logsf", x)
+
+    @overload
+    def quantile(self, y: float) -> float: ...
+    @overload
+    def quantile(self, y: Array) -> Floats: ...
+    def quantile(self, y: ArrayLike) -> Any:
+        """The least x with cdf(x) >= y. 0 and 1 give the ends of the support, and others nan."""
+        return self._query("quantile", y)
+
+    @overload
+    def isf(self, q: float) -> float: ...
+    @overload
+    def isf(self, q: Array) -> Floats: ...
+    def isf(self, q: ArrayLike) -> Any:
+        """The least x with sf(x) <= q, with relative accuracy for tiny q."""
+        return self._query("isf", q)
+
+    @overload
+    def ccdf(self, x: float) -> float: ...
+    @overload
+    def ccdf(self, x: Array) -> Floats: ...
+    def ccdf(self, x: ArrayLike) -> Any:
+        """PaCAL's name for `sf`."""
+        return self.sf(x)
+
+    @overload
+    def __call__(self, x: float) -> float: ...
+    @overload
+    def __call__(self, x: Array) -> Floats: ...
+    def __call__(self, x: ArrayLike) -> Any:
+        """The same as `pdf`."""
+        return self.pdf(x)

@@ -1,0 +1,69 @@
+"""Random draws. A formula draws its operands and applies itself, so it checks the density."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, overload
+
+import numpy as np
+
+from pacalpy._base.checks import require_whole
+from pacalpy._base.limits import MOST_DRAWS, require_at_most
+from pacalpy._base.typing import Floats, Seed
+from pacalpy._variables.graph import unwind
+from pacalpy._variables.node import DrawSteps, Node
+
+_AFFORDABLE_DRAWS = 3e8  # beyond this many, in all the operands, inversion takes over
+_AFFORDABLE_NODES = 1e6
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """Without a seed, one that NumPy's global state seeds, so `numpy.random.seed` has effect."""
+    if rng is None or isinstance(rng, np.random.RandomState):
+        source: Any = np.random if rng is None else rng
+        return np.random.default_rng(source.randint(0, 2**32, 4, dtype=np.uint64))
+    return np.random.default_rng(rng)
+
+
+def draw(root: Node, n: int, rng: np.random.Generator) -> Floats:
+    def steps(request: tuple[Node, int]) -> DrawSteps:
+        node, count = request
+        if node._draw_cost > max(10, min(_AFFORDABLE_NODES, _AFFORDABLE_DRAWS / max(count, 1))):
+            return Node._draw(node, count, rng)
+        return (yield from node._draw_steps(count, rng))
+
+    with np.errstate(all="ignore"):
+        return np.asarray(unwind(steps, (root, n)), dtype=np.float64)
+
+
+def shape_of(n: int | Sequence[int] | None) -> tuple[int, ...]:
+    sizes = () if n is None else n if isinstance(n, Sequence) else (n,)
+    shape = tuple(require_whole("rand", "n", size, 0) for size in sizes)
+    require_at_most(MOST_DRAWS, math.prod(shape), "draws at once", "Draw them in batches.")
+    return shape
+
+
+class Sampling(Node):
+    @overload
+    def rand(self, n: None = None, cache: object = None, *, rng: Seed = None) -> float: ...
+    @overload
+    def rand(self, n: int | Sequence[int], cache: object = None, *, rng: Seed = None) -> Floats: ...
+    def rand(
+        self, n: int | Sequence[int] | None = None, cache: object = None, *, rng: Seed = None
+    ) -> Any:
+        """Independent draws.
+
+        Parameters
+        ----------
+        n : int or tuple of int, optional
+            The length or shape of the sample. Without it, one float is returned.
+        cache : ignored
+            Accepted because PaCAL has it.
+        rng : int or numpy.random.Generator, optional
+            A seed or a generator. Without it the draws follow NumPy's global state.
+        """
+        shape = shape_of(n)
+        self._check_repeats()
+        values = draw(self, math.prod(shape), generator(rng))
+        if np.isnan(values).any():
+            self._law()  # says which operation was not defined
+        return float(values[0]) if n is None else values.reshape(shape)
