@@ -16,6 +16,7 @@ CHECKED = os.environ.get("PACALPY_CHECKED") == "1"
 # Double-double sums need each operation rounded as written, so nothing may be fused behind our
 # back. Without -fno-trapping-math GCC will not vectorise a loop that clamps its argument.
 OPTIMISE = ["-O3", "-g0", "-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno"]
+QUIET = ["-Wno-unused-function"]  # Cython writes a converter for every struct
 SANITISE = ["-O1", "-g", "-fsanitize=address", "-fno-omit-frame-pointer"] if CHECKED else []
 
 extensions = [
@@ -24,7 +25,7 @@ extensions = [
         [str(source)],
         include_dirs=[str(KERNEL)],
         depends=[str(header) for header in KERNEL.glob("*.h")],
-        extra_compile_args=[] if sys.platform == "win32" else OPTIMISE + SANITISE,
+        extra_compile_args=[] if sys.platform == "win32" else OPTIMISE + QUIET + SANITISE,
         extra_link_args=SANITISE,
     )
     for source in sorted(KERNEL.glob("*.pyx"))

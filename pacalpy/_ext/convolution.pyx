@@ -35,11 +35,9 @@ cdef struct Pair:
     Role roles[2]
 
 
-cdef inline Role role_of(const Arm* near, const Arm* far, Exact target) noexcept nogil:
-    cdef Role role
+cdef inline void cast(Role* role, const Arm* near, const Arm* far, Exact target) noexcept nogil:
     role.near, role.far, role.ratio = near, far, over(near.unit, far.unit)
     role.far_end = exact_difference(exact_difference(target, near.anchor), far.end)
-    return role
 
 
 cdef inline double lowest_point(const Arm* arm) noexcept nogil:
@@ -165,8 +163,8 @@ cdef class Convolution(Source):
                         self.pair_count += 1
                         pair.gap = snapped(exact_difference(
                             exact_difference(target.anchor, a.anchor), b.anchor), self.snap)
-                        pair.roles[0] = role_of(a, b, target.anchor)
-                        pair.roles[1] = role_of(b, a, target.anchor)
+                        cast(&pair.roles[0], a, b, target.anchor)
+                        cast(&pair.roles[1], b, a, target.anchor)
                     b += 1
                 a += 1
         return 0

@@ -218,7 +218,7 @@ cdef class Curve:
         coefficients, error, log_mass), with start and stop in its own variable.
         """
         cdef const Panel* panel
-        cdef int i, j
+        cdef int i, j, k
         arms = []
         for i, (anchor, end, unit, _, _) in enumerate(self.outline()):
             panels = []
@@ -226,8 +226,8 @@ cdef class Curve:
                 panel = &self.arms[i].panels[j]
                 panels.append((
                     panel.in_logs, variable(panel, panel.start), variable(panel, panel.stop),
-                    panel.power, [c for c in panel.coefficients[:panel.terms]], panel.error,
-                    panel.log_mass,
+                    panel.power, [panel.coefficients[k] for k in range(panel.terms)],
+                    panel.error, panel.log_mass,
                 ))
             arms.append((anchor, end, unit, panels))
         return arms

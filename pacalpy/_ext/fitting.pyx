@@ -104,7 +104,7 @@ cdef class Fit:
             for i in range(count):
                 trial = &self.trials[i]
                 self.requests[i] = Request(trial.arm, place_nodes(trial, self.arms[trial.arm].unit),
-                                           trial.distances, trial.levels)
+                                           &trial.distances[0], &trial.levels[0])
             self.source.sample_all(self.arms, self.requests, count)
             for i in range(count):
                 if self.trials[i].role != PROBE:
