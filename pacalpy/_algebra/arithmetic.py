@@ -42,7 +42,8 @@ def subtract(x: Law, y: Law) -> Law:
 
 
 def multiply(x: Law, y: Law) -> Law:
-    atoms, terms = [_paired(np.multiply, x, y)], []
+    atoms = [_paired(np.multiply, x, y)]
+    terms: list[Term] = []
     for continuous, discrete in ((x, y), (y, x)):
         if continuous.density:
             _add_multiples(continuous.density, discrete.atoms, atoms, terms)

@@ -110,9 +110,10 @@ def _require_depth(
         return
     edge, level, is_straight = density.curve.line(upper)
     at_edge = level + order * (edge + math.log(arms[-1 if upper else 0][2] / length))
-    if not is_straight and (log_value == math.inf or at_edge > max(log_value, -600) - 33):
-        if at_edge + order * math.log(length) < 1500:  # else it overflows in any case
-            raise TooShallow(2 * density.depth)
+    matters = log_value == math.inf or at_edge > max(log_value, -600) - 33
+    overflows_anyway = at_edge + order * math.log(length) > 1500
+    if matters and not (is_straight or overflows_anyway):
+        raise TooShallow(2 * density.depth)
 
 
 def _without_remote_tails(

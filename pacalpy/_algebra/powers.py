@@ -43,7 +43,7 @@ def hypot(x: Law, y: Law) -> Law:
 
 
 def _density_alone(x: Law) -> Law | None:
-    return x.density and law_of(None, x.density, x.depth, x.density.mass)
+    return law_of(None, x.density, x.depth, x.density.mass) if x.density else None
 
 
 def _power_of(base: float, exponent: Law, weight: float) -> Law:

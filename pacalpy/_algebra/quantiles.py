@@ -10,6 +10,8 @@ from pacalpy._piecewise.accuracy import EPSILON
 
 def inverse(law: Law, p: Floats, upper: bool) -> Floats:
     """The least x with sf(x) <= p if `upper`, and else with cdf(x) >= p; nan outside [0, 1]."""
+    if p.size == 1 and 0 < p[0] <= 0.5 * law.total:
+        return _from_end(law, p, upper, 0.0)
     result = np.full(p.shape, np.nan)
     near, far = (p > 0) & (p <= 0.5 * law.total), (p > 0.5 * law.total) & (p < 1)
     if near.any():

@@ -3,6 +3,7 @@
 import math
 import numbers
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -71,8 +72,7 @@ def require_whole(owner: str, name: str, value: Any, least: int) -> int:
 
 def require_ordered(owner: str, strictly: bool = True, **values: float) -> None:
     """Refuse keyword values that do not ascend."""
-    names = list(values)
-    for first, second in zip(names, names[1:], strict=False):
+    for first, second in pairwise(values):
         if values[first] > values[second] or (strictly and values[first] == values[second]):
             raise ValueError(
                 f"{owner}: {first} must be {'below' if strictly else 'at most'} {second}, "

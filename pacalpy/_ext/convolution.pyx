@@ -4,15 +4,18 @@ With X = a + su u and Y = b + sv v on two arms, and the target at T + t, the dis
 su u + sv v = (T - a - b) + t. The integral runs over whichever of u and v is the smaller.
 """
 
-from libc.math cimport INFINITY, fabs, isfinite
+from libc.math cimport INFINITY, exp, fabs, isfinite, log
 from libc.stdlib cimport free
 
 from pacalpy._ext.buffers cimport reserve
 from pacalpy._ext.curve cimport Arm, Curve, arm_of, panel_index
 from pacalpy._ext.integrand cimport Coupling, far_distance
-from pacalpy._ext.lengths cimport Length, Offset, minus, moved, of_size, over, shorter
+from pacalpy._ext.lengths cimport (
+    Length, Offset, is_plain, log_add, minus, moved, of_size, over, shorter,
+)
+from pacalpy._ext.panels cimport Panel
 from pacalpy._ext.points cimport Exact, exact_difference, snapped
-from pacalpy._ext.quadrature cimport Quadrature, add_stretch, log_integral, release
+from pacalpy._ext.quadrature cimport Quadrature, add_stretch, log_integral, new_quadrature, release
 from pacalpy._ext.sources cimport Request, Source
 
 cdef Length ZERO = Length(0.0, -INFINITY)
@@ -27,6 +30,8 @@ cdef struct Role:
     # T - near anchor - far end. Two arms that meet both measure from their common end, so that
     # no rounding opens a crack between them for a pole of the other operand to fall into.
     Exact far_end
+    double near_length
+    double flat_share  # if the far arm is flat: near mass * far density * target's unit. Else 0
     Coupling coupling
 
 
@@ -35,9 +40,33 @@ cdef struct Pair:
     Role roles[2]
 
 
-cdef inline void cast(Role* role, const Arm* near, const Arm* far, Exact target) noexcept nogil:
+cdef void cast(Role* role, const Arm* near, const Arm* far, const Arm* target) noexcept nogil:
     role.near, role.far, role.ratio = near, far, over(near.unit, far.unit)
-    role.far_end = exact_difference(exact_difference(target, near.anchor), far.end)
+    role.far_end = exact_difference(exact_difference(target.anchor, near.anchor), far.end)
+    role.near_length = near.panels[near.count - 1].stop.size * near.unit.size
+    role.flat_share = 0.0
+    cdef const Panel* flat = far.panels
+    cdef int i
+    if far.count == 1 and flat.terms == 1 and flat.power == 1 and not flat.in_logs:
+        for i in range(near.count):
+            role.flat_share += exp(near.panels[i].log_mass + flat.coefficients[0])
+        role.flat_share *= target.unit.size / far.unit.size
+
+
+cdef inline double plain_share(const Role* role, double gap, double step) noexcept nogil:
+    # The easy cases, with no logarithm taken: 0 if the arms miss each other, the flat share if
+    # all of the near arm meets a flat far one, and else -1.
+    cdef double far_end = role.near.sign * ((role.far_end.high + step) + role.far_end.low)
+    cdef bint covered
+    if role.near.sign == role.far.sign:
+        if far_end > 1.000001 * min(role.near_length, 0.5 * gap):
+            return 0.0
+        covered = far_end < 0 and role.near_length < 0.5 * gap
+    else:
+        if far_end < 0:
+            return 0.0
+        covered = role.near_length < far_end
+    return role.flat_share if covered and is_plain(role.flat_share) else -1.0
 
 
 cdef inline double lowest_point(const Arm* arm) noexcept nogil:
@@ -59,7 +88,8 @@ cdef int add_role(Quadrature* work, Role* role, Length gap, Offset step) except 
     cdef Length x = ZERO, stop = near.panels[near.count - 1].stop, edge
     cdef Offset far_end
     if coupling.turn < 0:
-        edge = Length(0.5 * coupling.near_gap.size, coupling.near_gap.log - LOG_2)
+        edge = coupling.near_gap  # halved, even where its logarithm is too large to show that
+        edge = Length(0.5 * edge.size, edge.log - max(LOG_2, 1e-15 * fabs(edge.log)))
         stop = edge if shorter(edge, stop) else stop
     if isfinite(far.end.high):
         far_end = moved(role.far_end.high, role.far_end.low, step)
@@ -97,6 +127,24 @@ cdef int add_role(Quadrature* work, Role* role, Length gap, Offset step) except 
     return 0
 
 
+cdef inline double add_pair(Quadrature* work, Pair* pair, Offset step) except -1 nogil:
+    # Returns the sum of its flat shares. The far arm is one that points towards the target.
+    cdef double size = step.sign * step.length.size
+    cdef double gap = (pair.gap.high + size) + pair.gap.low, share, flat = 0.0
+    cdef double sign = step.sign if pair.gap.high == 0 else -1.0 if gap < 0 else 1.0
+    cdef Role* role
+    cdef int side
+    for side in range(2):
+        role = &pair.roles[side]
+        if role.far.sign == sign:
+            share = plain_share(role, fabs(gap), size) if is_plain(fabs(size)) else -1.0
+            if share < 0:
+                add_role(work, role, moved(pair.gap.high, pair.gap.low, step).length, step)
+            else:
+                flat += share
+    return flat
+
+
 cdef inline Length next_far_edge(const Coupling* coupling, const Arm* far, int j) noexcept nogil:
     # The near distance at which the far arm leaves its panel j.
     if j == (far.count - 1 if coupling.turn > 0 else 0):
@@ -121,6 +169,7 @@ cdef class Convolution(Source):
 
     def __init__(self, list operands, double snap):
         self.curves, self.snap = [curve for x, y in operands for curve in (x, y)], snap
+        self.quadrature = new_quadrature()
         reserve(<void**>&self.rows, &self.row_room, 2 * len(self.curves), sizeof(Arm*))
         cdef Curve curve
         for curve in self.curves:
@@ -163,28 +212,27 @@ cdef class Convolution(Source):
                         self.pair_count += 1
                         pair.gap = snapped(exact_difference(
                             exact_difference(target.anchor, a.anchor), b.anchor), self.snap)
-                        cast(&pair.roles[0], a, b, target.anchor)
-                        cast(&pair.roles[1], b, a, target.anchor)
+                        cast(&pair.roles[0], a, b, target)
+                        cast(&pair.roles[1], b, a, target)
                     b += 1
                 a += 1
         return 0
 
     cdef int sample(self, const Arm* arm, const Request* request) except -1 nogil:
+        cdef Quadrature* work = &self.quadrature
         cdef Py_ssize_t j, k
-        cdef int side
-        cdef Offset step, gap
-        cdef Pair* pair
+        cdef Offset step
+        cdef double flat
         self.gather(arm, request)
         for j in range(request.count):
-            step = Offset(arm.sign, request.distances[j])
+            step, flat = Offset(arm.sign, request.distances[j]), 0.0
             for k in range(self.pair_count):
-                pair = &self.pairs[k]
-                gap = moved(pair.gap.high, pair.gap.low, step)
-                for side in range(2):  # the far arm is one that points towards the target
-                    if pair.roles[side].far.sign == gap.sign:
-                        add_role(&self.quadrature, &pair.roles[side], gap.length, step)
-            request.levels[j] = log_integral(&self.quadrature, self.lowest)
-        self.shortfall = self.quadrature.shortfall
+                flat += add_pair(work, &self.pairs[k], step)
+            if flat > 0:
+                work.log_known = log_add(work.log_known,
+                                         log(flat) + over(step.length, arm.unit).log)
+            request.levels[j] = log_integral(work, self.lowest)
+        self.shortfall = work.shortfall
         return 0
 
     def level(self, anchor, double unit):

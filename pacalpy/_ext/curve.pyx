@@ -193,6 +193,15 @@ cdef class Curve:
                 draw_envelope(&result.panels[i])
         return result
 
+    @property
+    def finest(self):
+        """The shortest unit of any arm."""
+        cdef double unit = INFINITY
+        cdef int i
+        for i in range(self.arm_count):
+            unit = min(unit, self.arms[i].unit.size)
+        return unit
+
     def outline(self):
         """For each arm: anchor, end, unit, and the slopes of the level at the two extremes."""
         cdef int i

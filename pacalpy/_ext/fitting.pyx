@@ -16,8 +16,8 @@ from pacalpy._ext.points cimport exact_difference
 from pacalpy._ext.quadrature cimport Quadrature, log_panel_mass, new_quadrature, release
 from pacalpy._ext.sources cimport Request, Source
 from pacalpy._ext.trials cimport (
-    INNER, INWARD, OUTWARD, PROBE, ROOT, Depths, Role, Trial, assess, depths_for, derivatives,
-    flatten, is_buried, narrowness, next_width, place_nodes, read_probe, split_point,
+    INNER, INWARD, OUTWARD, PROBE, ROOT, Depths, Role, Stride, Trial, assess, depths_for,
+    derivatives, flatten, is_buried, narrowness, next_stride, place_nodes, read_probe, split_point,
 )
 
 cdef Length ZERO = Length(0.0, -INFINITY), ONE = Length(1.0, 0.0)
@@ -194,7 +194,8 @@ cdef class Fit:
         cdef const Panel* panel = &trial.panel
         cdef Length edge = panel.stop if side > 0 else panel.start
         cdef Length limit = length_of(&self.arms[trial.arm]) if side > 0 else ZERO
-        cdef double width = next_width(trial, side, self.depths), slope, bend
+        cdef Stride stride = next_stride(trial, side, self.depths)
+        cdef double width = stride.width, slope, bend
         cdef bint stopped = self.budget < -1000 or fabs(edge.log) > 1e30
         derivatives(panel, side, &slope, &bend)
         if side > 0 and limit.log != INFINITY:
@@ -203,7 +204,7 @@ cdef class Fit:
             if width == 0:  # a finite arm may rise again, so it is followed to its end
                 width = max(1.0, 4 * (panel.stop.log - panel.start.log))
             if stopped or edge.log + 1.25 * width > limit.log:
-                self.propose(trial, OUTWARD, limit.log - edge.log > 1.2 or panel.in_logs, edge,
+                self.propose(trial, OUTWARD, stride.in_logs and limit.log - edge.log > 0.8, edge,
                              limit)
                 return 0
         elif side < 0 and panel.terms <= 2 and fabs(slope / trial.root_power - 1) < 1e-13:
@@ -214,7 +215,7 @@ cdef class Fit:
         if side < 0:
             self.propose(trial, INWARD, True, of_log(edge.log - width), edge)
         else:
-            self.propose(trial, OUTWARD, width > 1.2 or not 1e-200 < edge.size < 1e200, edge,
+            self.propose(trial, OUTWARD, stride.in_logs or not 1e-200 < edge.size < 1e200, edge,
                          of_log(edge.log + width))
         return 0
 

@@ -4,27 +4,44 @@ For a target at distance t from its anchor the integral is t * int f(x) g(gap + 
 exponential of the target's level. Large logarithms that would cancel are kept out of the sums.
 """
 
-from libc.math cimport exp, fabs, log
-from libc.string cimport memset
+from libc.math cimport NAN, exp, fabs
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy, memset
 
-from pacalpy._ext.lengths cimport minus, of_log, of_size, plus, shorter, times
+from pacalpy._ext.lengths cimport is_plain, minus, of_log, of_size, plus, shorter, times
 from pacalpy._ext.panels cimport highest_level
 from pacalpy._ext.vector cimport LANES, lanes
 
 
+cdef inline double rough_log(double x) noexcept nogil:
+    # Above log x by at most 0.06: the bits of a double are a broken line through its logarithm.
+    cdef int64_t bits
+    memcpy(&bits, &x, sizeof(bits))
+    return (bits * 2.0 ** -52 - 1023) * 0.6931471805599453 + 0.06
+
+
+cdef inline double plain_far_distance(const Coupling* coupling, double x) noexcept nogil:
+    return coupling.far_gap.size + coupling.turn * x * coupling.ratio.size
+
+
 cdef Length far_distance(const Coupling* coupling, Length x) noexcept nogil:
-    cdef double size = coupling.far_gap.size + coupling.turn * x.size * coupling.ratio.size
-    if 1e-290 < size < 1e290 and x.size > 1e-290:
+    cdef double size = plain_far_distance(coupling, x.size)
+    if is_plain(size) and (x.size > 1e-290 or coupling.ratio.size < 1e250 * size):
         return of_size(size)
     x = times(x, coupling.ratio)
     return plus(coupling.far_gap, x) if coupling.turn > 0 else minus(coupling.far_gap, x)
 
 
 cdef double bound_of(const Cut* cut, Length start, Length stop) noexcept nogil:
-    cdef double bound = (log(cut.high - cut.low)
+    cdef double bound = (rough_log(cut.high - cut.low)
                          + highest_level(cut.near, start, stop, 0.0 if cut.in_logs else 1.0))
     if cut.far == NULL:
         return bound
+    cdef double first = plain_far_distance(cut.coupling, start.size)
+    cdef double last = plain_far_distance(cut.coupling, stop.size)
+    if not cut.far.in_logs and cut.far.power == 1 and is_plain(first + last + start.size):
+        start, stop = Length(min(first, last), NAN), Length(max(first, last), NAN)
+        return bound + highest_level(cut.far, start, stop, 1.0) + cut.coupling.far_reach
     start, stop = far_distance(cut.coupling, start), far_distance(cut.coupling, stop)
     if shorter(stop, start):
         start, stop = stop, start

@@ -22,6 +22,7 @@ TARGET static void VARIANT(chebyshev)(const double *restrict c, int n, double ce
     for (int half = 0; half < LANES; half += LANES / 2) {
         double twice_t[LANES / 2], odd[LANES / 2], even[LANES / 2];
         double top = n % 2 ? 0.0 : c[n - 1];
+        KEEP_ROLLED
         for (int j = 0; j < LANES / 2; j++) {
             twice_t[j] = (x[half + j] - centre) * (2.0 * scale);
             odd[j] = top;
@@ -34,6 +35,7 @@ TARGET static void VARIANT(chebyshev)(const double *restrict c, int n, double ce
                 odd[j] = MULADD(twice_t[j], even[j], c[k - 1] - odd[j]);
             }
         }
+        KEEP_ROLLED
         for (int j = 0; j < LANES / 2; j++)
             total[half + j] += MULADD(0.5 * twice_t[j], odd[j], c[0] - even[j]);
     }

@@ -18,7 +18,7 @@ cdef struct Panel:
     double coefficients[NODES]
     double envelope[ENVELOPE_CELLS + 1]  # a broken line that lies above the series
     double error  # of the level, which is the relative error of the density
-    double log_mass
+    double log_mass  # nan if it has not been integrated
 
 
 cdef const double* chebyshev_nodes() noexcept nogil

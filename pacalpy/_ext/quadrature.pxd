@@ -4,12 +4,13 @@ from pacalpy._ext.panels cimport Panel
 
 
 cdef struct Quadrature:
-    # The cuts of one integral, in a heap with the largest bound on top. Starts as all zeros.
+    # The cuts of one integral, in a heap with the largest bound on top.
     Cut* cuts
     Py_ssize_t count
     Py_ssize_t capacity
+    double log_known  # the part of it that is known without any rule
     bint diverges
-    double shortfall  # the worst relative error that a spent budget left in any integral
+    double shortfall  # the worst error that a spent budget left in any integral
 
 
 cdef Quadrature new_quadrature() noexcept nogil

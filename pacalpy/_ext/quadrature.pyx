@@ -4,13 +4,13 @@ The rule is Fejer's first, the open member of the family. Cuts are taken largest
 those left cannot matter. Every term is positive, so a tail keeps its digits.
 """
 
-from libc.math cimport INFINITY, M_PI, cos, exp, fabs, floor, log
+from libc.math cimport INFINITY, M_PI, cos, exp, fabs, floor, isnan, log
 from libc.stdlib cimport free
 
 from pacalpy._ext.buffers cimport reserve
 from pacalpy._ext.integrand cimport bound_of, log_integrand
-from pacalpy._ext.lengths cimport of_log, shorter
-from pacalpy._ext.panels cimport end_slope
+from pacalpy._ext.lengths cimport log_add, of_log, shorter
+from pacalpy._ext.panels cimport end_slope, level_in
 from pacalpy._ext.vector cimport LANES, lanes
 
 cdef double NEGLIGIBLE = 38.0  # exp(-38) is a seventh of the rounding error
@@ -42,7 +42,7 @@ fill_tables()
 
 
 cdef Quadrature new_quadrature() noexcept nogil:
-    return Quadrature(NULL, 0, 0, False, 0.0)
+    return Quadrature(NULL, 0, 0, -INFINITY, False, 0.0)
 
 
 cdef void release(Quadrature* work) noexcept nogil:
@@ -91,6 +91,12 @@ cdef int add_stretch(Quadrature* work, const Panel* near, const Panel* far,
                    or not (is_polynomial(near) or stop.size <= 4 * start.size))
     if far != NULL:
         gap = coupling.near_gap
+        if (stop.log < gap.log - 48 and start.log == near.start.log and stop.log == near.stop.log
+                and not isnan(near.log_mass)):
+            # The far factor does not change over the whole near panel, whose mass is stored.
+            work.log_known = log_add(work.log_known, near.log_mass + (
+                level_in(far, coupling.far_gap) + coupling.gain))
+            return 0
         if not is_polynomial(far) and stop.size > 4 * (gap.size + start.size):
             cut.in_logs = True
         if cut.in_logs and shorter(start, gap) and shorter(gap, stop):
@@ -200,17 +206,19 @@ cdef double log_integral(Quadrature* work, double lowest) except? -1 nogil:
     cdef double values[LANES]
     cdef double heights[LANES]
     cdef double sums[4]
-    cdef double total = 0.0, scale = -INFINITY  # the sum so far is total * exp(scale)
-    cdef double log_total = -INFINITY, constant, peak, half, size, tail, rise, allowed, missed
+    cdef double scale = work.log_known  # the sum so far is total * exp(scale)
+    cdef double total = scale > -INFINITY
+    cdef double log_total = scale, constant, peak, half, size, tail, rise, allowed
     cdef Py_ssize_t budget = 8 * work.count + SPARE_RULES
     cdef Cut cut
+    work.log_known = -INFINITY
     if work.diverges:
         work.diverges, work.count = False, 0
         return INFINITY
     while work.count > 0 and work.cuts[0].bound > log_total - NEGLIGIBLE:
-        if total == 0 and work.cuts[0].bound < lowest:
+        if log_total < lowest and work.cuts[0].bound < lowest:
             work.count = 0
-            return work.cuts[0].bound
+            return max(log_total, work.cuts[0].bound)
         cut = pop(work)
         if grade(work, &cut):
             continue
@@ -234,8 +242,7 @@ cdef double log_integral(Quadrature* work, double lowest) except? -1 nogil:
                 refine(work, &cut, v, values, size - peak + rise + 1,
                        peak - NEGLIGIBLE - 1 + min(max(0.0, log_total - size - rise), NEGLIGIBLE))
                 continue
-            missed = tail * exp(min(0.0, size - log_total))
-            work.shortfall = max(work.shortfall, missed)
+            work.shortfall = max(work.shortfall, tail * exp(min(0.0, size)))
         if size > scale:
             total, scale = total * exp(scale - size) + sums[0], size
         else:

@@ -11,7 +11,7 @@ cdef struct Request:
 
 
 cdef class Source:
-    cdef readonly double shortfall  # a relative error that the source itself could not avoid
+    cdef readonly double shortfall  # an error in mass that the source itself could not avoid
     cdef double lowest  # levels below this need only be roughly right
 
     cdef int sample(self, const Arm* arm, const Request* request) except -1 nogil

@@ -34,6 +34,11 @@ cdef struct Depths:
     double aim  # and heads for here, so as not to fall just short
 
 
+cdef struct Stride:
+    double width  # in log r, or 0 if the tail is spent
+    bint in_logs
+
+
 cdef Depths depths_for(double depth) noexcept nogil
 cdef double narrowness(const Panel* panel) noexcept nogil
 cdef int place_nodes(Trial* trial, Length unit) noexcept nogil
@@ -43,4 +48,4 @@ cdef bint is_buried(const Trial* trial, Depths depths) noexcept nogil
 cdef void flatten(Trial* trial) noexcept nogil
 cdef double split_point(const Trial* trial, Depths depths) noexcept nogil
 cdef void derivatives(const Panel* panel, double side, double* slope, double* bend) noexcept nogil
-cdef double next_width(const Trial* trial, double side, Depths depths) noexcept nogil
+cdef Stride next_stride(const Trial* trial, double side, Depths depths) noexcept nogil

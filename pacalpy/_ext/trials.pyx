@@ -167,9 +167,9 @@ cdef void derivatives(const Panel* panel, double side, double* slope, double* be
         slope[0] += panel.power
 
 
-cdef double next_width(const Trial* trial, double side, Depths depths) noexcept nogil:
-    # In log r, or 0 if the tail is spent. Wider if the last panel needed few terms, but no wider
-    # than takes the level four times as deep, supposing that it falls like a power of r.
+cdef Stride next_stride(const Trial* trial, double side, Depths depths) noexcept nogil:
+    # Wider if the last panel needed few terms, but no wider than takes the level four times as
+    # deep, supposing that it falls like a power of r. If it does so, r suits it better than log r.
     cdef const Panel* panel = &trial.panel
     cdef Length edge = panel.stop if side > 0 else panel.start
     cdef double depth = -level_in(panel, edge), slope, bend
@@ -178,15 +178,17 @@ cdef double next_width(const Trial* trial, double side, Depths depths) noexcept 
     if depth > -0.5 * NOTHING or (slope < 0 and (
             depth > depths.spent
             or (fabs(edge.log) > REMOTE and depth - log(fabs(edge.log)) > 42))):
-        return 0.0
+        return Stride(0.0, True)
     cdef int terms = significant_terms(panel.coefficients, trial.tolerance)
     cdef double width = (panel.stop.log - panel.start.log) * (
         16.0 if terms <= 3 else 4.0 if terms <= 9 else 2.4 if terms <= 14 else
         1.9 if terms <= 19 else 1.4)
     if not slope < 0:
-        return width
+        return Stride(width, width > 0.8)
     cdef double fall = min(2.8 * max(depth, 0.0) + 18, depths.aim - depth)
     if fall > 0.6 * (depths.aim - depth) and 3.6 * depth + 20 > depths.aim - depth:
         fall = depths.aim - depth
-    cdef double exponent = max(bend / slope, 1e-9)
-    return min(width, log1p(exponent * fall / -slope) / exponent)
+    cdef double exponent = max(bend / slope, 1e-100)
+    width = min(width, log1p(exponent * fall / -slope) / exponent)
+    cdef bint is_light = exponent > 0.7 and slope < -3
+    return Stride(width, width > (1.7 if is_light and terms <= 14 else 1.1 if is_light else 0.4))

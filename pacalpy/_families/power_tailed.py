@@ -82,7 +82,7 @@ class LogLogisticDistr(Family):
         return (p / (1 - p)) ** (1 / self.k)
 
     def _isf(self, q: Floats) -> Floats:
-        return ((1 - q) / q) ** (1 / self.k)
+        return np.power((1 - q) / q, 1 / self.k)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return np.exp(rng.logistic(size=n) / self.k)

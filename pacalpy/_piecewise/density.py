@@ -49,14 +49,9 @@ class Density:
         return math.exp(min(self.log_mass, 700.0))
 
     @property
-    def finest(self) -> float:
-        """The shortest length on which anything happens."""
-        return min([arm[2] for arm in self.curve.outline()], default=math.inf)
-
-    @property
     def snap(self) -> float:
         """Positions closer than this differ by no more than the rounding of its lengths."""
-        return 8 * EPSILON * self.finest if self.curve.arm_count else 0.0
+        return 8 * EPSILON * self.curve.finest if self.curve.arm_count else 0.0
 
     def tail(self, upper: bool, points: int = 1) -> Tail:
         """The mass above or below any point, set up for so many points at a time."""

@@ -50,9 +50,9 @@ def fit_density(
 
     density = Density(curve, support, features, depth)
     rounding, unresolved = fit_errors(curve)
-    if density.mass > 0:
-        rounding /= density.mass
-        density.roughness = min(rounding + unresolved / density.mass, 1e-4)
+    if (mass := density.mass) > 0:
+        rounding /= mass
+        density.roughness = min(rounding + unresolved / mass, 1e-4)
     # The last coefficients understate the error of a series by about this much (empirical).
     own = Error(4 * rounding + 4 * EPSILON, 4 * unresolved + source.shortfall, _UNRESOLVED)
     inherited = NO_ERROR
@@ -132,8 +132,8 @@ def _forecasts(feature: Feature, median: Point, width: float) -> bool:
 
 def _is_remote(feature: Feature, density: Density) -> bool:
     """Whether a feature lies outside the support, or too deep in a tail to matter."""
-    reach = 40 * feature.blur
-    if feature.at + reach < density.lower or feature.at - reach > density.upper:
+    at, reach = feature.at.high, 40 * feature.blur
+    if at + reach < density.support[0][0].high or at - reach > density.support[-1][1].high:
         return True
     if len(density.features) < 16 or feature.blur == 0:
         return False

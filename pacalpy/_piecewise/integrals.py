@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -28,8 +29,8 @@ def log_one_sided_moment(
     """
     power, edge = order + 1, 200.0
     panels = [
-        (False, 0.0, math.exp(edge), power, [0.0], 0.0, 0.0),
-        (True, edge, math.inf, 1.0, [power * edge, power], 0.0, 0.0),
+        (False, 0.0, math.exp(edge), power, [0.0], 0.0, math.nan),
+        (True, edge, math.inf, 1.0, [power * edge, power], 0.0, math.nan),
     ]
     weight = curve_from([(ZERO, MINUS_INFINITY if upper else INFINITY, unit, panels)])
     return _convolution_at(density.curve, weight, centre, unit)
@@ -43,8 +44,8 @@ def log_exponential_moment(density: Density, centre: Point, rate: float, reach: 
     for side in (-1, 1):
         slope = -side * rate * unit
         panels = [
-            (False, a, b, 1.0, [slope * (a + b) / 2, slope * (b - a) / 2], 0.0, 0.0)
-            for a, b in zip(edges, edges[1:], strict=False)
+            (False, a, b, 1.0, [slope * (a + b) / 2, slope * (b - a) / 2], 0.0, math.nan)
+            for a, b in pairwise(edges)
             if a < b
         ]
         arms.append((ZERO, Point(side * reach), unit, panels))
@@ -123,7 +124,7 @@ def _pieces(density: Density) -> Iterator[tuple[float, ...]]:
                 width = 40 + 700 / abs(coefficients[1] if in_logs else power)
                 steps = [0.0, *np.geomspace(min(1.0, width / 700), width, int(math.log(width)) + 2)]
                 edges = sorted(stop - s if start == -math.inf else start + s for s in steps)
-            for a, b in zip(edges, edges[1:], strict=False):
+            for a, b in pairwise(edges):
                 yield (*arm, a, b)
 
 

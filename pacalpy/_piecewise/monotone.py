@@ -33,10 +33,16 @@ class Monotone:
     slope: Callable[[float, float], float]  # |g'|, given x and g(x)
     bend: Callable[[float], float] = lambda _: 1.0  # the length over which g is nearly straight
     centre: float | None = None  # where g turns from one kind of behaviour to another
+    quickly: Callable[[Point], Point] | None = None  # g to 30 digits, which is mostly enough
 
 
-EXP = Monotone(maps.Exp, lambda mp, x: mp.exp(x), LINE, POSITIVE_HALF, lambda _, y: y)
-LOG = Monotone(maps.Log, lambda mp, x: mp.log(x), POSITIVE_HALF, LINE, lambda x, _: 1 / x, abs)
+EXP = Monotone(
+    maps.Exp, lambda mp, x: mp.exp(x), LINE, POSITIVE_HALF, lambda _, y: y, quickly=Point.exp
+)
+LOG = Monotone(
+    maps.Log, lambda mp, x: mp.log(x), POSITIVE_HALF, LINE, lambda x, _: 1 / x, abs,
+    quickly=Point.log,
+)  # fmt: skip
 SIN = Monotone(maps.Sin, lambda mp, x: mp.sin(x), HALF_TURN, (-ONE, ONE), lambda x, _: math.cos(x))
 ASIN = Monotone(
     maps.Asin, lambda mp, x: mp.asin(x), (-ONE, ONE), HALF_TURN, lambda _, y: 1 / math.cos(y),
@@ -62,6 +68,7 @@ def power(exponent: float) -> Monotone:
         POSITIVE_HALF if exponent > 0 else (INFINITY, ZERO),
         lambda x, y: abs(exponent * y / x),
         lambda x: x / max(1.0, abs(exponent)),
+        quickly=lambda x: (x.log() * exponent).exp(),
     )
 
 
@@ -71,7 +78,7 @@ def push_forward(density: Density, function: Monotone) -> Density | None:
     inside = supports.within(density.support, function.domain, snap)
     if not inside:
         return None
-    images = _Images(function, density.finest)
+    images = _Images(function, density.curve.finest)
     support = supports.union(
         (min(a, b), max(a, b)) for a, b in (map(images.of, interval) for interval in inside)
     )
@@ -138,24 +145,27 @@ class _Images:
 
     def _computed(self, x: Point) -> Point:
         function = self.function
-        for mp in _precisions():
-            if function is EXP and abs(x.high) > 700:  # mpmath would work out every digit
-                return INFINITY if x > 0 else ZERO
-            y = function.precisely(mp, mp.mpf(x.high) + x.low if x.low else mp.mpf(x.high))
-            high = float(y)
-            if not abs(high) < 1e300:
-                return Point(math.copysign(math.inf, high))
-            low = float(y - high)
-            if abs(low) > 1e-30 * abs(high) or self.finest > 1e-12 * (1 + abs(x.high)):
-                break  # else a very narrow density may need even the faintest residue
-        # exp(log 2 + log 3) is 6, once the rounding of those logarithms is allowed for.
-        if (
-            function is EXP
-            and abs(low) < min(1e-30 * (1 + abs(x.high)), 1e-17 * self.finest) * high
-        ):
-            low = 0.0
-        image = Point(high, low)
+        y = function.quickly(x) if function.quickly else _precisely(function, x, great=False)
+        if 0 < abs(y.high) < 1e300:
+            # Logarithms are good to 1e-31, so exp(log 2 + log 3) has a residue that means nothing.
+            doubt = 2e-30 * abs(y.high) * (1 + abs(math.log(abs(y.high))))
+            if (
+                min(self.finest, function.bend(x.high)) * function.slope(x.high, y.high)
+                < 1e17 * doubt
+            ):
+                y = _precisely(function, x, great=True)  # a very narrow density would notice
+            elif abs(y.low) < doubt:
+                y = Point(y.high)
+        if not abs(y.high) < 1e300:
+            return Point(math.copysign(math.inf, y.high))
         for limit in function.limits:
-            if abs((image - limit).high) <= max(1e-30 * abs(limit.high), 1e-300) < math.inf:
+            if abs((y - limit).high) <= max(1e-31 * abs(limit.high), 1e-300) < math.inf:
                 return limit
-        return image
+        return y
+
+
+def _precisely(function: Monotone, x: Point, great: bool) -> Point:
+    mp = _precisions()[great]
+    y = function.precisely(mp, mp.mpf(x.high) + x.low if x.low else mp.mpf(x.high))
+    high = float(y)
+    return Point(high, float(y - high)) if math.isfinite(high) else Point(high)

@@ -47,6 +47,7 @@ def fit_opaque(
             if not 0 < len(found) <= _MOST_FOUND:
                 break
             breaks = sorted([*breaks, *found])
+    assert density is not None
     cause = "a density has a jump or a pole that is not among its break points"
     return replace(density, error=density.error.then(Error(0.0, hidden, cause)))
 

@@ -57,9 +57,9 @@ class Pointwise(Node):
 
     def _tail(self, x: ArrayLike, upper: bool) -> Any:
         law = self._checked
-        if law is not None and law.atoms is None and isinstance(x, float | int):
-            if type(self)._closed_form is Pointwise._closed_form:
-                return law.share(upper).value(x)  # the same, without NumPy's overhead
+        is_computed = type(self)._closed_form is Pointwise._closed_form
+        if is_computed and law is not None and law.atoms is None and isinstance(x, float | int):
+            return law.share(upper).value(x)  # the same, without NumPy's overhead
         return self._query("sf" if upper else "cdf", x)
 
     @overload
@@ -138,7 +138,7 @@ class Pointwise(Node):
     def ccdf(self, x: float) -> float: ...
     @overload
     def ccdf(self, x: Array) -> Floats: ...
-    def ccdf(self, x: ArrayLike) -> Any:
+    def ccdf(self, x: Any) -> Any:
         """PaCAL's name for `sf`."""
         return self.sf(x)
 
@@ -146,6 +146,6 @@ class Pointwise(Node):
     def __call__(self, x: float) -> float: ...
     @overload
     def __call__(self, x: Array) -> Floats: ...
-    def __call__(self, x: ArrayLike) -> Any:
+    def __call__(self, x: Any) -> Any:
         """The same as `pdf`."""
         return self.pdf(x)

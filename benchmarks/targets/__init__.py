@@ -1,0 +1,1 @@
+"""Speed targets, a module for each topic. Each has `rows()`, which yields Comparisons."""
