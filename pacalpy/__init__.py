@@ -6,6 +6,8 @@
 0.404871991791
 """
 
+import importlib as _importlib
+import typing as _typing
 from math import inf as Inf
 
 from pacalpy._base.errors import AccuracyWarning, DependenceWarning, DomainError, LimitError
@@ -73,7 +75,27 @@ from pacalpy._variables.iid import (
 )
 from pacalpy._variables.mixtures import MixDistr
 
+if _typing.TYPE_CHECKING:
+    pass
+
 __version__ = "0.1.0"
+
+# Names that are loaded on first use, so that importing stays quick: name -> module.
+_LAZY: dict[str, str] = {}
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'pacalpy' has no attribute {name!r}")
+    module = _importlib.import_module(_LAZY[name])
+    is_submodule = module.__name__ == f"pacalpy.{name}"
+    globals()[name] = module if is_submodule else getattr(module, name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})
+
 
 __all__ = [
     "AccuracyWarning",
