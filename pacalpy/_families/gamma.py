@@ -75,10 +75,10 @@ class GammaDistr(Family):
         return log_gamma_peak(k) + k * log_shortfall(z.minus(k) / k, log_ratio) - log_z
 
     def _cdf(self, z: Abscissae) -> Floats | None:
-        return special.gammainc(np.float64(self.k), z.value) if self.k < _SCIPY_SHAPES else None
+        return np.asarray(special.gammainc(self.k, z.value)) if self.k < _SCIPY_SHAPES else None
 
     def _sf(self, z: Abscissae) -> Floats | None:
-        return special.gammaincc(np.float64(self.k), z.value) if self.k < _SCIPY_SHAPES else None
+        return np.asarray(special.gammaincc(self.k, z.value)) if self.k < _SCIPY_SHAPES else None
 
     def _moments(self) -> tuple[float, float]:
         return self.k, self.k

@@ -79,7 +79,7 @@ class LogLogisticDistr(Family):
         return special.expit(-self.k * z.log_positive())
 
     def _quantile(self, p: Floats) -> Floats:
-        return (p / (1 - p)) ** (1 / self.k)
+        return np.power(p / (1 - p), 1 / self.k)
 
     def _isf(self, q: Floats) -> Floats:
         return np.power((1 - q) / q, 1 / self.k)
