@@ -1,0 +1,1 @@
+"""What only scripts written for PaCAL need: its import paths, settings and helpers."""

@@ -1,0 +1,49 @@
+"""``python -m pacalpy.compat script.py [args]`` runs a script that was written for PaCAL."""
+
+import argparse
+import runpy
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from pacalpy._legacy.utils import asfarray
+from pacalpy.compat import install
+
+# Scripts of PaCAL's time import these, and NumPy 2 has dropped them.
+_OLD_NUMPY = {
+    "Inf": np.inf,
+    "Infinity": np.inf,
+    "infty": np.inf,
+    "PINF": np.inf,
+    "NINF": -np.inf,
+    "NaN": np.nan,
+    "NAN": np.nan,
+    "float_": np.float64,
+    "asfarray": asfarray,
+    "trapz": np.trapezoid,
+}
+
+
+def _main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="python -m pacalpy.compat",
+        description="Run a script that was written for PaCAL, with pacalpy in its place.",
+    )
+    parser.add_argument("script", help="the Python file to run")
+    parser.add_argument("args", nargs=argparse.REMAINDER, help="passed on to the script")
+    script = parser.parse_args(sys.argv[1:2]).script  # the rest is not ours to interpret
+    if not Path(script).is_file():
+        parser.error(f"there is no file {script!r}")
+
+    install()
+    for name, value in _OLD_NUMPY.items():
+        vars(np).setdefault(name, value)
+    del sys.argv[0]
+    if not sys.flags.safe_path:  # as `python script.py` has it, in place of the current folder
+        sys.path[0] = str(Path(script).resolve().parent)
+    runpy.run_path(script, run_name="__main__")
+
+
+if __name__ == "__main__":
+    _main()
