@@ -76,12 +76,22 @@ from pacalpy._variables.iid import (
 from pacalpy._variables.mixtures import MixDistr
 
 if _typing.TYPE_CHECKING:
-    pass
+    from pacalpy._legacy.display import show
+    from pacalpy._legacy.settings import params
 
 __version__ = "0.1.0"
 
 # Names that are loaded on first use, so that importing stays quick: name -> module.
-_LAZY: dict[str, str] = {}
+_LAZY: dict[str, str] = {
+    "compat": "pacalpy.compat",
+    "distr": "pacalpy._legacy.paths",
+    "segments": "pacalpy._legacy.paths",
+    "standard_distr": "pacalpy._legacy.paths",
+    "stats": "pacalpy._legacy.paths",
+    "utils": "pacalpy._legacy.paths",
+    "params": "pacalpy._legacy.settings",
+    "show": "pacalpy._legacy.display",
+}
 
 
 def __getattr__(name: str) -> _typing.Any:
@@ -163,6 +173,8 @@ __all__ = [
     "log10",
     "max",
     "min",
+    "params",
+    "show",
     "sigmoid",
     "sign",
     "sin",
