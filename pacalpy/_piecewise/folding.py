@@ -1,66 +1,122 @@
-"""Folds the line onto [-pi/2, pi/2], as a periodic function does."""
+"""Folds the line onto [-pi/2, pi/2], as a periodic function does.
+
+A heavy tail has too many branches to add up. But by Poisson's summation formula, whatever is
+smooth over many periods folds to a constant. So smooth windows are put round the rough places,
+only what is inside them is folded branch by branch, and the rest is spread evenly.
+"""
 
 import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
+from pacalpy._base.limits import MOST_BREAKS, require_at_most
+from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import Error
 from pacalpy._piecewise.combination import Term, superpose
 from pacalpy._piecewise.density import Density
-from pacalpy._piecewise.features import Feature
+from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.monotone import HALF_TURN, RIGHT_ANGLE
+from pacalpy._piecewise.positions import Positions
+from pacalpy._piecewise.support import union, within
 
-_HALF_TURN = RIGHT_ANGLE * 2.0
-_MOST_BRANCHES = 40_000
-_LAST_BRANCH = 1e15  # beyond it, doubles no longer count the branches
+_PI = RIGHT_ANGLE * 2.0
+_FEW_BRANCHES = 400
+_FARTHEST = 1e15  # beyond it, doubles no longer count the branches
+_SMOOTH_WIDTH = 200.0  # a panel this wide has nothing at the frequency of the period
+_EDGE = 9.0  # a window's edge is a normal cdf this wide, and leaks exp(-9^2 / 2)
+_MARGIN = 30  # branches from a rough place to the middle of the edge, and again to its end
 
 
 def fold(density: Density, mirrored: bool) -> Density | None:
-    """The density of X - k pi in branch k, with its sign changed for odd k if `mirrored`.
+    """The density of X - k pi in branch k, with its sign changed for odd k if `mirrored`."""
+    low, high = (density.tail(upper).point(-1.05 * density.depth) for upper in (False, True))
+    if -_FARTHEST < low <= high < _FARTHEST and (high - low).high < _FEW_BRANCHES * math.pi:
+        first, last = _branch(low, 1), _branch(high, -1)
+        return superpose(_terms(density, range(first, max(first, last) + 1), mirrored), HALF_TURN)
 
-    What lies beyond a great many branches is spread evenly, and the error of that is recorded.
-    """
-    first, last = _branches(density, -1.05 * density.depth)
-    if last - first > _MOST_BRANCHES:
-        first, last = _branches(density, -45.0)
-    if last - first > _MOST_BRANCHES:
-        middle = _branch(density.quartiles()[1])
-        first = max(first, middle - _MOST_BRANCHES // 2)
-        last = min(last, first + _MOST_BRANCHES)
-    signs = {k: -1.0 if mirrored and k % 2 else 1.0 for k in range(first, last + 1)}
-    terms = [Term(density, 0.0, sign, _HALF_TURN * (-sign * k)) for k, sign in signs.items()]
-
-    low, high = _HALF_TURN * (first - 0.5), _HALF_TURN * (last + 0.5)
-    log_rest = float(np.logaddexp(density.log_tail(low, False), density.log_tail(high, True)))
-    if log_rest < -density.depth:
-        return superpose(terms, HALF_TURN)
-    even = fit_levels(
-        lambda at: at.log_size - math.log(math.pi),
-        (HALF_TURN,),
-        [Feature(end) for end in HALF_TURN],
-        density.depth,
-    )
-    # The folded density differs from an even one by no more than the variation of what is folded.
-    places = [low, high, *(f.at for f in density.features if not low < f.at < high)]
-    peaks = np.exp(density.curve.log_values(np.array([x.high for x in places]), 0.0)[0])
-    unevenness = min(math.pi * float(peaks.sum()), math.exp(log_rest))
-    cause = "a periodic function was applied to a variable that spans too many periods"
-    folded = superpose([*terms, Term(even, log_rest)], HALF_TURN)
-    if folded is not None:
-        folded.error = folded.error.then(Error(0.0, unevenness, cause))
-    return folded
+    rough = list(_rough_places(density))
+    windows = [
+        (round(low.high), round(high.high))
+        for low, high in union(
+            (Point(low / math.pi - 2 * _MARGIN), Point(high / math.pi + 2 * _MARGIN))
+            for low, high, _ in rough
+            if max(-low, high) < _FARTHEST
+        )
+    ]
+    count = sum(last - first for first, last in windows)
+    require_at_most(MOST_BREAKS, count, "periods", "Reduce the variable modulo the period first.")
+    ends = [Feature(end) for end in HALF_TURN]
+    even = fit_levels(lambda at: at.log_size - math.log(math.pi), (HALF_TURN,), ends, density.depth)
+    terms = [Term(even, _windowed(density, windows, False).log_mass)]
+    if windows:
+        branches = (k for first, last in windows for k in range(first, last + 1))
+        terms += _terms(_windowed(density, windows, True), branches, mirrored)
+    folded = superpose(terms, HALF_TURN)
+    assert folded is not None
+    lost = sum(mass for low, high, mass in rough if not max(-low, high) < _FARTHEST)
+    cause = "a periodic function was applied to values too large to have a phase"
+    return replace(folded, error=folded.error.then(Error(0.0, lost, cause)))
 
 
-def _branch(x: Point) -> int:
-    return round(min(max(x.high / math.pi, -_LAST_BRANCH), _LAST_BRANCH))
+def _terms(density: Density, branches: Iterable[int], mirrored: bool) -> list[Term]:
+    signs = {k: -1.0 if mirrored and k % 2 else 1.0 for k in branches}
+    return [Term(density, 0.0, sign, _PI * (-sign * k)) for k, sign in signs.items()]
 
 
-def _branches(density: Density, log_neglected: float) -> tuple[int, int]:
-    low, high = (density.tail(upper).point(log_neglected) for upper in (False, True))
-    first, last = _branch(low), _branch(high)
-    # Rounding may have put an end in the branch next to its own.
-    first += (low >= _HALF_TURN * (first + 0.5)) - (low < _HALF_TURN * (first - 0.5))
-    last += (high > _HALF_TURN * (last + 0.5)) - (high <= _HALF_TURN * (last - 0.5))
-    return first, max(first, last)
+def _branch(x: Point, side: int) -> int:
+    """The branch that lies just to one side of x."""
+    k = round(x.high / math.pi)
+    start, stop = _PI * (k - 0.5), _PI * (k + 0.5)
+    return k + (x > stop or (x == stop and side > 0)) - (x < start or (x == start and side < 0))
+
+
+def _rough_places(density: Density) -> Iterator[tuple[float, float, float]]:
+    """Narrow panels and breaks, as (low, high, the mass that a period there may hold)."""
+    breaks = {feature.at for feature in density.features if feature.blur == 0}
+    breaks.update(end for interval in density.support for end in interval)
+    for anchor, end, unit, panels in density.curve.describe():
+        side = 1.0 if end > anchor else -1.0
+        for in_logs, start, stop, power, _, _, log_mass in panels:
+            if log_mass < -density.depth or (in_logs and start + math.log(unit) > 700):
+                continue
+            if in_logs:
+                start, stop = math.exp(min(start, 700.0)), math.exp(min(stop, 700.0))
+            near, far = unit * start, unit * stop
+            is_inner = near < _SMOOTH_WIDTH and (in_logs or power != 1 or anchor in breaks)
+            if far - near < _SMOOTH_WIDTH or is_inner:
+                reach = min(far, near + _SMOOTH_WIDTH)
+                low, high = sorted((anchor.high + side * near, anchor.high + side * reach))
+                yield low, high, math.exp(log_mass) * (reach / far) ** min(power, 1.0)
+
+
+def _windowed(density: Density, windows: list[tuple[int, int]], inside: bool) -> Density:
+    """The density times the sum of the windows, or times 1 less that sum."""
+    if not windows:
+        return density
+    edges = np.ravel(windows) + np.tile([_MARGIN, -_MARGIN], len(windows))
+    marks = [_PI * float(edge) for edge in edges]
+
+    def levels(at: Positions) -> Floats:
+        x = at.value / math.pi
+        nearest = np.searchsorted(0.5 * (edges[1:] + edges[:-1]), x)
+        high, low = np.array([(mark.high, mark.low) for mark in marks])[nearest].T
+        past_edge = ((at.high - high) + at.sign * at.size) + (at.low - low)
+        inward = np.where(nearest % 2 == 0, past_edge, -past_edge) / _EDGE
+        return density.levels(at) + special.log_ndtr(inward if inside else -inward)
+
+    if inside:
+        spans = [(_PI * (first - 0.5), _PI * (last + 0.5)) for first, last in windows]
+    else:
+        clear = [mark + (-1) ** i * 9 * _EDGE for i, mark in enumerate(marks)]
+        bounds = [Point(-math.inf), *clear, Point(math.inf)]
+        spans = list(zip(bounds[::2], bounds[1::2], strict=True))
+    support = union(part for span in spans for part in within(density.support, span))
+    if not support:
+        return density.transformed(log_weight=-1e6)
+    features = [*density.features, *(bump(mark, _EDGE) for mark in marks)]
+    return fit_levels(levels, support, features, density.depth, operands=[density])
