@@ -52,9 +52,6 @@ def _folded(mirrored: bool) -> Step:
     return lambda density: fold(density, mirrored)
 
 
-_SIGMOID = (_line(-1.0), monotone.EXP, _line(shift=1.0), monotone.power(-1.0))
-
-
 def absolute(x: Law) -> Law:
     return _apply(x, np.abs, _magnitude)
 
@@ -158,8 +155,8 @@ def cosh(x: Law) -> Law:
 
 
 def sigmoid(x: Law) -> Law:
-    return _apply(x, special.expit, *_SIGMOID)
+    return _apply(x, special.expit, _line(0.5), monotone.TANH, _line(0.5, 0.5))
 
 
 def tanh(x: Law) -> Law:
-    return _apply(x, np.tanh, _line(2.0), *_SIGMOID, _line(2.0, -1.0))
+    return _apply(x, np.tanh, monotone.TANH)

@@ -17,7 +17,7 @@ def log_tail_at(x: Law, at: Positions, upper: bool) -> Floats:
     result = x.density.log_tails(at, upper) if x.density else np.full(at.size.shape, -np.inf)
     if x.atoms is None:
         return result
-    step = at.low + at.sign * np.maximum(at.size, 2 * at.snap)
+    step = at.low + at.sign * np.maximum(at.size, 2 * np.minimum(at.snap, 1e-15 * np.abs(at.high)))
     rounded = at.high + step
     residue = (at.high - rounded) + step
     is_past = (residue > 0) | ((residue == 0) & (at.sign > 0))

@@ -14,7 +14,7 @@ from pacalpy._ext.lengths cimport (
     Length, Offset, is_plain, log_add, minus, moved, of_size, over, shorter,
 )
 from pacalpy._ext.panels cimport Panel
-from pacalpy._ext.points cimport Exact, exact_difference, snapped
+from pacalpy._ext.points cimport Exact, closeness, exact_difference, snapped
 from pacalpy._ext.quadrature cimport Quadrature, add_stretch, log_integral, new_quadrature, release
 from pacalpy._ext.sources cimport Request, Source
 
@@ -190,6 +190,7 @@ cdef class Convolution(Source):
         cdef double last = (target.anchor.high
                             + target.sign * request.distances[request.count - 1].size)
         cdef double low = min(first, last), high = max(first, last), slack
+        cdef double snap = closeness(target.anchor.high, self.snap)
         cdef const Arm* a
         cdef const Arm* b
         cdef Pair* pair
@@ -200,7 +201,7 @@ cdef class Convolution(Source):
             while a < self.rows[k + 1]:
                 b = self.rows[k + 2]
                 while b < self.rows[k + 3]:
-                    slack = self.snap + 1e-15 * (
+                    slack = snap + 1e-15 * (
                         fabs(a.anchor.high) + fabs(b.anchor.high) + fabs(target.anchor.high)
                         + min(max(fabs(low), fabs(high)), 1e300))
                     if lowest_point(a) + lowest_point(b) > high + slack:
@@ -211,7 +212,7 @@ cdef class Convolution(Source):
                         pair = &self.pairs[self.pair_count]
                         self.pair_count += 1
                         pair.gap = snapped(exact_difference(
-                            exact_difference(target.anchor, a.anchor), b.anchor), self.snap)
+                            exact_difference(target.anchor, a.anchor), b.anchor), snap)
                         cast(&pair.roles[0], a, b, target)
                         cast(&pair.roles[1], b, a, target)
                     b += 1

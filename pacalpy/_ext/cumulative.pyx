@@ -15,7 +15,7 @@ from pacalpy._ext.panels cimport (
     NODES, Panel, chebyshev_nodes, chebyshev_sum, end_slope, interpolate, last_coefficients,
     level_in, series_at, significant_terms, variable,
 )
-from pacalpy._ext.points cimport Exact, exact_sum, point_of
+from pacalpy._ext.points cimport Exact, closeness, exact_sum, point_of
 from pacalpy._ext.quadrature cimport Quadrature, log_panel_mass, new_quadrature, release
 
 import numpy as np
@@ -205,7 +205,7 @@ cdef class Tail:
                 for i in range(n):
                     out[i] = self.at_place(&work, self.curve.locate(
                         Exact(high[i], low[i]), Offset(sign[i], Length(size[i], log_size[i])),
-                        snap))
+                        closeness(high[i], snap)))
         finally:
             release(&work)
         return result

@@ -13,7 +13,7 @@ from pacalpy._ext.panels cimport (
     NODES, draw_envelope, end_slope, level_in, series_at, span, variable,
 )
 from pacalpy._ext.points cimport (
-    exact_difference, exact_of, exact_product, exact_sum, point_of, snapped,
+    closeness, exact_difference, exact_of, exact_product, exact_sum, point_of, snapped,
 )
 
 import numpy as np
@@ -146,7 +146,8 @@ cdef class Curve:
         with nogil:
             for i in range(n):
                 out[i] = self.level(Exact(high[i], low[i]),
-                                    Offset(sign[i], Length(size[i], log_size[i])), snap)
+                                    Offset(sign[i], Length(size[i], log_size[i])),
+                                    closeness(high[i], snap))
         return result
 
     def log_values(self, const double[::1] x, double lowest):

@@ -196,7 +196,7 @@ cdef class Fit:
         cdef Length limit = length_of(&self.arms[trial.arm]) if side > 0 else ZERO
         cdef Stride stride = next_stride(trial, side, self.depths)
         cdef double width = stride.width, slope, bend
-        cdef bint stopped = self.budget < -1000 or fabs(edge.log) > 1e30
+        cdef bint stopped = self.budget < -1000 or fabs(edge.log) > 1e280
         derivatives(panel, side, &slope, &bend)
         if side > 0 and limit.log != INFINITY:
             if not shorter(edge, limit):

@@ -13,7 +13,7 @@ from libc.stdlib cimport free
 from pacalpy._ext.buffers cimport reserve
 from pacalpy._ext.curve cimport Arm, Curve
 from pacalpy._ext.lengths cimport (
-    Length, Offset, is_plain, log_add, of_log, of_size, offset_of, over, times,
+    Length, Offset, is_plain, log_add, of_log, of_size, offset_of, over, plus, times,
 )
 from pacalpy._ext.points cimport Exact, exact_difference, exact_of, exact_sum
 from pacalpy._ext.sources cimport Request, Source
@@ -74,10 +74,9 @@ cdef class Map(Source):
     cdef Curve curve
     cdef Exact* preimages
     cdef Py_ssize_t count, room
-    cdef double snap
 
-    def __init__(self, Curve curve not None, list preimages, double snap):
-        self.curve, self.snap = curve, snap
+    def __init__(self, Curve curve not None, list preimages):
+        self.curve = curve
         reserve(<void**>&self.preimages, &self.room, len(preimages), sizeof(Exact))
         for x in preimages:
             self.preimages[self.count] = exact_of(x)
@@ -110,8 +109,7 @@ cdef class Map(Source):
         for j in range(request.count):
             found = self.pull(self.preimages[request.index], arm.anchor,
                               Offset(arm.sign, request.distances[j]))
-            request.levels[j] = found.log_elasticity + self.curve.level(
-                found.origin, found.step, self.snap)
+            request.levels[j] = found.log_elasticity + self.curve.level(found.origin, found.step, 0)
         return 0
 
 
@@ -133,8 +131,8 @@ cdef class Power(Map):
 
     cdef double exponent
 
-    def __init__(self, Curve curve not None, list preimages, double snap, double exponent):
-        super().__init__(curve, preimages, snap)
+    def __init__(self, Curve curve not None, list preimages, double exponent):
+        super().__init__(curve, preimages)
         self.exponent = exponent
 
     cdef Preimage pull(self, Exact x, Exact y, Offset step) noexcept nogil:
@@ -208,3 +206,22 @@ cdef class Sinh(Map):
         cdef double b = a + size_of(step), cosh_b = hypot(1.0, b)
         return from_slope(x, asinh(size_of(step) / cosh_a * (b + a) / (b + a * (cosh_b / cosh_a))),
                           1 / cosh_b, size_of(step))
+
+
+cdef class Tanh(Map):
+    """Uses 2 x = log(1 + y) - log(1 - y), so that a step is the sum of two steps in logarithms."""
+
+    cdef Preimage pull(self, Exact x, Exact y, Offset step) noexcept nogil:
+        cdef Exact behind = exact_sum(ONE, signed(y, step.sign))
+        cdef Exact ahead = exact_difference(ONE, signed(y, step.sign))
+        cdef Preimage gained = through_log(behind, Offset(1.0, step.length))
+        cdef Preimage lost = through_log(ahead, Offset(-1.0, step.length))
+        cdef double twice
+        if behind.high == 0:  # from a limit, where x itself is found
+            twice = step.length.log - log(2 - step.length.size)
+            return Preimage(ORIGIN, offset_of(0.5 * step.sign * twice),
+                            -log(fabs(twice) * (1 - 0.5 * step.length.size)))
+        cdef Length both = plus(gained.step.length, lost.step.length)
+        return Preimage(x, Offset(step.sign, times(both, of_size(0.5))), log_add(
+            gained.log_elasticity + over(gained.step.length, both).log,
+            lost.log_elasticity + over(lost.step.length, both).log))

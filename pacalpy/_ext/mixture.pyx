@@ -7,7 +7,7 @@ from pacalpy._ext.buffers cimport reserve
 from pacalpy._ext.curve cimport Arm, Curve, Place
 from pacalpy._ext.lengths cimport Length, Offset, is_plain, of_size, over
 from pacalpy._ext.panels cimport Panel, highest_level
-from pacalpy._ext.points cimport Exact, exact_difference, exact_of, exact_quotient
+from pacalpy._ext.points cimport Exact, closeness, exact_difference, exact_of, exact_quotient
 from pacalpy._ext.sources cimport Request, Source
 from pacalpy._ext.vector cimport LANES, lanes
 
@@ -29,6 +29,7 @@ cdef struct Share:
     const Term* term
     Exact origin
     double sign
+    double snap
     double bound
     Place first
     Place last
@@ -81,9 +82,6 @@ cdef class Mixture(Source):
     cdef inline Offset step(self, const Share* share, Length distance) noexcept nogil:
         return Offset(share.sign, over(distance, share.term.stretch))
 
-    cdef inline double snap_for(self, const Share* share) noexcept nogil:
-        return self.snap / share.term.stretch.size + 1e-30 * fabs(share.origin.high)
-
     cdef Py_ssize_t gather(self, const Arm* arm, const Request* request) noexcept nogil:
         # The terms that reach these distances, with the one of the greatest bound first.
         cdef Length nearest = request.distances[0], farthest = request.distances[request.count - 1]
@@ -102,10 +100,12 @@ cdef class Mixture(Source):
             share.origin = exact_difference(arm.anchor, term.shift)
             if term.factor.high != 1:
                 share.origin = exact_quotient(share.origin, term.factor)
+            share.snap = (closeness(arm.anchor.high, self.snap) / term.stretch.size
+                          + 1e-31 * fabs(share.origin.high))
             share.first = (<Curve>term.curve).locate(share.origin, self.step(share, nearest),
-                                                     self.snap_for(share))
+                                                     share.snap)
             share.last = (<Curve>term.curve).locate(share.origin, self.step(share, farthest),
-                                                    self.snap_for(share))
+                                                    share.snap)
             share.bound = (bound_between(share.first, share.last)
                            + term.log_weight - term.stretch.log)
             if share.bound > self.shares[0].bound:
@@ -144,10 +144,10 @@ cdef class Mixture(Source):
                     if j < request.count:
                         place = (<Curve>term.curve).locate(
                             share.origin, self.step(share, request.distances[j]),
-                            self.snap_for(share))
+                            share.snap)
                     continue
             levels[j] = term.log_weight + (<Curve>term.curve).level(
-                share.origin, self.step(share, request.distances[j]), self.snap_for(share))
+                share.origin, self.step(share, request.distances[j]), share.snap)
             j += 1
             place.arm = NULL
 

@@ -41,6 +41,12 @@ cdef inline Exact exact_quotient(Exact a, Exact b) noexcept nogil:
     return two_sum(high, exact_difference(a, exact_product(Exact(high, 0.0), b)).high / b.high)
 
 
+cdef inline double closeness(double position, double snap) noexcept nogil:
+    # Two anchors are one if they differ by the rounding of both their position and the lengths
+    # around them, which `snap` gives. At 0 that leaves only the rounding of double-doubles.
+    return min(snap, 1e-15 * max(fabs(position), snap))
+
+
 cdef inline Exact snapped(Exact gap, double tolerance) noexcept nogil:
     return Exact(0.0, 0.0) if fabs(gap.high) <= tolerance else gap
 

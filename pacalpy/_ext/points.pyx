@@ -53,6 +53,11 @@ cdef class Point:
     def __truediv__(self, other):
         return point_of(exact_quotient(self.value, exact_of(other)))
 
+    def is_close(self, other, double snap):
+        """Whether it counts as the same anchor, where lengths are rounded by `snap`."""
+        cdef Exact that = exact_of(other)
+        return fabs(exact_difference(self.value, that).high) <= closeness(self.value.high, snap)
+
     def exp(self):
         """To about 1e-31 (1 + |x|), relatively. Beyond 1e300 and 1e-300 it is infinity and 0."""
         if not fabs(self.value.high) < 691:

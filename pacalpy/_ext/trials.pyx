@@ -101,7 +101,7 @@ cdef void assess(Trial* trial, Depths depths, double tolerance) noexcept nogil:
     if panel.in_logs and fabs(panel.centre) > REMOTE:
         trial.tolerance = max(trial.tolerance,
                               min(1e-3, 1e-17 * exp(-trial.top) / fabs(panel.centre)))
-    trial.converged = bottom > NOTHING and panel.error <= trial.tolerance
+    trial.converged = bottom > NOTHING and panel.error <= min(trial.tolerance, max(noise, 1e-3))
     trial.too_steep = trial.converged and most - least > 4 * fabs(trial.top) + 24
     if undefined or bottom <= NOTHING:
         panel.error = INFINITY
@@ -117,14 +117,19 @@ cdef bint is_buried(const Trial* trial, Depths depths) noexcept nogil:
         return False
     while j < NODES - 1 and trial.levels[j] != trial.top:
         j += 1
-    if 0 < j < NODES - 1:
+    if j == 0 or j == NODES - 1:
+        rise = 0.25 * (trial.top - trial.levels[1 if j == 0 else NODES - 2])
+    elif trial.panel.in_logs:  # a bulk beyond the range of doubles has no anchor to show it
         rise = 2 * trial.top - trial.levels[j - 1] - trial.levels[j + 1]
+    if narrowness(&trial.panel) > 300:  # a cliff in what was never fitted accurately
+        return True
     return not isfinite(rise) or trial.top + rise < -depths.trusted
 
 
 cdef void flatten(Trial* trial) noexcept nogil:
     # A series that has not converged may swing far above its samples. A line cannot.
     cdef double values[NODES]
+    trial.panel.power = min(trial.panel.power, 1.0)
     series_values(trial, values)
     cdef double first = values[0], last = values[NODES - 1]
     if fabs(last - first) > 1e12:  # the higher end would be lost to rounding

@@ -65,9 +65,10 @@ def superpose(
     require_at_most(_MANY_PAIRS, size, "break points and bumps in one mixture", _FEWER_PIECES)
     snaps = {id(part): part.snap for part in parts}
     snap = min(snaps[id(density)] * abs(float(factor)) for density, _, factor, _ in terms)
+    snap = snap if len(terms) > 1 else 0.0
     intervals = [i for t in terms for i in supports.moved(t.density.support, t.factor, t.shift)]
     whole = supports.union(intervals, snap)
-    support = supports.within(whole, window, min(snap, 0.5 * (window[1] - window[0]).high))
+    support = supports.within(whole, window, snap)
     if not support:
         return None
     if len(terms) == 1 and support == whole:

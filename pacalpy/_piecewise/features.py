@@ -34,7 +34,7 @@ def thinned(features: Iterable[Feature], snap: float = 0.0) -> tuple[Feature, ..
     for feature in sorted(features):
         if feature.blur > 0:
             blurred.append(feature)
-        elif not breaks or (feature.at - breaks[-1].at).high > snap:
+        elif not breaks or not feature.at.is_close(breaks[-1].at, snap):
             breaks.append(feature)
         elif feature.order < breaks[-1].order:
             breaks[-1] = feature

@@ -101,14 +101,17 @@ def fit_levels(
 
 def _observed_features(density: Density, snap: float) -> tuple[Feature, ...]:
     """The planned features, corrected by what the fit found: the poles, and the bulk."""
+    outline = density.curve.outline()
+    anchors = {arm[0] for arm in outline}
     features = [
         feature
         for feature in density.features
-        if feature.order < SMOOTH_ORDER and not _is_remote(feature, density)
+        if feature.order < SMOOTH_ORDER
+        and (not _is_remote(feature, density) if feature.blur else feature.at in anchors)
     ]
     declared = {feature.at for feature in density.features if feature.blur == 0}
     ends = {end for interval in density.support for end in interval}
-    for anchor, _, _, power, _ in density.curve.outline():
+    for anchor, _, _, power, _ in outline:
         if power < 1 - 1e-9:
             features.append(Feature(anchor, power))
         elif anchor in ends and anchor not in declared and power < SMOOTH_ORDER:
@@ -131,11 +134,11 @@ def _forecasts(feature: Feature, median: Point, width: float) -> bool:
 
 
 def _is_remote(feature: Feature, density: Density) -> bool:
-    """Whether a feature lies outside the support, or too deep in a tail to matter."""
+    """Whether a bump lies outside the support, or too deep in a tail to matter."""
     at, reach = feature.at.high, 40 * feature.blur
     if at + reach < density.support[0][0].high or at - reach > density.support[-1][1].high:
         return True
-    if len(density.features) < 16 or feature.blur == 0:
+    if len(density.features) < 16:
         return False
     below = density.tail(False).log_mass(feature.at.high + feature.blur)
     above = density.tail(True).log_mass(feature.at.high - feature.blur)

@@ -91,7 +91,8 @@ def _rough_places(density: Density) -> Iterator[tuple[float, float, float]]:
             if far - near < _SMOOTH_WIDTH or is_inner:
                 reach = min(far, near + _SMOOTH_WIDTH)
                 low, high = sorted((anchor.high + side * near, anchor.high + side * reach))
-                yield low, high, math.exp(log_mass) * (reach / far) ** min(power, 1.0)
+                share = (reach / far) ** min(power, 1.0) if reach < far else 1.0
+                yield low, high, math.exp(log_mass) * share
 
 
 def _windowed(density: Density, windows: list[tuple[int, int]], inside: bool) -> Density:

@@ -62,10 +62,10 @@ def lay_out(
     return arms
 
 
-def _is_inside(at: Point, ends: list[Point], margin: float) -> bool:
+def _is_inside(at: Point, ends: list[Point], snap: float) -> bool:
     index = bisect_left(ends, at)
-    return (
-        index % 2 == 1 and (at - ends[index - 1]).high > margin and (ends[index] - at).high > margin
+    return index % 2 == 1 and not (
+        ends[index - 1].is_close(at, snap) or ends[index].is_close(at, snap)
     )
 
 

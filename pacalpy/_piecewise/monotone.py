@@ -26,7 +26,7 @@ HALF_TURN: Interval = (-RIGHT_ANGLE, RIGHT_ANGLE)
 class Monotone:
     """A function g that is smooth and monotone inside its domain."""
 
-    source: Callable[[Curve, list[Point], float], Source]
+    source: Callable[[Curve, list[Point]], Source]
     precisely: Callable[[Any, Any], Any]  # g, given an mpmath context and a number of it
     domain: Interval
     limits: Interval  # g at the two ends of the domain
@@ -58,11 +58,15 @@ ATAN = Monotone(
 SINH = Monotone(
     maps.Sinh, lambda mp, x: mp.sinh(x), LINE, LINE, lambda _, y: math.hypot(1, y), centre=0.0
 )
+TANH = Monotone(
+    maps.Tanh, lambda mp, x: mp.tanh(min(max(x, -400), 400)), LINE, (-ONE, ONE),
+    lambda x, _: math.cosh(min(abs(x), 700)) ** -2, centre=0.0,
+)  # fmt: skip
 
 
 def power(exponent: float) -> Monotone:
     return Monotone(
-        lambda curve, preimages, snap: maps.Power(curve, preimages, snap, exponent),
+        lambda curve, preimages: maps.Power(curve, preimages, exponent),
         lambda mp, x: x ** mp.mpf(exponent),
         POSITIVE_HALF,
         POSITIVE_HALF if exponent > 0 else (INFINITY, ZERO),
@@ -74,8 +78,7 @@ def power(exponent: float) -> Monotone:
 
 def push_forward(density: Density, function: Monotone) -> Density | None:
     """The density of g(X), for the part of X in the domain. None if there is no such part."""
-    snap = density.snap
-    inside = supports.within(density.support, function.domain, snap)
+    inside = supports.within(density.support, function.domain, density.snap)
     if not inside:
         return None
     images = _Images(function, density.curve.finest)
@@ -99,7 +102,7 @@ def push_forward(density: Density, function: Monotone) -> Density | None:
             features.append(Feature(y, order, width))
 
     def source_for(arms: Sequence[Arm]) -> Source:
-        return function.source(density.curve, [images.preimage[arm.anchor] for arm in arms], snap)
+        return function.source(density.curve, [images.preimage[arm.anchor] for arm in arms])
 
     return fit_density(source_for, support, features, density.depth, operands=[density])
 
@@ -159,7 +162,7 @@ class _Images:
         if not abs(y.high) < 1e300:
             return Point(math.copysign(math.inf, y.high))
         for limit in function.limits:
-            if abs((y - limit).high) <= max(1e-31 * abs(limit.high), 1e-300) < math.inf:
+            if abs((y - limit).high) <= max(1e-15 * abs(limit.low), 1e-300):
                 return limit
         return y
 

@@ -20,10 +20,10 @@ def as_point(x: Point | float) -> Point:
 
 
 def union(intervals: Iterable[Interval], snap: float = 0.0) -> Support:
-    """Intervals that overlap, or come within `snap` of each other, become one."""
+    """Intervals that overlap, or miss each other only by rounding, become one."""
     merged: list[Interval] = []
     for low, high in sorted(intervals):
-        if merged and (low <= merged[-1][1] or (low - merged[-1][1]).high <= snap):
+        if merged and (low <= merged[-1][1] or low.is_close(merged[-1][1], snap)):
             merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
         elif low < high:
             merged.append((low, high))
@@ -31,9 +31,9 @@ def union(intervals: Iterable[Interval], snap: float = 0.0) -> Support:
 
 
 def within(support: Iterable[Interval], window: Interval, snap: float = 0.0) -> Support:
-    """The part of a support inside a window, without slivers narrower than `snap`."""
+    """The part of a support inside a window, without slivers that only rounding makes."""
     clipped = ((max(low, window[0]), min(high, window[1])) for low, high in support)
-    return tuple((low, high) for low, high in clipped if low < high and (high - low).high > snap)
+    return tuple((low, high) for low, high in clipped if low < high and not low.is_close(high, snap))
 
 
 def moved(support: Support, factor: Point | float, shift: Point | float) -> Support:
