@@ -1,0 +1,19 @@
+"""A value with its uncertainty, rounded as JCGM 100 (7.2.6) asks: both to the same place."""
+
+import math
+from decimal import Context, Decimal
+
+_EXACT = Context(prec=1000)  # more digits than lie between the largest double and the least
+
+
+def plus_minus(value: float, uncertainty: float, digits: int) -> str:
+    """Such as ``0.405 ± 0.078`` or ``(1.602 ± 0.012)e-19``, for so many digits of uncertainty."""
+    if not (math.isfinite(value) and 0 < uncertainty < math.inf):
+        return f"{value:.15g} ± {uncertainty:g}"
+    rounded = Decimal(f"{uncertainty:.{digits - 1}e}")
+    centre = Decimal(value).quantize(rounded, context=_EXACT)
+    power = max(centre.copy_abs(), rounded).adjusted()
+    if -4 <= power < 6 or (power > 0 and rounded.adjusted() < digits):
+        return f"{centre:zf} ± {rounded:f}"
+    centre, rounded = (number.scaleb(-power, _EXACT) for number in (centre, rounded))
+    return f"({centre:zf} ± {rounded:f})e{power:+03d}"

@@ -1,0 +1,1 @@
+"""Pictures of functions and laws. Importing any module here loads matplotlib."""
