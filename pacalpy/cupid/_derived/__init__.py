@@ -1,0 +1,1 @@
+"""CUPID's laws that are built from other laws."""

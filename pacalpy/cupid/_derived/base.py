@@ -1,0 +1,92 @@
+"""What CUPID's derived laws share: each argument is a copy with parameters of its own."""
+
+from collections.abc import Collection
+from typing import Any, cast
+
+from pacalpy._base.limits import MOST_NODES, require_at_most
+from pacalpy._base.typing import Floats
+from pacalpy._families.family import Family
+from pacalpy._variables.defined import Defined
+from pacalpy._variables.distr import Distr
+from pacalpy._variables.graph import post_order
+from pacalpy._variables.node import Node
+from pacalpy._variables.parameters import slots
+from pacalpy._variables.pointwise import Query
+
+
+class Derived(Distr):
+    """A new variable whose law is built from those of others."""
+
+    __module__ = "pacalpy.cupid"
+
+    # The arguments of which one value is drawn, and used only as a number. Making one of those a
+    # mixture makes this law the same mixture.
+    _drawn_once: Collection[str] = ()
+    _has_no_atoms = False  # True only where that is known without a fit
+
+    def _part(self, name: str, value: Distr, fixed: bool | int = False) -> Distr:
+        """Check and record an argument that is a law.
+
+        `fixed` is True if fits should leave all its parameters alone, or the number, from 1, of
+        the only such one.
+        """
+        if not isinstance(value, Distr):
+            raise TypeError(
+                f"{self._title()}: {name} must be a distribution, got {value!r:.80}. "
+                "For a fixed value use Constant(c)."
+            )
+        places = [] if fixed is False else list(slots(value))
+        places = places if isinstance(fixed, bool) else places[fixed - 1 : fixed]
+        to_fix = {(id(node), i) for node, i in places if node._arguments[i].code != "f"}
+        earlier = {id(node) for part in self._operands for node in _members(part)}
+        if to_fix or (earlier and any(id(node) in earlier for node in _members(value))):
+            value = _twin(value, to_fix)
+        return self._operand(name, value)
+
+
+class Expression(Derived, Defined):
+    """A derived law that is a formula in its arguments."""
+
+
+def clone(node: Any) -> Any:
+    """A second node that shares everything with the first, fitted laws included."""
+    other = object.__new__(type(node))
+    other.__dict__.update(node.__dict__)
+    return other
+
+
+def _members(root: Node) -> list[Node]:
+    nodes = list(post_order(root, lambda node: node._operands))
+    require_at_most(MOST_NODES // 2, len(nodes), "nodes in one argument", "Use ConvolutionIID.")
+    return nodes
+
+
+def _twin(root: Distr, to_fix: Collection[tuple[int, int]]) -> Distr:
+    """The same expression in new nodes, with the code f at these (id of a node, place)s."""
+    new: dict[int, Node] = {}
+    for node in _members(root):
+        new[id(node)] = clone(node)
+        new[id(node)]._arguments = tuple(
+            argument._replace(value=new[id(argument.value)])
+            if isinstance(argument.value, Node)
+            else argument._replace(code="f" if (id(node), i) in to_fix else argument.code)
+            for i, argument in enumerate(node._arguments)
+        )
+    return cast(Distr, new[id(root)])
+
+
+def family_of(X: Distr) -> Family | None:
+    """The continuous family that X is, under whatever name and parameters."""
+    while isinstance(X, Defined) and not X._operands:
+        X = X._definition
+    return X if isinstance(X, Family) else None
+
+
+def has_no_atoms(X: Distr) -> bool:
+    """Whether X is plainly continuous. False does not mean that it has atoms."""
+    return X._has_no_atoms if isinstance(X, Derived) else family_of(X) is not None
+
+
+def by_formula(X: Distr, query: Query, x: Floats) -> Floats | None:
+    """What closed forms say of a plainly continuous X, with nan where they do not hold."""
+    return X._closed_form(query, x) if has_no_atoms(X) else None
