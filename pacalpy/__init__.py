@@ -76,6 +76,7 @@ from pacalpy._variables.iid import (
 from pacalpy._variables.mixtures import MixDistr
 
 if _typing.TYPE_CHECKING:
+    from pacalpy import cupid as cupid
     from pacalpy._legacy.display import show
     from pacalpy._legacy.settings import params
 
@@ -84,6 +85,7 @@ __version__ = "0.1.0"
 # Names that are loaded on first use, so that importing stays quick: name -> module.
 _LAZY: dict[str, str] = {
     "compat": "pacalpy.compat",
+    "cupid": "pacalpy.cupid",
     "distr": "pacalpy._legacy.paths",
     "segments": "pacalpy._legacy.paths",
     "standard_distr": "pacalpy._legacy.paths",

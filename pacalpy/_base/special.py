@@ -79,7 +79,7 @@ def log_beta_kernel(a: float, b: float, offset: Floats, log_x: Floats, log_y: Fl
     )
 
 
-def log_poisson(k: Floats, mean: float, excess: Floats | None = None) -> Floats:
+def log_poisson(k: Floats, mean: Floats | float, excess: Floats | None = None) -> Floats:
     """log(mean^k e^-mean / Gamma(k + 1)) for real k >= 0. `excess` is mean - k, if known better."""
     count = np.where(k > 0, k, 1.0)
     excess = mean - count if excess is None else excess

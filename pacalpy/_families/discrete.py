@@ -24,6 +24,7 @@ from pacalpy._base.special import log_binomial, log_poisson
 from pacalpy._base.typing import Array, Floats
 from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr
+from pacalpy._variables.pointwise import Query
 
 _MASS = Domain("above 0 and at most 1.01", 0, 1.01, includes_high=True)
 
@@ -136,27 +137,77 @@ def counting_atoms(
     return gathered(points, np.exp(logs), np.zeros_like(points), logs, limits)
 
 
-class BinomialDistr(DiscreteDistr):
+class Counting(DiscreteDistr):
+    """A law on the whole numbers in `_limits`. A subclass gives `_log_mass` and `_known_moments`.
+
+    Masses come from the formula, so a likelihood needs no list of atoms.
+    """
+
+    _limits: tuple[float, float] = (0.0, math.inf)
+
+    def _log_mass(self, k: Floats) -> Floats:
+        """For whole k within the limits, if those are not equal."""
+        raise TypeError(f"{self._title()} does not give its masses.")
+
+    def _mass(self, k: Floats) -> Floats:
+        return np.exp(self._log_mass(k))
+
+    def _bulk(self, depth: float) -> tuple[float, float]:
+        """A centre and a spread. From eight spreads out, the masses must only fall."""
+        return self.mean(), self.std()
+
+    def _atoms(self, depth: float) -> Atoms | None:
+        if self._limits[0] == self._limits[1]:
+            return atom_at(self._limits[0])
+        return counting_atoms(self._log_mass, *self._bulk(depth), self._limits, depth)
+
+    def _total(self, atoms: Atoms) -> float:
+        return 1.0
+
+    def _bounds(self) -> tuple[float, float]:
+        return float(self._limits[0]), float(self._limits[1])
+
+    def _closed_form(self, query: Query, x: Floats) -> Floats | None:
+        low, high = self._limits
+        if query not in ("pdf", "pmf", "logpdf") or low == high:
+            return None
+        formula, nothing = (self._log_mass, -np.inf) if query == "logpdf" else (self._mass, 0.0)
+        is_atom = (low <= x) & (x <= high) & (x == np.rint(x)) & np.isfinite(x)
+        values = np.where(np.isnan(x), np.nan, nothing)
+        counts, where = np.unique(x[is_atom], return_inverse=True)
+        with np.errstate(all="ignore"):
+            values[is_atom] = formula(counts)[where]
+        return values
+
+
+class BinomialDistr(Counting):
     """The number of successes in n trials, each with probability p."""
 
     def __init__(self, n: int, p: float, sym: Any = None) -> None:
         Distr.__init__(self, sym=sym)
         self.n: int = self._parameter("n", n, whole_from(0), "f")
         self.p: float = self._parameter("p", p, PROBABILITY)
+        self._limits = (self.n if self.p == 1 else 0, self.n if self.p > 0 else 0)
+        # For few trials the plain product is exact to a few roundings.
+        self._is_plain = self.n <= 50 and min(self.p, 1 - self.p) > 1e-5
+
+    def _log_mass(self, k: Floats) -> Floats:
+        return log_binomial(k, self.n, float(self.p))
+
+    def _mass(self, k: Floats) -> Floats:
+        if not self._is_plain:
+            return super()._mass(k)
+        ways = np.array([math.comb(self.n, int(i)) for i in k], dtype=float)
+        return ways * self.p**k * (1 - self.p) ** (self.n - k)
 
     def _atoms(self, depth: float) -> Atoms | None:
-        n, p = self.n, float(self.p)
-        if n == 0 or p in (0, 1):
-            return atom_at(n * p)
-        if n <= 50 and min(p, 1 - p) > 1e-5:  # the plain product is exact to a few roundings
-            k = np.arange(n + 1.0)
-            ways = np.array([math.comb(n, i) for i in range(n + 1)], dtype=float)
-            return gathered(k, ways * p**k * (1 - p) ** (n - k))
-        spread = math.sqrt(n * p * (1 - p))
-        return counting_atoms(lambda k: log_binomial(k, n, p), n * p, spread, (0, n), depth)
+        if not self._is_plain:
+            return super()._atoms(depth)
+        k = np.arange(self.n + 1.0)
+        return gathered(k, self._mass(k))
 
-    def _total(self, atoms: Atoms) -> float:
-        return 1.0
+    def _known_moments(self) -> tuple[float, float]:
+        return self.n * self.p, math.sqrt(self.n * self.p * (1 - self.p))
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
         return rng.binomial(self.n, self.p, n).astype(float)

@@ -32,3 +32,7 @@ class Defined(Distr):
 
     def _known_moments(self) -> tuple[float, float] | None:
         return None if self._operands else self._definition._known_moments()
+
+    def _bounds(self) -> tuple[float, float]:
+        is_known = type(self._definition)._bounds is not Distr._bounds and not self._operands
+        return self._definition._bounds() if is_known else super()._bounds()

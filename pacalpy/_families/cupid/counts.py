@@ -1,0 +1,263 @@
+"""Laws on the whole numbers, and constants."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from pacalpy._algebra.atoms import FEWER_ATOMS, Atoms, gathered
+from pacalpy._base.checks import (
+    INTEGER,
+    NON_NEGATIVE,
+    POSITIVE,
+    PROBABILITY,
+    Domain,
+    require_ordered,
+    require_row,
+    whole_from,
+)
+from pacalpy._base.limits import MOST_ATOMS, require_at_most
+from pacalpy._base.special import log_binomial, log_one_minus_exp, log_poisson
+from pacalpy._base.typing import Array, Floats
+from pacalpy._families.discrete import (
+    BinomialDistr,
+    ConstDistr,
+    Counting,
+    DiscreteDistr,
+    poisson_atoms,
+)
+from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH
+from pacalpy._variables.defined import Defined
+from pacalpy._variables.node import Argument, Node, Text
+from pacalpy._variables.pointwise import Query
+
+POSITIVE_SHARE = Domain("above 0 and at most 1", 0, 1, includes_high=True)
+
+
+class ConstantD(Defined):
+    """One atom at c."""
+
+    _is_random = False
+
+    def __init__(self, c: float) -> None:
+        self._define(ConstDistr(self._parameter("c", c)))
+
+
+class ConstantC(ConstantD):
+    """One atom at c, as `ConstantD`. CUPID counts this one as continuous."""
+
+
+class Binomial(Defined):
+    """The number of successes in n trials, each with probability p."""
+
+    def __init__(self, n: int, p: float) -> None:
+        n = self._parameter("n", n, whole_from(1), "f")
+        self._define(BinomialDistr(n, self._parameter("p", p, PROBABILITY)))
+
+
+class BinomialMixed(DiscreteDistr):
+    """The number of successes in one trial for each probability in ps."""
+
+    def __init__(self, ps: Array) -> None:
+        self._ps: list[float] = require_row(self._title(), "ps", ps, PROBABILITY).tolist()
+        self._arguments = tuple(
+            Argument(f"ps[{i}]", p, PROBABILITY, "f") for i, p in enumerate(self._ps)
+        )
+
+    def _rebuilt(self, values: Sequence[Any]) -> Node:
+        return BinomialMixed(values)
+
+    def _format(self, arguments: Sequence[Text]) -> Text:
+        return super()._format([Text(f"[{', '.join(argument.text for argument in arguments)}]")])
+
+    def _atoms(self, depth: float) -> Atoms | None:
+        uncertain = [p for p in self._ps if 0 < p < 1]
+        masses, logs = np.ones(1), None
+        for p in uncertain:
+            masses = np.convolve(masses, [1 - p, p])
+        if depth > USUAL_DEPTH:  # the same recurrence, for the masses that underflow
+            logs = np.zeros(1)
+            for p in uncertain:
+                failed, succeeded = np.append(logs, -np.inf), np.append(-np.inf, logs)
+                logs = np.logaddexp(failed + math.log1p(-p), succeeded + math.log(p))
+        points = self._ps.count(1.0) + np.arange(masses.size, dtype=float)
+        return gathered(points, masses, None, logs, (points[0], points[-1]))
+
+    def _known_moments(self) -> tuple[float, float]:
+        return math.fsum(self._ps), math.sqrt(math.fsum(p * (1 - p) for p in self._ps))
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        return sum((rng.random(n) < p for p in self._ps), np.zeros(n))
+
+
+class Poisson(Counting):
+    """Poisson's law with this mean. No part of its tail is cut off."""
+
+    def __init__(self, mean: float) -> None:
+        self._mean: float = self._parameter("mean", mean, NON_NEGATIVE)
+        self._limits = (0.0, math.inf if self._mean else 0.0)
+
+    def _log_mass(self, k: Floats) -> Floats:
+        return log_poisson(k, self._mean)
+
+    def _known_moments(self) -> tuple[float, float]:
+        return self._mean, math.sqrt(self._mean)
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        return rng.poisson(self._mean, n).astype(float)
+
+
+class Geometric(Counting):
+    """The number of the first successful trial: 1, 2, ... Each succeeds with probability p."""
+
+    def __init__(self, p: float) -> None:
+        self._p: float = self._parameter("p", p, POSITIVE_SHARE)
+        self._limits = (1.0, math.inf if self._p < 1 else 1.0)
+
+    def _log_mass(self, k: Floats) -> Floats:
+        return math.log(self._p) + (k - 1) * math.log1p(-self._p)
+
+    def _mass(self, k: Floats) -> Floats:
+        return self._p * np.exp((k - 1) * math.log1p(-self._p))
+
+    def _closed_form(self, query: Query, x: Floats) -> Floats | None:
+        # With a small p there are too many atoms to list, so every query has its formula.
+        if query in ("pdf", "pmf", "logpdf") or self._p == 1:
+            return super()._closed_form(query, x)
+        step = math.log1p(-self._p)
+        with np.errstate(all="ignore"):
+            if query in ("quantile", "isf"):
+                # A probability that misses a step of the cdf only by rounding is that step.
+                tail = (
+                    np.log(x * (1 + 4 * EPSILON)) if query == "isf" else np.log1p(x * (EPSILON - 1))
+                )
+                trials = np.maximum(np.ceil(tail / step * (1 - 4 * EPSILON)), 1.0)
+                trials[(x == 1) & (query == "quantile")] = math.inf
+                return np.where((x >= 0) & (x <= 1), trials, np.nan)
+            logs = np.floor(np.maximum(x, 0)) * step
+            if query.endswith("sf"):
+                return logs + 0.0 if query == "logsf" else np.exp(logs)
+            return log_one_minus_exp(logs) if query == "logcdf" else -np.expm1(logs)
+
+    def _known_moments(self) -> tuple[float, float]:
+        return 1 / self._p, math.sqrt(1 - self._p) / self._p
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        return 1 + np.floor(rng.standard_exponential(n) / -np.log1p(-self._p))
+
+
+class NegativeBinomial(Counting):
+    """The number of failures before success number n, which need not be whole."""
+
+    def __init__(self, n: float, p: float) -> None:
+        self._n: float = self._parameter("n", n, POSITIVE, "f")
+        self._p: float = self._parameter("p", p, POSITIVE_SHARE)
+        self._limits = (0.0, math.inf if self._p < 1 else 0.0)
+
+    def _log_mass(self, k: Floats) -> Floats:
+        # n / (n + k) times a binomial mass, which is that of two Poisson counts given their total.
+        n, p, trials = np.full(k.shape, float(self._n)), self._p, self._n + k
+        excess = k * p - n * (1 - p)
+        both = log_poisson(n, trials * p, excess) + log_poisson(k, trials * (1 - p), -excess)
+        logs = both - log_poisson(trials, trials) - np.log1p(k / n)
+        return np.where(k > 0, logs, n * math.log(p))
+
+    def _known_moments(self) -> tuple[float, float]:
+        failures = self._n * (1 - self._p)
+        return failures / self._p, math.sqrt(failures) / self._p
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        return rng.negative_binomial(self._n, self._p, n).astype(float)
+
+
+class Hypergeometric(Counting):
+    """The number of white balls among n drawn without replacement from total, of which white are."""
+
+    def __init__(self, total: int, white: int, n: int) -> None:
+        total = self._parameter("total", total, whole_from(1), "f")
+        white = self._parameter("white", white, whole_from(0), "f")
+        n = self._parameter("n", n, whole_from(0))
+        require_ordered(self._title(), strictly=False, white=white, total=total)
+        require_ordered(self._title(), strictly=False, n=n, total=total)
+        self._urn = white, total - white, n
+        self._limits = (max(0, n + white - total), min(white, n))
+
+    def _log_mass(self, k: Floats) -> Floats:
+        # Two binomial counts given their total. Any p would do, and this one keeps terms small.
+        white, black, n = self._urn
+        p = n / (white + black)
+        both = log_binomial(k, white, p) + log_binomial(n - k, black, p)
+        return both - log_binomial(np.array([float(n)]), white + black, p)
+
+    def _known_moments(self) -> tuple[float, float]:
+        white, black, n = self._urn
+        total = white + black
+        variance = n * white * black * (total - n) / (total**2 * max(total - 1, 1))
+        return n * white / total, math.sqrt(variance)
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        if max(self._urn) >= 10**9:  # NumPy's limit
+            return super()._draw(n, rng)
+        return rng.hypergeometric(*self._urn, n).astype(float)
+
+
+class NeymanA(Counting):
+    """Neyman's type A law: the total of ``Poisson(m1)`` clusters, each of size ``Poisson(m2)``."""
+
+    def __init__(self, m1: float, m2: float) -> None:
+        self._m1: float = self._parameter("m1", m1, POSITIVE)
+        self._m2: float = self._parameter("m2", m2, POSITIVE)
+
+    def _log_mass(self, k: Floats) -> Floats:
+        blocks = np.array_split(np.maximum(k, 1), 1 + k.size // 2000)
+        logs = np.concatenate([self._log_sum_over_clusters(block[:, None]) for block in blocks])
+        return np.where(k > 0, logs, self._m1 * math.expm1(-self._m2))
+
+    def _log_sum_over_clusters(self, k: Floats) -> Floats:
+        # The terms form one smooth peak in the number of clusters, so a wide one may be summed
+        # in strides of half its width: that is the trapezoidal rule, with an error of exp(-8 pi^2).
+        peak = k / special.wrightomega(np.log(k) + self._m2 - math.log(self._m1))
+        stride = np.maximum(np.floor(0.5 * peak / np.sqrt(peak + k)), 1)
+        clusters = np.maximum(np.rint(peak) - 48 * stride, 1) + stride * np.arange(97)
+        terms = log_poisson(clusters, self._m1) + log_poisson(k + 0 * clusters, self._m2 * clusters)
+        return np.asarray(special.logsumexp(terms, axis=1) + np.log(stride[:, 0]))
+
+    def _bulk(self, depth: float) -> tuple[float, float]:
+        # Large clusters give a peak for each number of them, with deep valleys between.
+        clusters = poisson_atoms(self._m1, depth)
+        assert clusters is not None
+        return self.mean(), max(self.std(), self._m2 * (clusters.points[-1] + 1 - self._m1) / 8)
+
+    def _known_moments(self) -> tuple[float, float]:
+        return self._m1 * self._m2, math.sqrt(self._m1 * self._m2 * (1 + self._m2))
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        return rng.poisson(self._m2 * rng.poisson(self._m1, n)).astype(float)
+
+
+class UniformInt(Counting):
+    """Equal masses on the whole numbers from lo to hi, both included."""
+
+    def __init__(self, lo: int, hi: int) -> None:
+        lo, hi = self._parameter("lo", lo, INTEGER), self._parameter("hi", hi, INTEGER)
+        require_ordered(self._title(), strictly=False, lo=lo, hi=hi)
+        self._limits, self._count = (lo, hi), hi - lo + 1
+
+    def _log_mass(self, k: Floats) -> Floats:
+        return np.full(k.shape, -math.log(self._count))
+
+    def _mass(self, k: Floats) -> Floats:
+        return np.full(k.shape, 1 / self._count)
+
+    def _atoms(self, depth: float) -> Atoms | None:
+        require_at_most(MOST_ATOMS, self._count, "atoms", FEWER_ATOMS)
+        points = self._limits[0] + np.arange(self._count, dtype=float)
+        return gathered(points, self._mass(points))
+
+    def _known_moments(self) -> tuple[float, float]:
+        return sum(self._limits) / 2, math.sqrt((self._count**2 - 1) / 12)
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        return self._limits[0] + rng.integers(self._count, size=n).astype(float)

@@ -1,0 +1,201 @@
+"""Laws of a rising function of one standard normal variable, its *score*."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.checks import NON_NEGATIVE, POSITIVE
+from pacalpy._base.special import LOG_ROOT_TWO_PI
+from pacalpy._base.typing import Floats
+from pacalpy._ext.points import Point
+from pacalpy._families.cupid.shared import (
+    NEGLIGIBLE_SHAPE,
+    log_exprel,
+    log_ratio,
+    placed,
+    rising_root,
+)
+from pacalpy._families.family import Family, Shape
+from pacalpy._families.symmetric import NormalDistr
+from pacalpy._piecewise.positions import Abscissae
+from pacalpy._piecewise.support import ONE, ZERO
+from pacalpy._variables.defined import Defined
+
+
+class OfNormal(Family):
+    """A subclass gives the function both ways, and its `_shape`."""
+
+    def _score(self, z: Abscissae) -> tuple[Floats, Floats]:
+        """The score, and the logarithm of its derivative in z."""
+        raise TypeError(f"{self._title()} does not give its score.")
+
+    def _from_score(self, score: Floats) -> Floats | None:
+        return None
+
+    def _logpdf(self, z: Abscissae) -> Floats:
+        score, log_slope = self._score(z)
+        return log_slope - 0.5 * score**2 - LOG_ROOT_TWO_PI
+
+    def _cdf(self, z: Abscissae) -> Floats:
+        return special.ndtr(self._score(z)[0])
+
+    def _sf(self, z: Abscissae) -> Floats:
+        return special.ndtr(-self._score(z)[0])
+
+    def _quantile(self, p: Floats) -> Floats | None:
+        return self._from_score(special.ndtri(p))
+
+    def _isf(self, q: Floats) -> Floats | None:
+        return self._from_score(-special.ndtri(q))
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats | None:
+        return self._from_score(rng.standard_normal(n))
+
+
+_WIDEST_LOG = 18.0  # for a larger sigma, the variance of exp(sigma Z) is near or past overflow
+
+
+class Lognormal(OfNormal):
+    """The law of exp(X), for X normal with mean mu and standard deviation sigma."""
+
+    def __init__(self, mu: float, sigma: float) -> None:
+        mu = self._parameter("mu", mu)
+        self._sigma: float = self._parameter("sigma", sigma, POSITIVE)
+        self._place(scale=Point(mu).exp())
+
+    def _shape(self) -> Shape:
+        return Shape(1.0, min(1.0, self._sigma), low=0.0)
+
+    def _score(self, z: Abscissae) -> tuple[Floats, Floats]:
+        log_z = z.log_positive()
+        return log_z / self._sigma, -log_z - math.log(self._sigma)
+
+    def _from_score(self, score: Floats) -> Floats:
+        return np.exp(self._sigma * score)
+
+    def _moments(self) -> tuple[float, float] | None:
+        if self._sigma > _WIDEST_LOG:
+            return None
+        square = self._sigma**2
+        return math.exp(square / 2), math.exp(square) * math.expm1(square)
+
+
+def _lognormal(mean: float, cv: float) -> Family:
+    square = math.log1p(cv * cv)
+    return placed(Lognormal(0, math.sqrt(square)), scale=Point(-square / 2).exp() * mean)
+
+
+class LognormalMCV(Defined):
+    """The lognormal law with this mean and coefficient of variation."""
+
+    def __init__(self, mean: float, cv: float) -> None:
+        mean = self._parameter("mean", mean, POSITIVE)
+        self._define(_lognormal(mean, self._parameter("cv", cv, POSITIVE)))
+
+
+class LognormalMS(Defined):
+    """The lognormal law with this mean and standard deviation."""
+
+    def __init__(self, mean: float, sd: float) -> None:
+        mean = self._parameter("mean", mean, POSITIVE)
+        self._define(_lognormal(mean, self._parameter("sd", sd, POSITIVE) / mean))
+
+
+class _Skewed(OfNormal):
+    """(exp(g Z) - 1) / g for g other than 0: a lognormal law that ends at -1 / g."""
+
+    def __init__(self, g: float) -> None:
+        self._g: float = self._parameter("g", g)
+        self._end = -ONE / self._g
+
+    def _shape(self) -> Shape:
+        bulk = Shape(0.0, min(1.0, 1 / abs(self._g)))
+        return bulk._replace(low=self._end) if self._g > 0 else bulk._replace(high=self._end)
+
+    def _score(self, z: Abscissae) -> tuple[Floats, Floats]:
+        exponent = log_ratio(z, ZERO, self._end)
+        return exponent / self._g, -exponent
+
+    def _from_score(self, score: Floats) -> Floats:
+        return np.expm1(self._g * score) / self._g
+
+    def _moments(self) -> tuple[float, float] | None:
+        if abs(self._g) > _WIDEST_LOG:
+            return None
+        square = self._g**2
+        return math.expm1(square / 2) / self._g, math.exp(square) * math.expm1(square) / square
+
+
+def _skewed(g: float) -> Family:
+    return _Skewed(g) if abs(g) > NEGLIGIBLE_SHAPE else NormalDistr()
+
+
+class GenNor2(Defined):
+    """The law of xi + scale (1 - exp(-kappa Z)) / kappa. With kappa = 0 it is normal."""
+
+    def __init__(self, xi: float, scale: float, kappa: float) -> None:
+        xi = self._parameter("xi", xi)
+        scale = self._parameter("scale", scale, POSITIVE)
+        self._define(placed(_skewed(-self._parameter("kappa", kappa)), xi, scale))
+
+
+class _Elongated(OfNormal):
+    """(exp(g Z) - 1) / g times exp(h Z^2 / 2), for h > 0."""
+
+    def __init__(self, g: float, h: float) -> None:
+        self._g: float = self._parameter("g", g)
+        self._h: float = self._parameter("h", h, POSITIVE)
+
+    def _shape(self) -> Shape:
+        # On its short side the law would end at -1 / g, but for h, which blurs that end.
+        g, h = abs(self._g), self._h
+        score = (math.log1p(g * g / h) + 1) / max(g, 0.1)
+        is_sharp = g > 0.1 and h * score**2 < 1
+        edge = [(-math.exp(0.5 * h * score**2) / self._g, h * score / g / g)] if is_sharp else []
+        return Shape(0.0, 1 / max(1.0, g, math.sqrt(h)), bumps=edge)
+
+    def _score(self, z: Abscissae) -> tuple[Floats, Floats]:
+        sign = np.where(z.value < 0, -1.0, 1.0)
+        g, h, target = sign * self._g, self._h, np.maximum(z.log_distance(), -700)
+
+        def log_size_and_slope(log_t: Floats) -> tuple[Floats, Floats]:
+            """log |z| and log |z'| at the score sign * t."""
+            t = np.exp(log_t)
+            skew, stretch = log_t + log_exprel(g * t), 0.5 * h * t * t
+            return skew + stretch, np.logaddexp(g * t, math.log(h) + log_t + skew) + stretch
+
+        def miss(log_t: Floats) -> tuple[Floats, Floats]:
+            t = np.exp(log_t)
+            return log_size_and_slope(log_t)[0] - target, 1 / special.exprel(-g * t) + h * t * t
+
+        steepness = math.log1p(abs(self._g) + math.sqrt(h))
+        low = np.minimum(target - 1.5, -steepness)
+        high = 0.5 * np.log(np.maximum(2 * (target + steepness) / h, 1))
+        log_t = rising_root(miss, low, np.where(target < -steepness - 2, target + 2, high))
+        return sign * np.exp(log_t), -log_size_and_slope(log_t)[1]
+
+    def _from_score(self, score: Floats) -> Floats:
+        return score * np.exp(log_exprel(self._g * score) + 0.5 * self._h * score**2)
+
+    def _moments(self) -> tuple[float, float]:
+        g, once, twice = self._g, 1 - self._h, 1 - 2 * self._h
+        if once <= 0:
+            return math.nan, math.nan
+        mean = 0.5 * g * float(special.exprel(0.5 * g * g / once)) / once**1.5
+        if twice <= 0 or g * g > 350 * twice:
+            return mean, math.inf
+        v = 0.5 * g * g / twice
+        return mean, float(2 * special.exprel(4 * v) - special.exprel(v)) / twice**1.5 - mean**2
+
+
+class ghHoag(Defined):
+    """Tukey's g-and-h law, of a + b exp(h Z^2 / 2) (exp(g Z) - 1) / g.
+
+    g sets the skew and h >= 0 the weight of the tails. Moment k is finite if h < 1 / k.
+    """
+
+    def __init__(self, a: float, b: float, g: float, h: float) -> None:
+        a, b = self._parameter("a", a), self._parameter("b", b, POSITIVE)
+        g, h = self._parameter("g", g), self._parameter("h", h, NON_NEGATIVE)
+        self._define(placed(_Elongated(g, h) if h > NEGLIGIBLE_SHAPE else _skewed(g), a, b))

@@ -1,0 +1,210 @@
+"""Laws of some variable plus an exponential one, the usual models of reaction times."""
+
+import cmath
+import math
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.checks import POSITIVE
+from pacalpy._base.typing import Floats
+from pacalpy._ext.points import Point
+from pacalpy._families.cupid.shared import difference, log_exprel
+from pacalpy._families.cupid.waiting_times import Wald
+from pacalpy._families.gamma import ExponentialDistr, GammaDistr
+from pacalpy._families.symmetric import NormalDistr
+from pacalpy._variables.conditions import CondLtDistr
+from pacalpy._variables.defined import Defined
+from pacalpy._variables.distr import Distr
+from pacalpy._variables.pointwise import Query
+
+_ROOT_TWO = math.sqrt(2)
+
+
+class _PlusExponential(Defined):
+    """G + E. The law is their convolution; formulas spare a fit the cost of it.
+
+    All follow from the chance that G has passed and E is still running, P(G <= x < G + E):
+    the density is that times the rate, and the tails differ from those of G by it.
+    """
+
+    _least = 0.0
+
+    def _add(self, first: Distr, rate: float) -> None:
+        self._first, self._rate = first, rate
+        self._define(first + ExponentialDistr(rate))
+
+    def _log_running(self, x: Floats) -> Floats:
+        """log P(G <= x < G + E) inside the support, or nan where the formula is not accurate."""
+        raise TypeError(f"{self._title()} does not give its density.")
+
+    def _bounds(self) -> tuple[float, float]:
+        return self._least, math.inf
+
+    def _known_moments(self) -> tuple[float, float]:
+        return self._first.mean() + 1 / self._rate, math.hypot(self._first.std(), 1 / self._rate)
+
+    def _closed_form(self, query: Query, x: Floats) -> Floats | None:
+        if query in ("quantile", "isf", "pmf"):
+            return None
+        inside = (self._least < x) & (x < math.inf)
+        logs = np.where(np.isnan(x), np.nan, -np.inf)
+        with np.errstate(all="ignore"):
+            logs[inside] = self._log_running(x[inside])
+            if query in ("pdf", "logpdf"):
+                logs += math.log(self._rate)
+                return logs if query == "logpdf" else np.exp(logs)
+            running = np.exp(logs)
+            above = np.minimum(self._first._values("sf", x) + running, 1.0)
+            if query == "sf":
+                return above
+            below = difference(self._first._values("cdf", x), running)
+            if query == "cdf":
+                return below
+            own, rest = (above, below) if query == "logsf" else (below, above)
+            return np.where(own > 0.5, np.log1p(-rest), np.where(own > 1e-290, np.log(own), np.nan))
+
+
+class ExGauss(_PlusExponential):
+    """The ex-Gaussian law: ``Normal(mu, sigma) + Exponential(rate)``."""
+
+    _least = -math.inf
+
+    def __init__(self, mu: float, sigma: float, rate: float) -> None:
+        self._mu: float = self._parameter("mu", mu)
+        self._sigma: float = self._parameter("sigma", sigma, POSITIVE)
+        self._add(NormalDistr(self._mu, self._sigma), self._parameter("rate", rate, POSITIVE))
+
+    def _log_running(self, x: Floats) -> Floats:
+        z, k = (x - self._mu) / self._sigma, self._rate * self._sigma
+        early = np.log(0.5 * special.erfcx((k - z) / _ROOT_TWO)) - 0.5 * z * z
+        return np.where(z < k, early, k * (0.5 * k - z) + special.log_ndtr(z - k))
+
+
+class ExGauMn(Defined):
+    """``Normal(mu, sigma)`` plus an exponential variable with mean tau."""
+
+    def __init__(self, mu: float, sigma: float, tau: float) -> None:
+        mu = self._parameter("mu", mu)
+        sigma = self._parameter("sigma", sigma, POSITIVE)
+        self._define(ExGauss(mu, sigma, 1 / self._parameter("tau", tau, POSITIVE)))
+
+
+class ExGauRatio(Defined):
+    """``Normal(mu, sigma)`` plus an exponential variable with mean ratio * sigma."""
+
+    def __init__(self, mu: float, sigma: float, ratio: float) -> None:
+        mu = self._parameter("mu", mu)
+        sigma = self._parameter("sigma", sigma, POSITIVE)
+        self._define(ExGauss(mu, sigma, 1 / self._parameter("ratio", ratio, POSITIVE) / sigma))
+
+
+class ExGamma(_PlusExponential):
+    """A gamma variable with this shape and scale, plus an exponential one with mean mean_e."""
+
+    def __init__(self, shape: float, scale: float, mean_e: float) -> None:
+        self._k: float = self._parameter("shape", shape, POSITIVE)
+        self._theta: float = self._parameter("scale", scale, POSITIVE)
+        self._tau: float = self._parameter("mean_e", mean_e, POSITIVE)
+        self._add(GammaDistr(self._k, self._theta), 1 / self._tau)
+
+    def _log_running(self, x: Floats) -> Floats:
+        k, theta, tau = self._k, self._theta, self._tau
+        logs = np.full(x.shape, np.nan)
+        if k > 1000:  # beyond this and the bound on y, SciPy's 1F1 is slow and loses digits
+            return logs
+        lead = (tau - theta) / tau
+        y = lead * x / theta
+        early, late = (y > -1e4) & (y <= k), y > k
+        poisson = GammaDistr(k + 1, 1)._values("logpdf", x[early] / theta)
+        logs[early] = poisson + np.log(special.hyp1f1(1, k + 1, y[early]))
+        if late.any():
+            log_lead = math.log(lead) if lead < 0.5 else math.log1p(-theta / tau)
+            logs[late] = np.log(special.gammainc(k, y[late])) - k * log_lead - x[late] / tau
+        return logs
+
+
+class ExGammaMSM(Defined):
+    """A gamma variable with mean mean_g and sd sd_g, plus an exponential one with mean mean_e."""
+
+    def __init__(self, mean_g: float, sd_g: float, mean_e: float) -> None:
+        mean_g = self._parameter("mean_g", mean_g, POSITIVE)
+        sd_g = self._parameter("sd_g", sd_g, POSITIVE)
+        mean_e = self._parameter("mean_e", mean_e, POSITIVE)
+        ratio = mean_g / sd_g
+        self._define(ExGamma(ratio * ratio, sd_g / ratio, mean_e))
+
+
+class ExWald(_PlusExponential):
+    """``Wald(mu, sigma, a) + Exponential(rate)``."""
+
+    def __init__(self, mu: float, sigma: float, a: float, rate: float) -> None:
+        self._mu: float = self._parameter("mu", mu, POSITIVE)
+        self._sigma: float = self._parameter("sigma", sigma, POSITIVE, "f")
+        self._a: float = self._parameter("a", a, POSITIVE)
+        self._add(Wald(self._mu, self._sigma, self._a), self._parameter("rate", rate, POSITIVE))
+
+    def _log_running(self, x: Floats) -> Floats:
+        # Schwarz's formula: Wald's cdf at the drift kappa, which may be imaginary, tilted back.
+        mu, a = self._mu / self._sigma, self._a / self._sigma
+        kappa, spread = cmath.sqrt(mu * mu - 2 * self._rate), np.sqrt(2 * x)
+        mean = Point(self._a) / self._mu
+        fall = (mu * ((x - mean.high) - mean.low) / spread) ** 2
+        if kappa.imag:
+            return np.log(special.wofz((kappa.imag * x + 1j * a) / spread).real) - fall
+        behind, ahead = (a - kappa.real * x) / spread, (a + kappa.real * x) / spread
+        late = self._rate * (2 * a / (mu + kappa.real) - x) + np.log(special.erfc(behind))
+        direct = np.where(behind > 0, np.log(special.erfcx(behind)) - fall, late)
+        return np.logaddexp(direct, np.log(special.erfcx(ahead)) - fall) - math.log(2)
+
+
+class ExWaldMn(Defined):
+    """``Wald(mu, sigma, a)`` plus an exponential variable with mean mean_e."""
+
+    def __init__(self, mu: float, sigma: float, a: float, mean_e: float) -> None:
+        mu = self._parameter("mu", mu, POSITIVE)
+        sigma = self._parameter("sigma", sigma, POSITIVE, "f")
+        a = self._parameter("a", a, POSITIVE)
+        self._define(ExWald(mu, sigma, a, 1 / self._parameter("mean_e", mean_e, POSITIVE)))
+
+
+class ExWaldMSM(Defined):
+    """A Wald variable with mean mean_w and sd sd_w, plus an exponential one with mean mean_e."""
+
+    def __init__(self, mean_w: float, sd_w: float, mean_e: float) -> None:
+        mean_w = self._parameter("mean_w", mean_w, POSITIVE)
+        sd_w = self._parameter("sd_w", sd_w, POSITIVE)
+        mean_e = self._parameter("mean_e", mean_e, POSITIVE)
+        self._define(ExWald(1, sd_w / math.sqrt(mean_w), mean_w, 1 / mean_e))
+
+
+def _log_second_stage(x: Floats, rate1: float, rate2: float) -> Floats:
+    """log P(E1 <= x < E1 + E2), in a form that holds for equal rates too."""
+    gap = log_exprel(-abs(rate1 - rate2) * x)
+    return math.log(rate1) + np.log(x) + gap - min(rate1, rate2) * x
+
+
+class ExpSum(_PlusExponential):
+    """The sum of two exponential variables, whose rates may be equal."""
+
+    def __init__(self, rate1: float, rate2: float) -> None:
+        self._rate1: float = self._parameter("rate1", rate1, POSITIVE)
+        self._add(ExponentialDistr(self._rate1), self._parameter("rate2", rate2, POSITIVE))
+
+    def _log_running(self, x: Floats) -> Floats:
+        return _log_second_stage(x, self._rate1, self._rate)
+
+
+class ExpSumT(_PlusExponential):
+    """``Exponential(rate1)`` given that it is at most cutoff, plus ``Exponential(rate2)``."""
+
+    def __init__(self, rate1: float, rate2: float, cutoff: float) -> None:
+        self._rate1: float = self._parameter("rate1", rate1, POSITIVE)
+        rate2 = self._parameter("rate2", rate2, POSITIVE)
+        self._cutoff: float = self._parameter("cutoff", cutoff, POSITIVE)
+        self._add(CondLtDistr(ExponentialDistr(self._rate1), self._cutoff), rate2)
+
+    def _log_running(self, x: Floats) -> Floats:
+        until = np.minimum(x, self._cutoff)
+        kept = math.log(-math.expm1(-self._rate1 * self._cutoff))
+        return _log_second_stage(until, self._rate1, self._rate) - self._rate * (x - until) - kept

@@ -1,0 +1,65 @@
+"""Small numerical tools that several kinds of family use."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.typing import Floats
+from pacalpy._ext.points import Point
+from pacalpy._families.family import Family
+from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._piecewise.positions import Abscissae
+
+# A shape parameter below this changes no digit of a law, and its reciprocal would be unwieldy.
+NEGLIGIBLE_SHAPE = 1e-40
+
+
+def placed(fresh: Family, location: Point | float = 0.0, scale: Point | float = 1.0) -> Family:
+    """A new standard law, moved and scaled. Unlike `+` and `*`, this keeps its closed forms."""
+    fresh._place(location, scale)
+    return fresh
+
+
+def difference(larger: Floats, smaller: Floats) -> Floats:
+    """larger - smaller, or nan if a digit cancels, so that the fitted law answers there."""
+    return np.where(smaller <= 0.9 * larger, larger - smaller, np.nan)
+
+
+def log_ratio(z: Abscissae, centre: Point, end: Point | float) -> Floats:
+    """log((z - end) / (centre - end)), with relative accuracy near the centre too."""
+    span = (centre - end).high
+    excess = z.minus(centre) / span
+    far = z.log_distance(end) - math.log(abs(span))
+    plain = np.where(np.abs(far) < 600, np.log(z.minus(end) / span), far)
+    return np.where(np.abs(excess) < 0.5, np.log1p(excess), plain)
+
+
+def log_exprel(x: Floats) -> Floats:
+    """log((e^x - 1) / x), which is 0 at x = 0 and does not overflow."""
+    return np.maximum(x, 0) + np.log(special.exprel(-np.abs(x)))
+
+
+def rising_root(
+    miss_and_slope: Callable[[Floats], tuple[Floats, Floats]], low: Floats, high: Floats
+) -> Floats:
+    """Where rising functions cross 0, each between its bounds: Newton's method, or else halving.
+
+    SciPy's `find_root` does the same without a slope, in about ten times as long.
+    """
+    x, last_step = 0.5 * (low + high), high - low
+    is_open = np.ones(x.shape, dtype=bool)
+    for _ in range(200):
+        miss, slope = miss_and_slope(x)
+        low, high = np.where(miss < 0, x, low), np.where(miss > 0, x, high)
+        guess = x - miss / slope
+        step, size = np.abs(guess - x), np.maximum(np.abs(x), 1)
+        is_gaining = (step <= 0.7 * last_step) | (step < 1e-12 * size)
+        guess = np.where((low <= guess) & (guess <= high) & is_gaining, guess, 0.5 * (low + high))
+        last_step = np.abs(guess - x)
+        x = np.where(is_open, guess, x)
+        is_open &= last_step > 16 * EPSILON * size
+        if not is_open.any():
+            break
+    return x

@@ -1,0 +1,220 @@
+"""CUPID's distributions, under CUPID's names and with its order of parameters.
+
+Each is an ordinary `Distr`, so it nests, mixes with the operators, and samples.
+
+>>> from pacalpy import cupid
+>>> time = cupid.ExGauMn(300, 40, 80) + cupid.Uniform(50, 70)
+>>> round(time.mean(), 9)
+440.0
+"""
+
+from pacalpy._families.cupid.bell_shaped import (
+    Cauchy,
+    GenNor1,
+    HyperbolicTan,
+    Laplace,
+    Logistic,
+    Normal,
+    SkewNor,
+)
+from pacalpy._families.cupid.bounded import (
+    Beta,
+    Cosine,
+    Triangular,
+    TriangularCW,
+    TriangularG,
+    TriangularGCWP,
+    Uniform,
+    UniformCW,
+    UniGap,
+    Uquad,
+    VonMises,
+)
+from pacalpy._families.cupid.counts import (
+    Binomial,
+    BinomialMixed,
+    ConstantC,
+    ConstantD,
+    Geometric,
+    Hypergeometric,
+    NegativeBinomial,
+    NeymanA,
+    Poisson,
+    UniformInt,
+)
+from pacalpy._families.cupid.extremes import (
+    ExtrVal1,
+    ExtrVal2,
+    ExtrVal2L,
+    ExtrValGen,
+    Frechet,
+    Frechet2,
+    FrechetPos,
+    Quick,
+    Rayleigh,
+    Rosin,
+    Weibull,
+    Weibull2,
+)
+from pacalpy._families.cupid.johnson import ExpoNo, JohnsonSB, JohnsonSU
+from pacalpy._families.cupid.of_normal import GenNor2, Lognormal, LognormalMCV, LognormalMS, ghHoag
+from pacalpy._families.cupid.plus_exponential import (
+    ExGamma,
+    ExGammaMSM,
+    ExGauMn,
+    ExGauRatio,
+    ExGauss,
+    ExpSum,
+    ExpSumT,
+    ExWald,
+    ExWaldMn,
+    ExWaldMSM,
+)
+from pacalpy._families.cupid.power_tailed import DblMon, Loglogistic, NakaRush, Pareto
+from pacalpy._families.cupid.statistics import (
+    ChiSq,
+    ChiSqNoncentral,
+    F,
+    FNoncentral,
+    t,
+    tNoncentral,
+)
+from pacalpy._families.cupid.tabulated import (
+    BinCen,
+    FreqPolygon,
+    Histogram,
+    List,
+    Polygon,
+    SpearKarDist,
+)
+from pacalpy._families.cupid.waiting_times import (
+    ExponenMn,
+    Exponential,
+    Gamma,
+    Quantal,
+    RNGamma,
+    RNGammaMn,
+    RNGammaMS,
+    Wald,
+    Wald2,
+    Wald2MSD,
+)
+
+# Other spellings of the same classes.
+ChiSquare = ChiSq
+Constant = ConstantD
+ExGaussian = ExGauss
+ExGaussMn = ExGauMn
+ExGaussRat = ExGauRatio
+ExtremeVal = ExtrVal1
+GenErr = GenNor1
+HypTan = HyperbolicTan
+LogNormal = Lognormal
+LogNormalMS = LognormalMS
+NakaRushton = NakaRush
+NoncentralF = FNoncentral
+Pareto1 = Pareto
+SpearKar = SpearKarDist
+Wald3 = Wald
+
+__all__ = [
+    "Beta",
+    "BinCen",
+    "Binomial",
+    "BinomialMixed",
+    "Cauchy",
+    "ChiSq",
+    "ChiSqNoncentral",
+    "ChiSquare",
+    "Constant",
+    "ConstantC",
+    "ConstantD",
+    "Cosine",
+    "DblMon",
+    "ExGamma",
+    "ExGammaMSM",
+    "ExGauMn",
+    "ExGauRatio",
+    "ExGauss",
+    "ExGaussMn",
+    "ExGaussRat",
+    "ExGaussian",
+    "ExWald",
+    "ExWaldMSM",
+    "ExWaldMn",
+    "ExpSum",
+    "ExpSumT",
+    "ExpoNo",
+    "ExponenMn",
+    "Exponential",
+    "ExtrVal1",
+    "ExtrVal2",
+    "ExtrVal2L",
+    "ExtrValGen",
+    "ExtremeVal",
+    "F",
+    "FNoncentral",
+    "Frechet",
+    "Frechet2",
+    "FrechetPos",
+    "FreqPolygon",
+    "Gamma",
+    "GenErr",
+    "GenNor1",
+    "GenNor2",
+    "Geometric",
+    "Histogram",
+    "HypTan",
+    "HyperbolicTan",
+    "Hypergeometric",
+    "JohnsonSB",
+    "JohnsonSU",
+    "Laplace",
+    "List",
+    "LogNormal",
+    "LogNormalMS",
+    "Logistic",
+    "Loglogistic",
+    "Lognormal",
+    "LognormalMCV",
+    "LognormalMS",
+    "NakaRush",
+    "NakaRushton",
+    "NegativeBinomial",
+    "NeymanA",
+    "NoncentralF",
+    "Normal",
+    "Pareto",
+    "Pareto1",
+    "Poisson",
+    "Polygon",
+    "Quantal",
+    "Quick",
+    "RNGamma",
+    "RNGammaMS",
+    "RNGammaMn",
+    "Rayleigh",
+    "Rosin",
+    "SkewNor",
+    "SpearKar",
+    "SpearKarDist",
+    "Triangular",
+    "TriangularCW",
+    "TriangularG",
+    "TriangularGCWP",
+    "UniGap",
+    "Uniform",
+    "UniformCW",
+    "UniformInt",
+    "Uquad",
+    "VonMises",
+    "Wald",
+    "Wald2",
+    "Wald2MSD",
+    "Wald3",
+    "Weibull",
+    "Weibull2",
+    "ghHoag",
+    "t",
+    "tNoncentral",
+]
