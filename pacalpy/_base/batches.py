@@ -1,0 +1,52 @@
+"""Many independent computations, here or on an executor, with a progress bar on a terminal."""
+
+import sys
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_QUIET_SECONDS = 1.0
+
+
+def map_with_progress(
+    owner: str,
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    executor: "Executor | None" = None,
+) -> list[Result]:
+    """The function's results, in the order of the items. `owner` names the bar and the errors.
+
+    For a pool of processes, the function and the items have to be picklable. The first failure
+    is raised, and whatever has not started by then is cancelled.
+    """
+    items = list(items)
+    if executor is None:
+        return _collected(owner, (function(item) for item in items), len(items))
+    if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
+        raise TypeError(
+            f"{owner}: executor must be a concurrent.futures executor, such as "
+            f"ProcessPoolExecutor(), got {executor!r:.80}."
+        )
+    futures = []
+    try:
+        for item in items:
+            futures.append(executor.submit(function, item))
+        return _collected(owner, (future.result() for future in futures), len(items))
+    except BaseException:
+        for future in futures:
+            future.cancel()
+        raise
+
+
+def _collected(label: str, results: Iterable[Result], count: int) -> list[Result]:
+    if not (sys.stderr and sys.stderr.isatty()):
+        return list(results)
+    from tqdm import tqdm
+
+    with tqdm(results, desc=label, total=count, delay=_QUIET_SECONDS, leave=False) as bar:
+        return list(bar)
