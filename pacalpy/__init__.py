@@ -79,11 +79,15 @@ if _typing.TYPE_CHECKING:
     from pacalpy import cupid as cupid
     from pacalpy._legacy.display import show
     from pacalpy._legacy.settings import params
+    from pacalpy._saving.files import load, save
 
 __version__ = "0.1.0"
 
 # Names that are loaded on first use, so that importing stays quick: name -> module.
 _LAZY: dict[str, str] = {
+    "_restore": "pacalpy._saving.pickling",
+    "load": "pacalpy._saving.files",
+    "save": "pacalpy._saving.files",
     "compat": "pacalpy.compat",
     "cupid": "pacalpy.cupid",
     "distr": "pacalpy._legacy.paths",
@@ -169,6 +173,7 @@ __all__ = [
     "iid_order_stat",
     "iid_prod",
     "iid_sum",
+    "load",
     "log",
     "log1p",
     "log2",
@@ -176,6 +181,7 @@ __all__ = [
     "max",
     "min",
     "params",
+    "save",
     "show",
     "sigmoid",
     "sign",

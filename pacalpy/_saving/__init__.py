@@ -1,0 +1,1 @@
+"""Variables as plain data: for `save` and `load`, pickle and copy."""
