@@ -38,7 +38,9 @@ def alone(variable: Distr, seed: int) -> Iterator[tuple[str, float]]:
 def apart(first: Distr, second: Distr) -> float:
     """The largest difference between two cdfs that should be the same."""
     x = first.quantile(SHARES)
-    return outside(second, x, first.cdf(x)) if not first.pmf(x).any() else outside(second, x, SHARES)
+    return (
+        outside(second, x, first.cdf(x)) if not first.pmf(x).any() else outside(second, x, SHARES)
+    )
 
 
 def together(x: Distr, y: Distr, z: Distr, identity: int) -> Iterator[tuple[str, float]]:

@@ -21,11 +21,31 @@ from pacalpy._piecewise.monotone import EXP, LOG, Monotone, power, push_forward
 from pacalpy._piecewise.support import ONE
 
 
+_FEW_ATOMS, _MANY_ATOMS = 3, 5000
+
+
 def negative(x: Law) -> Law:
-    return derived(x, x.atoms and x.atoms.mapped(np.negative), x.density and -x.density)
+    result = derived(x, x.atoms and x.atoms.mapped(np.negative), x.density and -x.density)
+    result.addends = x.addends and (negative(x.addends[0]), negative(x.addends[1]))
+    return result
 
 
 def add(x: Law, y: Law) -> Law:
+    """Atoms are added last where they can be, since each one repeats every break of a density."""
+    x, y = (y, x) if x.density is None or (y.addends and not x.addends) else (x, y)
+    if x.addends and y.atoms is None:
+        (discrete, continuous), (others, rest) = x.addends, y.addends or (None, y)
+        if others is None or len(discrete.atoms or ()) * len(others.atoms or ()) <= _MANY_ATOMS:
+            return add(add(continuous, rest), add(discrete, others) if others else discrete)
+    result = _sum(x, y)
+    if x.addends and y.constant is not None:
+        result.addends = x.addends[0], _sum(x.addends[1], y)
+    elif x.atoms is None and y.density is None and len(y.atoms or ()) >= _FEW_ATOMS:
+        result.addends = y, x
+    return result
+
+
+def _sum(x: Law, y: Law) -> Law:
     terms = [
         Term(continuous.density, log_mass, 1.0, point)
         for continuous, discrete in ((x, y), (y, x))
@@ -94,7 +114,7 @@ def _product(x: Density, y: Density, exponent: int) -> Density:
         size = push_forward(convolve(pairs), EXP) if pairs else None
         if size is not None:
             parts.append(size if sign > 0 else -size)
-    return side_by_side(parts)
+    return side_by_side(parts).doubting(x.stand_in * y.stand_in)
 
 
 def _listed(atoms: Atoms | None) -> list[tuple[float, float]]:

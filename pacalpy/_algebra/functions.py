@@ -73,21 +73,26 @@ def expm1(x: Law) -> Law:
     return _apply(x, np.expm1, monotone.EXP, _line(shift=-1.0))
 
 
+def _logarithm(density: Density) -> Density | None:
+    result = push_forward(density, monotone.LOG)
+    return result and result.doubting(density.stand_in)
+
+
 def log(x: Law) -> Law:
-    return _apply(inside(x, "log", 0, closed=False), np.log, monotone.LOG)
+    return _apply(inside(x, "log", 0, closed=False), np.log, _logarithm)
 
 
 def log2(x: Law) -> Law:
-    return _apply(inside(x, "log2", 0, closed=False), np.log2, monotone.LOG, _line(ONE / _LOG_2))
+    return _apply(inside(x, "log2", 0, closed=False), np.log2, _logarithm, _line(ONE / _LOG_2))
 
 
 def log10(x: Law) -> Law:
     x = inside(x, "log10", 0, closed=False)
-    return _apply(x, np.log10, monotone.LOG, _line(ONE / _LOG_10))
+    return _apply(x, np.log10, _logarithm, _line(ONE / _LOG_10))
 
 
 def log1p(x: Law) -> Law:
-    return _apply(inside(x, "log1p", -1, closed=False), np.log1p, _line(shift=1.0), monotone.LOG)
+    return _apply(inside(x, "log1p", -1, closed=False), np.log1p, _line(shift=1.0), _logarithm)
 
 
 def sqrt(x: Law) -> Law:

@@ -23,6 +23,7 @@ class Law:
     mass: float  # what the total should be: 1, unless a user gave masses that total otherwise
     measured_mass: float
     error: Error
+    addends: "tuple[Law, Law] | None" = None  # a discrete and a continuous law, if it is their sum
     _shares: dict[tuple[bool, bool], Share] = field(default_factory=dict, repr=False)
 
     @property

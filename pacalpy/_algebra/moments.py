@@ -145,7 +145,7 @@ def entropy(law: Law) -> float:
     if law.density is None:
         return total
     # Where the mass falls off more slowly than any power, log |x| itself has no mean.
-    if min(tail_power(law.density, upper) for upper in (False, True)) == 0:
+    if min(tail_power(law.density, upper) for upper in (False, True)) < 1e-15:
         total += math.inf
     if any(power < 1e-15 for _, _, _, power, _ in law.density.curve.outline()):
         total -= math.inf

@@ -6,7 +6,7 @@ from pacalpy._ext.sources import Source
 
 def fit(
     source: Source,
-    plans: Sequence[tuple[Point, Point, float, float]],
+    plans: Sequence[tuple[Point, Point, float, float, float]],
     depth: float,
     tolerance: float,
     budget: int,

@@ -47,16 +47,18 @@ cdef class Fit:
     cdef double tolerance
     cdef Py_ssize_t budget
     cdef Arm* arms
+    cdef double* log_reaches  # for each arm, how far its outward march goes at the least
     cdef Trial* trials  # this round's
     cdef Trial* waiting  # the next round's
     cdef Request* requests
     cdef Kept* kept
     cdef Py_ssize_t arm_count, waiting_count, kept_count
-    cdef Py_ssize_t arm_room, trial_room, waiting_room, request_room, kept_room
+    cdef Py_ssize_t arm_room, reach_room, trial_room, waiting_room, request_room, kept_room
     cdef Quadrature quadrature
 
     def __dealloc__(self):
         free(self.arms)
+        free(self.log_reaches)
         free(self.trials)
         free(self.waiting)
         free(self.requests)
@@ -196,13 +198,17 @@ cdef class Fit:
         cdef Length limit = length_of(&self.arms[trial.arm]) if side > 0 else ZERO
         cdef Stride stride = next_stride(trial, side, self.depths)
         cdef double width = stride.width, slope, bend
-        cdef bint stopped = self.budget < -1000 or fabs(edge.log) > 1e280
+        cdef double farthest = self.source.farthest
+        cdef bint stopped = self.budget < -1000 or fabs(edge.log) > farthest
         derivatives(panel, side, &slope, &bend)
+        if side > 0 and width == 0:  # the level may rise again, before a bump or the arm's end
+            if limit.log != INFINITY or edge.log < self.log_reaches[trial.arm]:
+                width = max(1.0, 4 * (panel.stop.log - panel.start.log))
+            if edge.log < self.log_reaches[trial.arm] - 0.5:
+                width = min(width, self.log_reaches[trial.arm] - edge.log)
         if side > 0 and limit.log != INFINITY:
             if not shorter(edge, limit):
                 return 0
-            if width == 0:  # a finite arm may rise again, so it is followed to its end
-                width = max(1.0, 4 * (panel.stop.log - panel.start.log))
             if stopped or edge.log + 1.25 * width > limit.log:
                 self.propose(trial, OUTWARD, stride.in_logs and limit.log - edge.log > 0.8, edge,
                              limit)
@@ -249,7 +255,9 @@ cdef class Fit:
 
 
 def fit(Source source not None, list plans, double depth, double tolerance, Py_ssize_t budget):
-    """The curve of a source, on arms planned as (anchor, end, unit, power at the anchor or nan).
+    """The curve of a source, on arms planned as (anchor, end, unit, power, reach).
+
+    The power at the anchor is nan if unknown. No tail is taken to be spent before `reach`.
 
     Levels down to -depth are fitted to rounding, or to `tolerance` if that is larger. Once
     `budget` panels have been tried, the rest are kept as they are, with their errors.
@@ -259,10 +267,12 @@ def fit(Source source not None, list plans, double depth, double tolerance, Py_s
     work.depths, work.quadrature = depths_for(depth), new_quadrature()
     source.lowest = -2 * work.depths.aim
     reserve(<void**>&work.arms, &work.arm_room, len(plans), sizeof(Arm))
-    for anchor, end, unit, power in plans:
+    reserve(<void**>&work.log_reaches, &work.reach_room, len(plans), sizeof(double))
+    for anchor, end, unit, power, reach in plans:
         if not (0 < unit < INFINITY and fabs(float(anchor)) < INFINITY and end != anchor):
             raise ValueError(f"no arm can run from {anchor} to {end} in units of {unit}")
         work.arms[work.arm_count] = arm_of(anchor, end, unit)
+        work.log_reaches[work.arm_count] = over(of_size(reach), of_size(unit)).log
         work.start_arm(work.arm_count, power)
         work.arm_count += 1
     with nogil:

@@ -222,6 +222,9 @@ cdef class Tanh(Map):
             return Preimage(ORIGIN, offset_of(0.5 * step.sign * twice),
                             -log(fabs(twice) * (1 - 0.5 * step.length.size)))
         cdef Length both = plus(gained.step.length, lost.step.length)
-        return Preimage(x, Offset(step.sign, times(both, of_size(0.5))), log_add(
+        step.length = times(both, of_size(0.5))
+        if both.size < TINY:
+            return Preimage(x, step, 0.0)
+        return Preimage(x, step, log_add(
             gained.log_elasticity + over(gained.step.length, both).log,
             lost.log_elasticity + over(lost.step.length, both).log))

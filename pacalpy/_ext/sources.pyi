@@ -3,6 +3,7 @@ from collections.abc import Callable
 from pacalpy._base.typing import Floats, Indices
 
 class Source:
+    farthest: float
     @property
     def shortfall(self) -> float: ...
 

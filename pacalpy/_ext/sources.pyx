@@ -11,7 +11,7 @@ cdef class Source:
     """A function that gives its level at distances along the arms of the curve being fitted."""
 
     def __cinit__(self):
-        self.lowest = -INFINITY
+        self.lowest, self.farthest = -INFINITY, 1e130
 
     cdef int sample(self, const Arm* arm, const Request* request) except -1 nogil:
         with gil:

@@ -193,7 +193,7 @@ cdef Stride next_stride(const Trial* trial, double side, Depths depths) noexcept
     cdef double fall = min(2.8 * max(depth, 0.0) + 18, depths.aim - depth)
     if fall > 0.6 * (depths.aim - depth) and 3.6 * depth + 20 > depths.aim - depth:
         fall = depths.aim - depth
-    cdef double exponent = max(bend / slope, 1e-100)
+    cdef double exponent = max(bend / slope, 1e-200)
     width = min(width, log1p(exponent * fall / -slope) / exponent)
     cdef bint is_light = exponent > 0.7 and slope < -3
     return Stride(width, width > (1.7 if is_light and terms <= 14 else 1.1 if is_light else 0.4))

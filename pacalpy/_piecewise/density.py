@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Density:
     depth: float
     error: Error = NO_ERROR  # of the fits that led to it and that no law has accounted for yet
     roughness: float = 0.0  # the size of the steps between its panels, which no refit can beat
+    stand_in: float = 0.0  # mass too remote to be placed, which a line of that mass stands for
     _tails: dict[tuple[bool, bool], Tail] = field(default_factory=dict, repr=False)
 
     @property
@@ -107,10 +108,18 @@ class Density:
             self.depth,
             self.error.magnified(log_weight),
             self.roughness,
+            self.stand_in and min(1.0, self.stand_in * math.exp(min(log_weight, 700.0))),
         )
 
     def __neg__(self) -> "Density":
         return self.transformed(-1.0)
+
+    def doubting(self, stand_in: float) -> "Density":
+        """The same, for a result that depends on where so much stand-in mass really lies."""
+        cause = "some values are too extreme for even their logarithms to be followed"
+        return (
+            replace(self, error=self.error.then(Error(0.0, stand_in, cause))) if stand_in else self
+        )
 
     def accounted_for(self) -> "Density":
         """The same function, once a law has taken over its error."""
@@ -121,6 +130,7 @@ class Density:
             self.depth,
             NO_ERROR,
             self.roughness,
+            self.stand_in,
             self._tails,
         )
 
@@ -139,4 +149,5 @@ def side_by_side(parts: Sequence[Density]) -> Density:
         min(part.depth for part in parts),
         error,
         max(part.roughness for part in parts),
+        sum(part.stand_in for part in parts),
     )

@@ -8,6 +8,7 @@ import numpy as np
 
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._ext.cumulative import fit_errors
+from pacalpy._ext.curve import Curve
 from pacalpy._ext.fitting import fit
 from pacalpy._ext.points import Point
 from pacalpy._ext.sources import Callback, Source
@@ -36,11 +37,13 @@ def fit_density(
     snap: float = 0.0,
     powers: Powers | None = None,
     noise: float = 0.0,
+    finish: Callable[[Curve], tuple[Curve, float]] | None = None,
 ) -> Density:
     """Fit the source that `source_for` makes for the arms.
 
     The result takes over the errors of the `operands` that the source reads. `noise` is the
-    relative error of the source's values, if that is more than rounding.
+    relative error of the source's values, if that is more than rounding. `finish` may amend the
+    curve, and returns it with the mass that it put in.
     """
     features = thinned(features, snap)
     arms = lay_out(support, features, snap, powers or {})
@@ -48,7 +51,8 @@ def fit_density(
     noise = max([noise, *[0.5 * operand.roughness for operand in operands]])
     curve = fit(source, arms, depth, noise, _PANEL_BUDGET + _PANELS_PER_ARM * len(arms))
 
-    density = Density(curve, support, features, depth)
+    curve, stand_in = finish(curve) if finish else (curve, 0.0)
+    density = Density(curve, support, features, depth, stand_in=stand_in)
     rounding, unresolved = fit_errors(curve)
     if (mass := density.mass) > 0:
         rounding /= mass
@@ -58,6 +62,7 @@ def fit_density(
     inherited = NO_ERROR
     for operand in operands:
         inherited = inherited.beside(operand.error)
+        density.stand_in += operand.stand_in
     density.error = inherited.then(own)
     density.features = _observed_features(density, snap)
     return density

@@ -19,6 +19,7 @@ class Arm(NamedTuple):
     end: Point
     unit: float  # the shortest length on which anything happens, as seen from the anchor
     power: float  # nan if the fit has to find it
+    reach: float  # to the farthest bump on it, or 0
 
 
 def lay_out(
@@ -45,6 +46,7 @@ def lay_out(
     )
 
     units = _units(anchors, blurred)
+    bumps = sorted(feature.at for feature in blurred)
     arms = []
     for low, high in support:
         first, last = bisect_left(anchors, low), bisect_left(anchors, high)
@@ -58,8 +60,14 @@ def lay_out(
                 if length > 0:
                     unit = length if length < 1.6 * units[i] else units[i]
                     power = 1.0 if anchor in centres else powers.get((anchor, side), math.nan)
-                    arms.append(Arm(anchor, end, unit if unit < math.inf else 1.0, power))
+                    reach = _reach(anchor, end, side, bumps)
+                    arms.append(Arm(anchor, end, unit if unit < math.inf else 1.0, power, reach))
     return arms
+
+
+def _reach(anchor: Point, end: Point, side: int, bumps: list[Point]) -> float:
+    index = bisect_left(bumps, end) - (side > 0)
+    return max(0.0, side * (bumps[index] - anchor).high) if 0 <= index < len(bumps) else 0.0
 
 
 def _is_inside(at: Point, ends: list[Point], snap: float) -> bool:

@@ -16,6 +16,7 @@ from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import SMOOTH_ORDER, Feature
 from pacalpy._piecewise.fitting import fit_density
 from pacalpy._piecewise.layout import Arm
+from pacalpy._piecewise.remainder import FARTHEST, with_remainders
 from pacalpy._piecewise.support import INFINITY, LINE, ONE, POSITIVE_HALF, ZERO, Interval
 
 RIGHT_ANGLE = Point(1.5707963267948966, 6.123233995736766e-17)
@@ -34,11 +35,13 @@ class Monotone:
     bend: Callable[[float], float] = lambda _: 1.0  # the length over which g is nearly straight
     centre: float | None = None  # where g turns from one kind of behaviour to another
     quickly: Callable[[Point], Point] | None = None  # g to 30 digits, which is mostly enough
+    is_exponential: bool = False  # whether it takes a distance of x to one of about e^x
 
 
 EXP = Monotone(
-    maps.Exp, lambda mp, x: mp.exp(x), LINE, POSITIVE_HALF, lambda _, y: y, quickly=Point.exp
-)
+    maps.Exp, lambda mp, x: mp.exp(x), LINE, POSITIVE_HALF, lambda _, y: y, quickly=Point.exp,
+    is_exponential=True,
+)  # fmt: skip
 LOG = Monotone(
     maps.Log, lambda mp, x: mp.log(x), POSITIVE_HALF, LINE, lambda x, _: 1 / x, abs,
     quickly=Point.log,
@@ -56,11 +59,12 @@ ATAN = Monotone(
     lambda x: 1 + abs(x), 0.0,
 )  # fmt: skip
 SINH = Monotone(
-    maps.Sinh, lambda mp, x: mp.sinh(x), LINE, LINE, lambda _, y: math.hypot(1, y), centre=0.0
-)
+    maps.Sinh, lambda mp, x: mp.sinh(x), LINE, LINE, lambda _, y: math.hypot(1, y), centre=0.0,
+    is_exponential=True,
+)  # fmt: skip
 TANH = Monotone(
     maps.Tanh, lambda mp, x: mp.tanh(min(max(x, -400), 400)), LINE, (-ONE, ONE),
-    lambda x, _: math.cosh(min(abs(x), 700)) ** -2, centre=0.0,
+    lambda x, _: math.cosh(min(abs(x), 700)) ** -2, centre=0.0, is_exponential=True,
 )  # fmt: skip
 
 
@@ -102,9 +106,22 @@ def push_forward(density: Density, function: Monotone) -> Density | None:
             features.append(Feature(y, order, width))
 
     def source_for(arms: Sequence[Arm]) -> Source:
-        return function.source(density.curve, [images.preimage[arm.anchor] for arm in arms])
+        source = function.source(density.curve, [images.preimage[arm.anchor] for arm in arms])
+        source.farthest = FARTHEST if function.is_exponential else source.farthest
+        return source
 
-    return fit_density(source_for, support, features, density.depth, operands=[density])
+    def finish(curve: Curve) -> tuple[Curve, float]:
+        middle = function.quickly(ZERO).high if function.quickly else 0.0
+        return with_remainders(curve, middle, lambda upper: density.log_tail(ZERO, upper))
+
+    return fit_density(
+        source_for,
+        support,
+        features,
+        density.depth,
+        operands=[density],
+        finish=finish if function.is_exponential else None,
+    )
 
 
 def image(function: Monotone, x: Point) -> Point:

@@ -33,7 +33,9 @@ def union(intervals: Iterable[Interval], snap: float = 0.0) -> Support:
 def within(support: Iterable[Interval], window: Interval, snap: float = 0.0) -> Support:
     """The part of a support inside a window, without slivers that only rounding makes."""
     clipped = ((max(low, window[0]), min(high, window[1])) for low, high in support)
-    return tuple((low, high) for low, high in clipped if low < high and not low.is_close(high, snap))
+    return tuple(
+        (low, high) for low, high in clipped if low < high and not low.is_close(high, snap)
+    )
 
 
 def moved(support: Support, factor: Point | float, shift: Point | float) -> Support:
