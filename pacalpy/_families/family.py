@@ -33,6 +33,7 @@ class Shape(NamedTuple):
     high_power: float | None = None
     breaks: Sequence[Point | float] = ()  # jumps, kinks, poles and zeros between the ends
     bumps: Sequence[tuple[Point | float, float]] = ()  # further (centre, width)s
+    noise: float = 0.0  # the relative error of the formula, if that is more than rounding
 
 
 class Family(Distr):
@@ -89,6 +90,7 @@ class Family(Distr):
             features,
             depth + _EXTRA_DEPTH,
             powers={end: power for end, power in ends.items() if power is not None},
+            noise=shape.noise,
         )
         standard.depth = depth
         return law_of(None, standard.transformed(self._scale, self._location), depth)

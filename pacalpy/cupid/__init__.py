@@ -30,6 +30,7 @@ from pacalpy._families.cupid.bounded import (
     Uquad,
     VonMises,
 )
+from pacalpy._families.cupid.correlation import r, rNoncentral
 from pacalpy._families.cupid.counts import (
     Binomial,
     BinomialMixed,
@@ -41,6 +42,14 @@ from pacalpy._families.cupid.counts import (
     NeymanA,
     Poisson,
     UniformInt,
+)
+from pacalpy._families.cupid.detection import (
+    APrime,
+    APrimeSym,
+    BinomialP,
+    BinomialZ,
+    YNdPrime,
+    YNdPrimeSym,
 )
 from pacalpy._families.cupid.extremes import (
     ExtrVal1,
@@ -57,6 +66,8 @@ from pacalpy._families.cupid.extremes import (
     Weibull2,
 )
 from pacalpy._families.cupid.johnson import ExpoNo, JohnsonSB, JohnsonSU
+from pacalpy._families.cupid.kolmogorov import KolmSmir
+from pacalpy._families.cupid.of_gamma import Chi, ProdUni01, StochCasc2T
 from pacalpy._families.cupid.of_normal import GenNor2, Lognormal, LognormalMCV, LognormalMS, ghHoag
 from pacalpy._families.cupid.plus_exponential import (
     ExGamma,
@@ -70,12 +81,16 @@ from pacalpy._families.cupid.plus_exponential import (
     ExWaldMn,
     ExWaldMSM,
 )
+from pacalpy._families.cupid.power_estimate import tPowerEst
 from pacalpy._families.cupid.power_tailed import DblMon, Loglogistic, NakaRush, Pareto
+from pacalpy._families.cupid.recinormal import Recinormal, RecinormalInv, RecinormalMS
+from pacalpy._families.cupid.simulated import Geary, Lilliefors
 from pacalpy._families.cupid.statistics import (
     ChiSq,
     ChiSqNoncentral,
     F,
     FNoncentral,
+    StudRng,
     t,
     tNoncentral,
 )
@@ -101,6 +116,8 @@ from pacalpy._families.cupid.waiting_times import (
 )
 
 # Other spellings of the same classes.
+rPearson = r
+ZfromP = BinomialZ
 ChiSquare = ChiSq
 Constant = ConstantD
 ExGaussian = ExGauss
@@ -118,11 +135,16 @@ SpearKar = SpearKarDist
 Wald3 = Wald
 
 __all__ = [
+    "APrime",
+    "APrimeSym",
     "Beta",
     "BinCen",
     "Binomial",
     "BinomialMixed",
+    "BinomialP",
+    "BinomialZ",
     "Cauchy",
+    "Chi",
     "ChiSq",
     "ChiSqNoncentral",
     "ChiSquare",
@@ -159,6 +181,7 @@ __all__ = [
     "FrechetPos",
     "FreqPolygon",
     "Gamma",
+    "Geary",
     "GenErr",
     "GenNor1",
     "GenNor2",
@@ -169,7 +192,9 @@ __all__ = [
     "Hypergeometric",
     "JohnsonSB",
     "JohnsonSU",
+    "KolmSmir",
     "Laplace",
+    "Lilliefors",
     "List",
     "LogNormal",
     "LogNormalMS",
@@ -188,16 +213,22 @@ __all__ = [
     "Pareto1",
     "Poisson",
     "Polygon",
+    "ProdUni01",
     "Quantal",
     "Quick",
     "RNGamma",
     "RNGammaMS",
     "RNGammaMn",
     "Rayleigh",
+    "Recinormal",
+    "RecinormalInv",
+    "RecinormalMS",
     "Rosin",
     "SkewNor",
     "SpearKar",
     "SpearKarDist",
+    "StochCasc2T",
+    "StudRng",
     "Triangular",
     "TriangularCW",
     "TriangularG",
@@ -214,7 +245,14 @@ __all__ = [
     "Wald3",
     "Weibull",
     "Weibull2",
+    "YNdPrime",
+    "YNdPrimeSym",
+    "ZfromP",
     "ghHoag",
+    "r",
+    "rNoncentral",
+    "rPearson",
     "t",
     "tNoncentral",
+    "tPowerEst",
 ]

@@ -173,7 +173,7 @@ class NegativeBinomial(Counting):
 
 
 class Hypergeometric(Counting):
-    """The number of white balls among n drawn without replacement from total, of which white are."""
+    """The number of white balls among n drawn, without replacement, from an urn of total balls."""
 
     def __init__(self, total: int, white: int, n: int) -> None:
         total = self._parameter("total", total, whole_from(1), "f")

@@ -1,6 +1,15 @@
 """The laws of the classical test statistics of normal samples."""
 
-from pacalpy._base.checks import NON_NEGATIVE, POSITIVE
+import math
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.checks import NON_NEGATIVE, POSITIVE, whole_from
+from pacalpy._base.special import LOG_ROOT_TWO_PI
+from pacalpy._base.typing import Floats
+from pacalpy._families.cupid.of_gamma import root_mean_square
+from pacalpy._families.family import Family, Shape
 from pacalpy._families.gamma import ChiSquareDistr
 from pacalpy._families.noncentral import (
     NoncentralChiSquareDistr,
@@ -9,6 +18,7 @@ from pacalpy._families.noncentral import (
 )
 from pacalpy._families.power_tailed import FDistr
 from pacalpy._families.symmetric import StudentTDistr
+from pacalpy._piecewise.positions import Abscissae
 from pacalpy._variables.defined import Defined
 
 
@@ -57,3 +67,61 @@ class FNoncentral(Defined):
         dfn = self._parameter("dfn", dfn, POSITIVE, "i")
         dfd = self._parameter("dfd", dfd, POSITIVE, "i")
         self._define(NoncentralFDistr(dfn, dfd, self._parameter("nc", nc, NON_NEGATIVE)))
+
+
+_STEPS = 96
+
+
+def _log_window(centre: Floats, width: Floats, log_width: Floats) -> Floats:
+    """log P(|Z - centre| < width / 2) for centre >= 0."""
+    outer, inner = special.ndtr(-centre - width / 2), width / 2 - centre
+    wide = np.where(
+        inner > 0, np.log1p(-special.ndtr(-inner) - outer), np.log(special.ndtr(inner) - outer)
+    )
+    if width.min(initial=1.0) > 0.5:
+        return wide
+    # In a narrow window that difference cancels, and Gauss's rule is exact.
+    nodes, weights = special.roots_legendre(10)
+    step = width[..., None] / 2 * nodes
+    average = np.exp(-step * (centre[..., None] + step / 2)) @ (weights / 2)
+    return np.where(
+        width > 0.5, wide, log_width + np.log(average) - centre**2 / 2 - LOG_ROOT_TWO_PI
+    )
+
+
+class _Range(Family):
+    """The greatest less the least of k standard normal variables."""
+
+    def __init__(self, k: int) -> None:
+        self._k: int = self._parameter("k", k, whole_from(2))
+
+    def _shape(self) -> Shape:
+        top = -float(special.ndtri(0.625 / (self._k + 0.25)))  # Blom's estimate of the greatest
+        return Shape(2 * top, 1.5 / (1 + top), low=0.0, low_power=self._k - 1)
+
+    def _logpdf(self, z: Abscissae) -> Floats:
+        # f(w) = k (k - 1) / (2 pi) exp(-w^2 / 4) times the integral over the midrange m of
+        # exp(-m^2) P(|Z - m| < w / 2)^(k - 2). That is even, and its logarithm bends more and more
+        # away from 0, so the bend at 0 says how far the midpoint rule must reach.
+        k, w, log_w = self._k, np.minimum(z.value, 1e100)[:, None], z.log_distance()[:, None]
+        peak = _log_window(np.zeros_like(w), w, log_w)
+        bend = 1 + (k - 2) / 2 * np.exp(log_w - w**2 / 8 - LOG_ROOT_TWO_PI - peak)
+        step = 6.5 / _STEPS / np.sqrt(bend)
+        m = step * (np.arange(_STEPS) + 0.5)
+        terms = (k - 2) * _log_window(m, w, log_w) - m**2 + np.log(step)
+        height = math.log(k * (k - 1) / math.pi)
+        return np.asarray(height - z.value**2 / 4 + special.logsumexp(terms, axis=1))
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
+        # The greatest of k uniform variables, then the least of the others, which lie below it.
+        log_top = -rng.standard_exponential(n) / self._k
+        least = np.exp(log_top) * -np.expm1(-rng.standard_exponential(n) / (self._k - 1))
+        return np.asarray(special.ndtri_exp(log_top) - special.ndtri(least))
+
+
+class StudRng(Defined):
+    """The range of k standard normal variables over sqrt(ChiSq(df) / df). df comes first."""
+
+    def __init__(self, df: float, k: int) -> None:
+        df = self._parameter("df", df, POSITIVE, "i")
+        self._define(_Range(self._parameter("k", k, whole_from(2))) / root_mean_square(df))

@@ -151,7 +151,7 @@ class Polygon(_PiecewiseLinear):
 
 
 class FreqPolygon(_PiecewiseLinear):
-    """A density that is linear between n + 2 heights: at lo, the centres of n equal bins, and hi."""
+    """A density that is linear between n + 2 heights: at lo, at n bin centres, and at hi."""
 
     def __init__(self, lo: float, hi: float, heights: Array) -> None:
         row = self._bins(lo, hi, "heights", heights, extra=2)

@@ -1,0 +1,139 @@
+"""Statistics of normal samples whose laws have no tractable form, and so are simulated.
+
+The seed is fixed. A simulation is summed up by its quantiles at some normal scores, and a spline
+through those gives the score of any value, and so a smooth density.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.checks import whole_from
+from pacalpy._base.special import log_beta_peak
+from pacalpy._base.typing import Floats
+from pacalpy._families.cupid.of_normal import OfNormal
+from pacalpy._families.family import Shape
+from pacalpy._piecewise.positions import Abscissae
+
+_SAMPLES = 2**20
+_DRAWS_AT_ONCE = 2**18
+_LONGEST = 100  # a larger sample is not simulated, but scaled from the law for this one
+_SCORES = np.concatenate([[-4, -3.4, -2.9], np.linspace(-2.5, 2.5, 21), [2.9, 3.4, 4]])
+
+
+def _geary(residuals: Floats) -> Floats:
+    return np.asarray(np.abs(residuals).mean(axis=1) / np.sqrt((residuals**2).mean(axis=1)))
+
+
+def _lilliefors(residuals: Floats) -> Floats:
+    n = residuals.shape[1]
+    sd = np.sqrt((residuals**2).sum(axis=1, keepdims=True) / (n - 1))
+    lead = special.ndtr(np.sort(residuals) / sd) - (np.arange(n) + 0.5) / n
+    return np.asarray(np.abs(lead).max(axis=1) + 0.5 / n)
+
+
+def _simulate(
+    statistic: Callable[[Floats], Floats], n: int, count: int, rng: np.random.Generator
+) -> Floats:
+    rows, values = _DRAWS_AT_ONCE // n, np.empty(count)
+    for start in range(0, count, rows):
+        samples = rng.standard_normal((min(rows, count - start), n))
+        values[start : start + rows] = statistic(samples - samples.mean(axis=1, keepdims=True))
+    return values
+
+
+@functools.cache
+def _quantiles(statistic: Callable[[Floats], Floats], n: int) -> Floats:
+    values = _simulate(statistic, n, _SAMPLES, np.random.default_rng(n))
+    return np.quantile(values, special.ndtr(_SCORES))
+
+
+class _Simulated(OfNormal):
+    """A subclass sets these, and gives `_knots`. Nothing is simulated until the first query."""
+
+    _n: int
+    _ends: tuple[float, float]
+    _statistic: Callable[[Floats], Floats]
+
+    def _knots(self) -> Floats:
+        """The quantiles at `_SCORES`."""
+        raise TypeError(f"{self._title()} does not give its quantiles.")
+
+    def _shape(self) -> Shape:
+        knots = self._knots()
+        centre, above = np.interp([0, 1], _SCORES, knots)
+        return Shape(centre, above - centre, *self._ends, breaks=knots.tolist())
+
+    def _bounds(self) -> tuple[float, float]:
+        return self._ends
+
+    def _score(self, z: Abscissae) -> tuple[Floats, Floats]:
+        from scipy.interpolate import CubicSpline
+
+        # The spline is in the log odds of the position between the ends, and goes on straight.
+        (low, high), knots = self._ends, self._knots()
+        spline = CubicSpline(np.log((knots - low) / (high - knots)), _SCORES, bc_type="natural")
+        log_above, log_below = z.log_distance(low), z.log_distance(high)
+        log_odds = log_above - log_below
+        nearest = np.clip(log_odds, spline.x[0], spline.x[-1])
+        slope = spline(nearest, 1)
+        score = spline(nearest) + slope * (log_odds - nearest)
+        return score, np.log(slope * (high - low)) - log_above - log_below
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats | None:
+        return _simulate(self._statistic, self._n, n, rng) if self._n <= _LONGEST else None
+
+
+def _geary_moments(n: int) -> tuple[float, float]:
+    """The exact mean and standard deviation (Geary, 1936)."""
+    a = (n - 1) / 2
+    log_beta = -a * math.log1p(0.5 / a) - 0.5 * math.log(n) - log_beta_peak(a, 0.5)
+    mean = math.sqrt(n - 1) * math.exp(log_beta) / math.pi
+    square = (1 + 2 / math.pi * (math.sqrt(n * (n - 2)) + math.asin(1 / (n - 1)))) / n
+    return mean, math.sqrt(square - mean**2)
+
+
+class Geary(_Simulated):
+    """Geary's ratio for n normal draws: their mean absolute deviation over their rms deviation.
+
+    It is simulated, with the same result on every run, and its cdf is right to 0.002.
+    """
+
+    _statistic = staticmethod(_geary)
+
+    def __init__(self, n: int) -> None:
+        n = self._n = self._parameter("n", n, whole_from(3))
+        self._ends = math.sqrt(2 / n), math.sqrt(1 - n % 2 / n**2)
+
+    def _knots(self) -> Floats:
+        if self._n <= _LONGEST:
+            return _quantiles(_geary, self._n)
+        # The standardised law departs from the normal in proportion to 1 / sqrt(n).
+        (mean, sd), (base_mean, base_sd) = _geary_moments(self._n), _geary_moments(_LONGEST)
+        departure = (_quantiles(_geary, _LONGEST) - base_mean) / base_sd - _SCORES
+        return np.asarray(mean + sd * (_SCORES + departure * math.sqrt(_LONGEST / self._n)))
+
+
+class Lilliefors(_Simulated):
+    """Kolmogorov's distance of n normal draws from the normal law with their mean and sd.
+
+    It is simulated, with the same result on every run, and its cdf is right to 0.002.
+    """
+
+    _statistic = staticmethod(_lilliefors)
+
+    def __init__(self, n: int) -> None:
+        n = self._n = self._parameter("n", n, whole_from(4))
+        # It is greatest when all the draws but one are equal.
+        self._ends = 0.5 / n, float(special.ndtr(n**-0.5)) - 1 / n
+
+    def _knots(self) -> Floats:
+        if self._n <= _LONGEST:
+            return _quantiles(_lilliefors, self._n)
+        # As for Kolmogorov's statistic, sqrt(n) D + 1 / (6 sqrt(n)) nears its limit like 1 / n.
+        short, long = ((_quantiles(_lilliefors, n) + 1 / 6 / n) * n**0.5 for n in (25, _LONGEST))
+        scaled = long + (long - short) * (1 / _LONGEST - 1 / self._n) / (1 / 25 - 1 / _LONGEST)
+        return np.asarray(scaled / math.sqrt(self._n) - 1 / 6 / self._n)
