@@ -109,8 +109,13 @@ def _first_data(rows: Sequence[Row], numeric: Sequence[int], width: int, delimit
         looks_numeric = bool(cells) and all(map(_STARTS_AS_NUMBER.match, cells))
         return looks_numeric or (any(map(is_numeral, cells)) and not is_title(row))
 
+    def is_below_heading(place: int) -> bool:  # "about 400" there is no title
+        above = rows[place - 1]
+        is_next = place > 0 and above.line + 1 == rows[place].line and len(above.cells) == width
+        return is_next and is_title(rows[place]) and any(map(is_numeral, rows[place].cells))
+
     start = next((place for place, row in enumerate(rows) if is_whole(row)), len(rows) - 1)
-    while start > 0 and is_damaged(rows[start - 1]):
+    while start > 0 and (is_damaged(rows[start - 1]) or is_below_heading(start - 1)):
         start -= 1
     return start
 
@@ -129,14 +134,19 @@ def _header(
     if not complete:
         return None
     header = complete[-1]
-    above = complete[-2] if len(complete) > 1 else None
-    is_alike = above and above.line + 1 == header.line and len(above.cells) == len(header.cells) > 1
-    if is_alike and len(header.cells) == len(rows[-1].cells) > len(numeric):
+    if len(complete) > 1 and _could_be_header(complete[-2], header, rows[-1], numeric):
         warn(
             f"{document.name}: line {header.line + 1} was taken as the header, and line "
             f"{header.line} as a title. If that is wrong, name the column."
         )
     return header
+
+
+def _could_be_header(above: Row, header: Row, data: Row, numeric: Sequence[int]) -> bool:
+    """Whether the line above might be the header, and the one taken for it a row of data."""
+    if above.line + 1 != header.line or not len(above.cells) == len(header.cells) == len(data.cells):
+        return False
+    return len(data.cells) == 1 or len(data.cells) > len(numeric)
 
 
 def _fitted_header(

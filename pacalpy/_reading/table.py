@@ -10,7 +10,7 @@ import numpy as np
 
 from pacalpy._base.errors import warn
 from pacalpy._base.typing import Floats
-from pacalpy._reading.cells import SPACES, Row, rows_of
+from pacalpy._reading.cells import SPACES, Row, cells_of, rows_of
 from pacalpy._reading.layout import layout_of
 from pacalpy._reading.numerals import (
     MINUS_SIGNS,
@@ -23,6 +23,10 @@ from pacalpy._reading.text import Document
 
 _NAMES = {".": "point", ",": "comma"}
 _PAIR = re.compile(r"[-+]?\d+,(?:0|[1-9]\d*)")
+_SUMMARY = re.compile(
+    r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|median|count|min|max|sd|std)[:.]?",
+    re.IGNORECASE,
+)
 
 
 class Table:
@@ -82,6 +86,7 @@ class Table:
         self, columns: Sequence[int], decimal: str | None = None, beside: Sequence[str] = ()
     ) -> Floats:
         """A row for each row of data. `beside` are other cells that may show the decimal mark."""
+        self._refuse_summary()
         sample = self.layout.sample
         others = [*beside, *(cell for row in sample for cell in row.cells)]
         own = proven_marks(row.cell(column) for row in sample for column in columns)
@@ -93,6 +98,16 @@ class Table:
             self._require_width(row)
         others += [cell for row in rows[len(sample) :] for cell in row.cells if "," in cell]
         return numbers_in(self.document, rows, columns, decimal, others)
+
+    def _refuse_summary(self) -> None:
+        """A total or a mean at the foot would pass for one more value."""
+        sample = self.layout.sample
+        usual = {cell for row in sample[: (len(sample) + 1) // 2] for cell in row.cells}
+        for line in range(max(self.top, len(self.lines) - 10), len(self.lines)):
+            for cell in cells_of(self.lines[line], self.layout.delimiter):
+                if _SUMMARY.fullmatch(cell) and cell not in usual:
+                    complaint = f"the row {cell!r} sums up the others. Remove it, or rename it."
+                    raise self.document.error(line, complaint)
 
     def _require_width(self, row: Row) -> None:
         width, count = self.layout.width, len(row.cells)
