@@ -79,10 +79,8 @@ def delimiter_of(lines: Sequence[str], least_width: int) -> str:
     def is_common(mark: str) -> bool:
         return mostly(lambda row: mark in _QUOTED.sub("", row))
 
-    headings = (
-        [line for line in lines[: numeric[len(numeric) // 2]] if _is_heading(line)] if rows else []
-    )
-    heading = headings[-1] if headings else ""
+    above = lines[: numeric[len(numeric) // 2]] if numeric else []
+    heading = next(filter(_is_heading, reversed(above)), "")
     for mark in ";|":
         if is_common(mark):
             return mark
@@ -113,4 +111,5 @@ def _words(line: str) -> list[str]:
 
 
 def _is_heading(line: str) -> bool:
-    return any(word[:1].isalpha() for word in _words(line))
+    words = _words(line)
+    return any(word[:1].isalpha() for word in words) and not any(map(is_numeral, words))

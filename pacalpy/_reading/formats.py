@@ -115,7 +115,7 @@ def atoms(document: Document) -> tuple[Floats, Floats]:
         (masses >= 0) & (masses <= 1 + 1e-6),
         "a probability must be between 0 and 1. It comes second, after x.",
     )
-    if abs((total := math.fsum(masses)) - 1) > 1e-6:
+    if abs((total := math.fsum(masses)) - 1) > 1.000001e-6:  # 0.999999 passes
         raise counted.table.error(len(masses) - 1, f"the probabilities total {total:.10g}, not 1.")
     return points, masses
 

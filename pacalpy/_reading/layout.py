@@ -61,7 +61,7 @@ def layout_of(
         raise document.error(rows[-1].line, f"there are no numbers here or above: {shown!r:.60}.")
 
     body = numeric_rows[len(numeric_rows) // 2 :]
-    width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
+    width = Counter(len(row.cells) for row in [*body, *numeric_rows]).most_common(1)[0][0]
     start = _first_data(rows, _numeric_columns(body, 0.5), width, delimiter)
     header = _header(document, lines, rows[: start + 1], _numeric_columns(body, 0.5), name)
     if header is not None:
@@ -74,7 +74,8 @@ def layout_of(
         width = max(width, len(header.cells if header else sample[0].cells))
     else:
         width = len(header.cells if header else sample[0].cells)
-    return Layout(delimiter, header, sample, width, _numeric_columns(sample, 0.0))
+    numeric = [column for column in _numeric_columns(sample, 0.0) if column < width]
+    return Layout(delimiter, header, sample, width, numeric or [0])
 
 
 def _is_sole_heading(line: str, name: str) -> bool:

@@ -96,7 +96,7 @@ def test_readings(text, options, expected):
         ("5\nabc\n6\n7\n", "", "line 2: 'abc' is not a number"),
         ("4l2\n5\n6\n", "", "line 1: '4l2' is not a number"),
         ("NA\n5\n6\n", "", "line 1: 'NA' is not a number"),
-        ("rt\nabout 4\n5\n6\n", "", "line 2: 'about 4'"),
+        ("rt\nabout 4\n5\n6\n", "", "line 2: 'about 4' has 2 cells"),
         ("rt\noops\n5\n6\n", "rt", "line 2: 'oops'"),
         ("5\n#N/A\n6\n", "", "line 2: '#N/A'"),
         ("5\nnan\n6\n", "", "line 2: 'nan'"),
