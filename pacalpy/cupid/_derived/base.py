@@ -1,23 +1,28 @@
 """What CUPID's derived laws share: each argument is a copy with parameters of its own."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any, cast
 
+import numpy as np
+
+from pacalpy._algebra.law import Law
 from pacalpy._base.limits import MOST_NODES, require_at_most
 from pacalpy._base.typing import Floats
 from pacalpy._families.family import Family
+from pacalpy._piecewise.accuracy import USUAL_DEPTH, depth_reaching
 from pacalpy._variables.defined import Defined
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.graph import post_order
-from pacalpy._variables.node import Node
+from pacalpy._variables.node import LawSteps, Node
 from pacalpy._variables.parameters import slots
 from pacalpy._variables.pointwise import Query
+
+# Logarithms of this size round by 1e-9, so a law that transforms another is fitted no deeper.
+_DEEPEST = 1e7
 
 
 class Derived(Distr):
     """A new variable whose law is built from those of others."""
-
-    __module__ = "pacalpy.cupid"
 
     # The arguments of which one value is drawn, and used only as a number. Making one of those a
     # mixture makes this law the same mixture.
@@ -90,3 +95,29 @@ def has_no_atoms(X: Distr) -> bool:
 def by_formula(X: Distr, query: Query, x: Floats) -> Floats | None:
     """What closed forms say of a plainly continuous X, with nan where they do not hold."""
     return X._closed_form(query, x) if has_no_atoms(X) else None
+
+
+def require_continuous(owner: str, name: str, X: Distr, law: Law | None = None) -> None:
+    """Without its law, only a named law is checked. An expression is, once it is evaluated."""
+    if law is None and not (X._operands or has_no_atoms(X)):
+        law = X._law_at(USUAL_DEPTH)
+    if law and law.atoms:
+        raise ValueError(
+            f"{owner}: {name} must be continuous, but {X!r:.80} has atoms, with a probability of "
+            f"{law.atoms.mass:.3g}."
+        )
+
+
+def deep_enough(X: Distr, depth: float, log_unseen: Callable[[Law], float]) -> LawSteps:
+    """The law of X, fitted so deep that what it leaves unseen does not matter at this depth."""
+    asked = depth
+    while True:
+        law = yield X, asked
+        if log_unseen(law) < 15 - depth or law.depth < 0.95 * asked or asked >= _DEEPEST:
+            return law
+        asked = depth_reaching(2 * asked)
+
+
+def open_uniforms(n: int, rng: np.random.Generator) -> Floats:
+    """Uniform draws that are never 0 or 1."""
+    return (rng.integers(0, 2**52, n) + 0.5) / 2**52
