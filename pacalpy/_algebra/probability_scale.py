@@ -205,7 +205,9 @@ def _knots_for(x: Law, density: Density, p: Law) -> list[_Knot]:
     breaks = [mark.at for mark in marks if mark.blur == 0]
 
     def cdf(place: float, ties: bool) -> Point:
-        below, above = (tail_masses(x, np.array([place]), up, ties != up)[0] for up in (False, True))
+        below, above = (
+            tail_masses(x, np.array([place]), up, ties != up)[0] for up in (False, True)
+        )
         found = Point(below) if below < above else ONE - above
         same = (b for b in breaks if abs((b - found).high) <= 16 * EPSILON * min(below, above))
         return next(same, found)

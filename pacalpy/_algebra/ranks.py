@@ -149,7 +149,9 @@ def _atoms_of_order(groups: Sequence[Group], k: int, limits: tuple[float, float]
 def rank_among(x: Law, y: Law, n: int) -> Law:
     """1 plus the number of n - 1 copies of Y that exceed X. One of the two has no atoms."""
     depth, counts = min(x.depth, y.depth), np.arange(n)
-    error = x.error.then(Error(y.error.relative * math.sqrt(n), n * y.error.absolute, y.error.cause))
+    error = x.error.then(
+        Error(y.error.relative * math.sqrt(n), n * y.error.absolute, y.error.cause)
+    )
     logs = np.full(n, -np.inf)
     if x.atoms:
         points = x.atoms.points

@@ -191,6 +191,3 @@ class RankDist(Derived):
         for _ in range(self._n - 1):
             ranks += (yield self._rivals[1], n) > x
         return ranks
-
-
-OrdBin = OrdBinary

@@ -164,6 +164,3 @@ class PhiInvTrans(_QuantileOf):
 
     def __init__(self, X: Distr) -> None:
         self._invert(_NORMAL, self._part("X", X))
-
-
-ArcSinT = ArcsinTrans

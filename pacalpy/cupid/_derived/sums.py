@@ -81,7 +81,3 @@ class Ratio(Expression):
         X, Y = self._part("X", X), self._part("Y", Y)
         refuse_zero(self._title(), Y)
         self._define(X / Y)
-
-
-ConvolveFFTC = ConvolveFFTc
-ConvolveFFTCIID = ConvolveFFTcIID

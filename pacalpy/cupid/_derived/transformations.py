@@ -170,6 +170,3 @@ class LogitTrans(_Transformation):
         self._define(-apply("log", 1 / self._basis(X) - 1))
         refuse_outside(self._title(), X, 0.0, 1.0, closed=False)
         refuse_zero(self._title(), X)
-
-
-LnTrans = LogTrans

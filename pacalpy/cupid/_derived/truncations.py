@@ -10,7 +10,7 @@ from pacalpy._base.checks import EXTENDED, PROBABILITY, require, require_ordered
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, TooShallow
-from pacalpy._variables.conditions import Truncated as Conditioned
+from pacalpy._variables.conditions import Truncated
 from pacalpy._variables.distr import Distr, apply
 from pacalpy._variables.pointwise import Query
 from pacalpy.cupid._derived.base import Derived, Expression, by_formula, family_of, has_no_atoms
@@ -19,7 +19,7 @@ from pacalpy.cupid._derived.base import Derived, Expression, by_formula, family_
 _LEAST_SHARE = 0.01
 
 
-class _Truncation(Derived, Conditioned):
+class _Truncation(Derived, Truncated):
     def _cut(self, X: Distr) -> None:
         self._basis = self._part("X", X)
         self._has_no_atoms = has_no_atoms(X)
@@ -162,6 +162,3 @@ class BoundedP(Expression):
     @cached_property
     def _definition(self) -> Distr:  # type: ignore[override]
         return _clipped(self._basis, *_quantiles(self._basis, *self._shares))
-
-
-Truncated = TruncatedX
