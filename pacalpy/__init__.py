@@ -77,6 +77,17 @@ from pacalpy._variables.mixtures import MixDistr
 
 if _typing.TYPE_CHECKING:
     from pacalpy import cupid as cupid
+    from pacalpy._functions.distribution import PiecewiseDistribution
+    from pacalpy._functions.function import PiecewiseFunction
+    from pacalpy._functions.segments import (
+        ConstSegment,
+        DiracSegment,
+        MInfSegment,
+        PInfSegment,
+        Segment,
+        SegmentWithPole,
+    )
+    from pacalpy._legacy.classes import PDistr
     from pacalpy._legacy.display import show
     from pacalpy._legacy.settings import params
     from pacalpy._saving.files import load, save
@@ -85,6 +96,15 @@ __version__ = "0.1.0"
 
 # Names that are loaded on first use, so that importing stays quick: name -> module.
 _LAZY: dict[str, str] = {
+    "DiracSegment": "pacalpy._functions.segments",
+    "ConstSegment": "pacalpy._functions.segments",
+    "MInfSegment": "pacalpy._functions.segments",
+    "PInfSegment": "pacalpy._functions.segments",
+    "SegmentWithPole": "pacalpy._functions.segments",
+    "Segment": "pacalpy._functions.segments",
+    "PDistr": "pacalpy._legacy.classes",
+    "PiecewiseDistribution": "pacalpy._functions.distribution",
+    "PiecewiseFunction": "pacalpy._functions.function",
     "_restore": "pacalpy._saving.pickling",
     "load": "pacalpy._saving.files",
     "save": "pacalpy._saving.files",
@@ -124,7 +144,9 @@ __all__ = [
     "CondGtDistr",
     "CondLtDistr",
     "ConstDistr",
+    "ConstSegment",
     "DependenceWarning",
+    "DiracSegment",
     "DiscreteDistr",
     "Distr",
     "DomainError",
@@ -141,6 +163,7 @@ __all__ = [
     "LimitError",
     "LogLogisticDistr",
     "Lt",
+    "MInfSegment",
     "MixDistr",
     "MollifierDistr",
     "NoncentralBetaDistr",
@@ -149,8 +172,14 @@ __all__ = [
     "NoncentralTDistr",
     "NormalDistr",
     "OneDistr",
+    "PDistr",
+    "PInfSegment",
     "ParetoDistr",
+    "PiecewiseDistribution",
+    "PiecewiseFunction",
     "PoissonDistr",
+    "Segment",
+    "SegmentWithPole",
     "SemicircleDistr",
     "StudentTDistr",
     "TrapezoidalDistr",

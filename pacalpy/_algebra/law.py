@@ -26,6 +26,9 @@ class Law:
     addends: "tuple[Law, Law] | None" = None  # a discrete and a continuous law, if it is their sum
     _shares: dict[tuple[bool, bool], Share] = field(default_factory=dict, repr=False)
 
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_shares": {}}
+
     @property
     def bounds(self) -> tuple[float, float]:
         """The ends of the support."""

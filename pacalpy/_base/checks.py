@@ -115,13 +115,18 @@ def require_row(owner: str, name: str, values: Any, domain: Domain = REAL) -> Fl
     return row
 
 
-def require_total(owner: str, name: str, total: float, normalize: bool) -> float:
+def require_total(
+    owner: str,
+    name: str,
+    total: float,
+    normalize: bool,
+    advice: str = "Pass normalize=True to rescale it to 1.",
+) -> float:
     """What to divide given masses by. A total near 1 is kept as it is."""
     if not 0 < total < math.inf:
         raise ValueError(f"{owner}: the total of {name} must be positive and finite, got {total}.")
     if normalize:
         return total
-    advice = "Pass normalize=True to rescale it to 1."
     if total > 1.01:
         raise ValueError(f"{owner}: the total of {name} is {total:.10g}, not 1. {advice}")
     if abs(total - 1) > 1e-6:

@@ -6,43 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from pacalpy._algebra.given import fit_given
 from pacalpy._algebra.law import ROUNDING_DRIFT, Law, law_of
 from pacalpy._base.checks import EXTENDED, require_row, require_total
-from pacalpy._base.typing import Array, Floats
+from pacalpy._base.typing import Array
 from pacalpy._piecewise.accuracy import Error
 from pacalpy._piecewise.density import Density
-from pacalpy._piecewise.opaque import fit_opaque
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import Node, Text
-
-
-def on_arrays(function: Callable[[Any], Any]) -> Callable[[Floats], Floats]:
-    """A function of flat arrays, from one that may take only scalars. Overflow gives nan."""
-    takes_arrays = True
-
-    def at_scalar(x: float) -> float:
-        try:
-            return float(function(x))
-        except ArithmeticError:
-            return math.nan
-        except ValueError as error:
-            if "math domain" in str(error) or "expected a" in str(error):
-                return math.nan
-            raise
-
-    def vectorised(x: Floats) -> Floats:
-        nonlocal takes_arrays
-        if takes_arrays and x.size > 1:
-            try:
-                values = np.asarray(function(x.copy()), dtype=np.float64)
-                if values.shape == x.shape:
-                    return values
-            except Exception:  # a real fault will be raised again by the scalar call
-                pass
-            takes_arrays = False
-        return np.array([at_scalar(item) for item in x.tolist()], dtype=np.float64)
-
-    return vectorised
 
 
 def given_law(name: str, density: Density | None, depth: float, normalize: bool) -> Law:
@@ -115,20 +86,5 @@ class FunDistr(Distr):
     def _compute(self, operands: Sequence[Law], depth: float) -> Law:
         if self._fitted is not None:  # plain values underflow, so it can be fitted no deeper
             return self._fitted
-        function, greatest = on_arrays(self._function), 0.0
-
-        def log_density(x: Floats) -> Floats:
-            nonlocal greatest
-            values = function(x)
-            greatest = max(greatest, float(np.median(np.fmax(values, 0))) if x.size else 0.0)
-            negative = values < -1e-14 * min(max(greatest, np.nanmax(values, initial=0.0)), 1e300)
-            if negative.any():
-                worst = np.nanargmin(values)
-                raise ValueError(
-                    f"FunDistr: a density cannot be negative, but fun({float(x[worst])!r}) is "
-                    f"{float(values[worst])!r}. Check the function and its breakPoints."
-                )
-            return np.log(np.maximum(values, 0))
-
-        density = fit_opaque(log_density, self._breaks)
+        density = fit_given("FunDistr", self._function, self._breaks)
         return given_law("FunDistr", density, depth, self._normalize)

@@ -17,6 +17,10 @@ _NONCENTRAL = "NoncentralBetaDistr NoncentralChiSquareDistr NoncentralFDistr Non
 _FUNCTIONS = "atan cos exp log max min sigmoid sign sin sqrt tan tanh"
 _CONDITIONS = "Between CondGtDistr CondLtDistr Gt Lt"
 _IID = "iid_average iid_average_geom iid_max iid_median iid_min iid_order_stat iid_prod iid_sum"
+_SEGMENTS = """
+    ConstSegment DiracSegment MInfSegment PInfSegment PiecewiseDistribution PiecewiseFunction
+    Segment SegmentWithPole
+"""
 
 # path -> module -> the names that a star import of the path takes from that module. PaCAL's modules
 # hand over whatever they import from NumPy and pylab, and scripts rely on it.
@@ -25,14 +29,18 @@ PATHS: dict[str, dict[str, str]] = {
         "pacalpy": f"{_FAMILIES} {_NONCENTRAL} {_FUNCTIONS} {_CONDITIONS} {_IID} Inf params show",
     },
     "pacal.distr": {
-        "pacalpy": f"{_FUNCTIONS} {_CONDITIONS} ConstDistr DiscreteDistr Distr Inf params show",
+        "pacalpy": f"""{_FUNCTIONS} {_CONDITIONS} {_SEGMENTS} ConstDistr DiscreteDistr Distr Inf
+            params show""",
+        "pacalpy._legacy.classes": "AbsDistr FuncDistr FuncNoninjectiveDistr",
+        "pacalpy._legacy.display": "demo_distr",
+        "pacalpy._legacy.utils": "NaN asfarray",
         "numpy": """add arccos arcsin arctan array asarray concatenate cumsum divide histogram
             hstack isfinite isscalar maximum minimum multiply ones_like pi prod searchsorted
             subtract unique zeros zeros_like""",
         "matplotlib.pyplot": "bar figure plot subplot xlim ylim",
     },
     "pacal.standard_distr": {
-        "pacalpy": f"{_FAMILIES} Distr Inf params",
+        "pacalpy": f"{_FAMILIES} {_SEGMENTS} Distr Inf PDistr params",
         "pacalpy._legacy.utils": "asfarray lgamma wrap_pdf",
         "numpy": """array bincount cos cumsum double exp finfo floor isscalar log log1p pi
             searchsorted sqrt zeros zeros_like""",
@@ -41,7 +49,7 @@ PATHS: dict[str, dict[str, str]] = {
         "functools": "partial",
     },
     "pacal.segments": {
-        "pacalpy": "Inf params",
+        "pacalpy": f"{_SEGMENTS} Inf params",
         "pacalpy._legacy.utils": "NaN asfarray epsunique",
         "numpy": """add append arange argmax argmin array asarray atleast_1d ceil concatenate cos
             cumsum diff divide dot double empty_like exp expm1 finfo hstack hypot inf isfinite isinf
@@ -63,7 +71,7 @@ PATHS: dict[str, dict[str, str]] = {
     },
     "pacal.stats": {},
     "pacal.stats.iid_ops": {
-        "pacalpy": f"{_IID} FunDistr ZeroDistr params",
+        "pacalpy": f"{_IID} FunDistr PDistr PiecewiseFunction ZeroDistr params",
         "pacalpy._legacy.utils": "binomial_coeff",
     },
     "pacal.stats.distr_est": {"pacalpy": "MixDistr"},

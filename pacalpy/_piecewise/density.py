@@ -33,6 +33,9 @@ class Density:
     stand_in: float = 0.0  # mass too remote to be placed, which a line of that mass stands for
     _tails: dict[tuple[bool, bool], Tail] = field(default_factory=dict, repr=False)
 
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "_tails": {}}
+
     @property
     def lower(self) -> Point:
         return self.support[0][0]

@@ -27,6 +27,8 @@ class Call(NamedTuple):
 
 def call_of(node: Node) -> Call | None:
     """None if no public call is known to build it."""
+    if "_law_steps" in vars(node):  # its piecewise_pdf has been assigned
+        return None
     title, values = node._title(), [argument.value for argument in node._arguments]
     if type(node) in (Formula, OfCopies):
         return Call(title, values)

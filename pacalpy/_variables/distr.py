@@ -11,16 +11,18 @@ from pacalpy._variables import parameters
 from pacalpy._variables.formulas import formula
 from pacalpy._variables.node import DrawSteps, Node, Text
 from pacalpy._variables.operations import OPERATIONS, Operation
+from pacalpy._variables.pacal_methods import PacalMethods
 from pacalpy._variables.persistence import Persistence
 from pacalpy._variables.pictures import Pictures
 from pacalpy._variables.reporting import Reporting
 from pacalpy._variables.sampling import Sampling
 from pacalpy._variables.statistics import Statistics
+from pacalpy._variables.subclassing import Subclassing
 
 Operand: TypeAlias = "Distr | float"
 
 
-class Distr(Persistence, Pictures, Reporting, Statistics, Sampling):
+class Distr(PacalMethods, Subclassing, Persistence, Pictures, Reporting, Statistics, Sampling):
     """A random variable. Arithmetic on it gives others, with the operands taken as independent.
 
     Nothing is computed until the first query, and nothing changes a variable afterwards.

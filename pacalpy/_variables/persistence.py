@@ -5,7 +5,7 @@ from typing import Any, SupportsIndex
 
 from pacalpy._variables.node import Node
 
-_NOT_STATE = ("_fitted", "_checked", "_deeper", "_repeats_checked", "_token")
+_NOT_STATE = ("_fitted", "_checked", "_deeper", "_repeats_checked", "_token", "_twin")
 
 
 def is_users(node: Node) -> bool:

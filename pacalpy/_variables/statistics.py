@@ -130,7 +130,8 @@ class Statistics(Pointwise):
 
     def summary_map(self) -> dict[str, Any]:
         """The figures that `summary` prints, by name, and the standard deviation."""
-        figures = {name: getattr(self, name)() for name in _SUMMARY if name.isalpha()}
+        # From the class, since a user's subclass may have an attribute called mean.
+        figures = {name: getattr(type(self), name)(self) for name in _SUMMARY if name.isalpha()}
         figures["iqrange(0.025)"], figures["interval(0.95)"] = self.iqrange(), self.interval()
         return {**figures, "std": self.std(), "int_err": self.int_error()}
 

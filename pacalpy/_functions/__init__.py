@@ -1,0 +1,1 @@
+"""Signed piecewise functions with atoms, on which arithmetic is pointwise."""

@@ -1,0 +1,203 @@
+"""Makes the table of a function: panels are split until each is resolved to its own rounding."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._ext.points import Point
+from pacalpy._functions.table import FLAT, NODES, TERMS, Evaluate, Table, numbers, positions
+from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._piecewise.features import Feature, bump, thinned
+from pacalpy._piecewise.layout import lay_out
+from pacalpy._piecewise.support import union
+
+_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(NODES, TERMS - 1)).T
+_OCTAVES = 300  # this far in from its unit, or out, a function is taken to be a power
+_ROUNDS = 64
+_MOST_SPLITS = 1000  # in one round, beyond one for each panel of the first
+_STEEP = 1e4  # a panel that spans a greater ratio is split, for relative accuracy
+_UNDERFLOW = 1e-290
+
+
+class _Arms(NamedTuple):
+    origin: Floats
+    sign: Floats
+    length: Floats
+    unit: Floats
+
+
+class _Panels(NamedTuple):
+    """Each runs from one distance to another, along its arm."""
+
+    arm: Indices
+    near: Floats
+    far: Floats
+
+    def selected(self, keep: Mask) -> "_Panels":
+        return _Panels(self.arm[keep], self.near[keep], self.far[keep])
+
+
+def resolve(evaluate: Evaluate, pieces: Floats, bumps: Sequence[Feature]) -> Table:
+    arms = _arms(pieces, bumps)
+    with np.errstate(all="ignore"):
+        panels, ends = _first_panels(arms)
+        most_splits = _MOST_SPLITS + panels.arm.size
+        rows: list[tuple[np.ndarray, ...]] = []
+        peak = settled = 0.0
+        for round_ in range(_ROUNDS):
+            width = panels.far - panels.near
+            steps = arms.sign[panels.arm, None] * NODES
+            distances = panels.near[:, None] + 0.5 * width[:, None] * (1 + steps)
+            values, noise = _sample(evaluate, arms, panels.arm, distances)
+            coefficients, error, noise = _series(values, noise)
+            sizes = np.abs(values)
+            top, bottom = sizes.max(axis=1), sizes.min(axis=1)
+
+            # Noise that the function does not own up to is let pass where it cannot matter.
+            mass = np.where(np.isfinite(top), sizes.mean(axis=1) * width, 0.0)
+            peak = max(peak, top[np.isfinite(top)].max(initial=0.0))
+            faint = (error <= 1e-14 * peak) & (error * width <= 1e-16 * (settled + mass.sum()))
+            monotone = abs(np.sign(np.diff(values)).sum(axis=1)) == TERMS - 1
+            one_signed = abs(np.sign(values).sum(axis=1)) == TERMS
+            steep = one_signed & (top > _STEEP * bottom) & (bottom > 1e3 * EPSILON * noise)
+            split = (error > 2 * noise) | (steep & (top > _STEEP * noise))
+            split &= (top > _UNDERFLOW) & (width > 64 * EPSILON * panels.far)
+            split &= ~(faint & ~monotone & (round_ >= 4))
+            if split.sum() > most_splits or round_ == _ROUNDS - 1:
+                split[:] = False
+
+            done = ~split
+            settled += mass[done].sum()
+            doubt = np.maximum(error, 0.25 * noise) * width
+            fit = coefficients[done], np.full(done.sum(), np.nan), noise[done], doubt[done]
+            rows.append((*panels.selected(done), *fit))
+            panels, innermost = _split(arms, panels.selected(split), 2**round_)
+            ends = _joined(ends, innermost)
+            if not panels.arm.size:
+                break
+        rows.append((*ends, *_as_powers(evaluate, arms, ends)))
+
+    return _in_order(arms, pieces, *(np.concatenate(column) for column in zip(*rows, strict=True)))
+
+
+def _in_order(
+    arms: _Arms, pieces: Floats, arm: Indices, near: Floats, far: Floats, *columns: Floats
+) -> Table:
+    rising = arms.sign[arm] > 0
+    low, high = np.where(rising, near, -far), np.where(rising, far, -near)
+    order = np.lexsort((low, arm))
+    arm = arm[order]
+    inside = np.nextafter(arms.origin, arms.sign * np.inf)
+    piece = np.searchsorted(pieces[:, 0], np.minimum(inside, arms.origin), side="right") - 1
+    coefficients, power, noise, doubt = (column[order] for column in columns)
+    return Table(
+        arms.origin[arm], low[order], high[order], coefficients, power, noise, doubt,
+        arm, piece[arm], arms.unit[arm],
+    )  # fmt: skip
+
+
+def _arms(pieces: Floats, bumps: Sequence[Feature]) -> _Arms:
+    features = [Feature(Point(x)) for x in np.unique(pieces).tolist() if math.isfinite(x)]
+    features += thinned(bump(each.at.high, each.blur) for each in bumps)
+    support = union((Point(a), Point(b)) for a, b in pieces.tolist())
+    rows = [
+        (anchor.high, 1.0 if end > anchor else -1.0, abs((end - anchor).high), unit)
+        for anchor, end, unit, *_ in lay_out(support, features or [bump(0.0, 1.0)], 0.0, {})
+    ]
+    # Breaks that differ only by rounding are one break, with nothing between them.
+    wide = [row for row in rows if row[2] > 8 * math.ulp(row[0])]
+    return _Arms._make(np.array(wide or rows).reshape(-1, 4).T)
+
+
+def _octaves(arm: Indices, start: Floats, count: Indices) -> _Panels:
+    """On each arm, so many panels from the start outward, each twice as long as the last."""
+    step = np.arange(count.sum()) - np.repeat(np.cumsum(count) - count, count)
+    near = np.ldexp(np.repeat(start, count), step)
+    return _Panels(np.repeat(arm, count), near, 2 * near)
+
+
+def _joined(*parts: _Panels) -> _Panels:
+    return _Panels(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def _first_panels(arms: _Arms) -> tuple[_Panels, _Panels]:
+    """Those to be sampled, and those that run out to infinity."""
+    arm, endless = np.arange(arms.unit.size), np.isinf(arms.length)
+    reach = np.where(endless, np.minimum(np.ldexp(arms.unit, _OCTAVES), 1e300), arms.length)
+    count = np.maximum(np.ceil(np.log2(reach) - np.log2(arms.unit) - 0.1), 0).astype(np.intp)
+    start = np.ldexp(reach, -count)
+    panels = _joined(_Panels(arm, np.zeros_like(start), start), _octaves(arm, start, count))
+    return panels, _Panels(arm, reach, arms.length).selected(endless)
+
+
+def _split(arms: _Arms, panels: _Panels, octaves: int) -> tuple[_Panels, _Panels]:
+    """Halves, or octaves towards a break; and the panels that have come as near as any will."""
+    arm, near, far = panels.selected(panels.near > 0)
+    middle = 0.5 * (near + far)
+    halves = _joined(_Panels(arm, near, middle), _Panels(arm, middle, far))
+
+    arm, zero, far = panels.selected(panels.near == 0)
+    least = np.maximum(np.ldexp(arms.unit[arm], -_OCTAVES), 1e-300)
+    left = np.maximum(np.log2(far / least), 0).astype(np.intp)
+    count = np.minimum(left, min(octaves, _OCTAVES))
+    roots = _Panels(arm, zero, np.ldexp(far, -count))
+    pending = _joined(halves, _octaves(arm, roots.far, count), roots.selected(count < left))
+    return pending, roots.selected(count == left)
+
+
+def _sample(
+    evaluate: Evaluate, arms: _Arms, arm: Indices, distances: Floats
+) -> tuple[Floats, Floats]:
+    """The values and their rounding, for a row of distances on each of these arms."""
+    origin = np.repeat(arms.origin[arm], distances.shape[1])
+    at = positions(origin, (arms.sign[arm, None] * distances).ravel())
+    values, noise = (array.reshape(distances.shape) for array in evaluate(at))
+    # A formula may come to 0 / 0 beside a break, or to inf * 0 far out.
+    ratio = distances / arms.unit[arm, None]
+    undefined = np.isnan(values) & (ratio > 1e-7) & (ratio < 100)
+    if undefined.any():
+        x = float(numbers(at)[np.argmax(undefined)])
+        raise ValueError(
+            f"A piecewise function is nan at {x!r}. Check its formula and its break points."
+        )
+    return np.where(np.isnan(values), 0.0, values), np.where(np.isfinite(noise), noise, 0.0)
+
+
+def _series(values: Floats, noise: Floats) -> tuple[Floats, Floats, Floats]:
+    """For each row: its coefficients, the size of the last few, and its rounding."""
+    endless = np.asarray(np.isinf(values).any(axis=1))
+    finite = np.where(endless[:, None], 0.0, values)
+    middle = finite[:, TERMS // 2]  # taken out, so that a constant is exact
+    coefficients = (finite - middle[:, None]) @ _TO_COEFFICIENTS
+    coefficients[:, 0] += middle
+    rounding = np.where(endless, 0.0, noise.max(axis=1) + 2 * EPSILON * abs(finite).max(axis=1))
+    error = np.abs(coefficients[:, -4:]).max(axis=1)
+    # Trailing terms that are only rounding would spoil a derivative.
+    ceiling = np.maximum.accumulate(np.abs(coefficients[:, :0:-1]), axis=1)[:, ::-1]
+    coefficients[:, 1:][ceiling <= np.minimum(2 * error, 0.25 * rounding)[:, None]] = 0.0
+    coefficients[endless, 0] = values[endless].sum(axis=1)
+    return coefficients, error, rounding
+
+
+def _as_powers(
+    evaluate: Evaluate, arms: _Arms, ends: _Panels
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Coefficients, power, rounding and doubt, from the slope over the nearest octaves."""
+    is_tail = np.isinf(ends.far)
+    edge = np.where(is_tail, ends.near, ends.far)
+    step = np.where(is_tail, 2.0**-30, 2.0**30)
+    distances: Floats = edge[:, None] * step[:, None] ** np.arange(3.0)
+    distances = np.minimum(distances, 0.5 * arms.length[ends.arm, None])
+    values, noise = _sample(evaluate, arms, ends.arm, distances)
+    slopes = np.log(values[:, 1:] / values[:, :-1]) / np.log(distances[:, 1:] / distances[:, :-1])
+    slopes = np.where(np.isfinite(slopes) & (abs(slopes) > FLAT), slopes, 0.0)
+    coefficients = np.zeros((edge.size, TERMS))
+    coefficients[:, 0] = values[:, 0]
+    # The slope is not quite steady where a logarithm comes with the power.
+    drift = abs(slopes[:, 1] - slopes[:, 0]) / np.maximum(abs(slopes[:, 0] + 1), FLAT) ** 2
+    doubt = np.nan_to_num(abs(values[:, 0]) * edge * drift)
+    return coefficients, slopes[:, 0], noise[:, 0] * np.isfinite(values[:, 0]), doubt

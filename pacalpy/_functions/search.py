@@ -1,0 +1,154 @@
+"""Where a form is greatest, where it is zero, and where it takes a given value."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._functions.forms import Form
+from pacalpy._functions.table import NODES, Table, positions, series
+from pacalpy._piecewise.accuracy import EPSILON
+
+_GRID = np.concatenate([[-1.0], NODES, [1.0]])
+_SIGN_BIT = np.int64(-(2**63))
+
+
+class Profile(NamedTuple):
+    """Values in order along the line, so close that the function is monotone between them.
+
+    Each piece starts and ends with its limit from inside.
+    """
+
+    x: Floats
+    values: Floats
+    noise: Floats
+    panel: Indices
+
+
+def profile(form: Form) -> Profile:
+    table = form.table
+    with np.errstate(all="ignore"):
+        panel, t = _turning_points(table)
+        smooth, powers = np.flatnonzero(~table.is_power), np.flatnonzero(table.is_power)
+        panel = np.append(panel, np.repeat(smooth, _GRID.size))
+        t = np.append(t, np.tile(_GRID, smooth.size))
+        low, high, origin = table.low[panel], table.high[panel], table.origin[panel]
+        offset = 0.5 * (low * (1 - t) + high * (1 + t))
+        step = np.where(offset == 0, 1e-17 * (low + high), offset)
+        values, noise = form.evaluate(positions(origin, step))
+        scale = np.abs(table.coefficients[panel, :2]).sum(axis=1)
+        noise = np.nan_to_num(noise + 2 * EPSILON * scale, nan=0.0, posinf=0.0)
+
+        is_tail = np.isinf(table.high - table.low)[powers]
+        extreme = np.copysign(np.where(is_tail, np.inf, 0.0), table.reference[powers])
+        values = np.append(values, table.values(powers, extreme))
+        noise = np.append(noise, np.zeros(powers.size))
+        panel, offset = np.append(panel, powers), np.append(offset, extreme)
+    order = np.lexsort((offset, panel))
+    order = order[~np.isnan(values[order])]
+    return Profile((table.origin[panel] + offset)[order], values[order], noise[order], panel[order])
+
+
+def _turning_points(table: Table) -> tuple[Indices, Floats]:
+    slopes = chebyshev.chebder(table.coefficients, axis=1)
+    signs = np.sign(slopes @ chebyshev.chebvander(_GRID, slopes.shape[1] - 1).T)
+    panel, left = np.nonzero((signs[:, 1:] * signs[:, :-1] < 0) & ~table.is_noise[:, None])
+    slopes, start = slopes[panel], signs[panel, left]
+    found = first_true(lambda t: start * series(slopes, t) <= 0, _GRID[left], _GRID[left + 1])
+    return panel, found
+
+
+def first_true(holds: Callable[[Floats], Mask], low: Floats, high: Floats) -> Floats:
+    """The least double above each `low` at which a test holds, given that it does at `high`.
+
+    The halving is of the number of doubles in between, so 64 steps do for any range.
+    """
+
+    def turned(bits: np.ndarray) -> np.ndarray:
+        return np.where(bits < 0, _SIGN_BIT - bits, bits)
+
+    below, above = (turned(np.ascontiguousarray(end).view(np.int64)) for end in (low, high))
+    while (below + 1 < above).any():
+        middle = (below >> 1) + (above >> 1) + (below & above & 1)
+        passed = holds(turned(middle).view(np.float64))
+        below, above = np.where(passed, below, middle), np.where(passed, middle, above)
+    return np.asarray(turned(above).view(np.float64))
+
+
+def greatest(form: Form, key: Callable[[Floats], Floats]) -> tuple[float, float]:
+    """The first place where key(f) is greatest, and f there. Either may be a limit."""
+    x, values, _, panel = profile(form)
+    keys = key(values)
+    best = int(np.argmax(keys))
+    # A value that is only reached by rounding, far out in a tail, is the limit there.
+    if np.isinf(x[-1]) and best > 0 and (keys[best:] == keys[best]).all():
+        arm = form.table.arm[panel]
+        if arm[best] == arm[-1] and x[best] != form.table.origin[-1]:
+            best = x.size - 1
+    return float(x[best]), float(values[best])
+
+
+def roots(form: Form) -> Floats:
+    """The isolated zeros. A jump across zero is none, and nor is a stretch that is all zero."""
+    x, values, noise, panel = profile(form)
+    piece, unit = form.table.piece[panel], form.table.unit[panel]
+    clear = np.abs(values) > 4 * noise
+    same_piece = piece[1:] == piece[:-1]
+
+    sign = np.sign(values) * clear
+    left = np.flatnonzero(same_piece & (sign[1:] * sign[:-1] < 0))
+    after = first_true(lambda at: sign[left] * form.at(at) <= 0, x[left], x[left + 1])
+    before = np.nextafter(after, -np.inf)
+    sizes = np.abs([form.at(before), form.at(after)])
+    around = np.maximum(np.abs(values[left]), np.abs(values[left + 1]))
+    crossed = sizes.min(axis=0) <= 1e-6 * around + 4 * (noise[left] + noise[left + 1])
+    found = np.where(sizes[0] < sizes[1], before, after)[crossed].tolist()
+
+    joined = np.concatenate([[False], same_piece & ~clear[1:] & ~clear[:-1], [False]])
+    starts, stops = np.flatnonzero(~clear & ~joined[:-1]), np.flatnonzero(~clear & ~joined[1:])
+    for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
+        if np.isfinite(x[[start, stop]]).all() and x[stop] - x[start] < 1e-4 * unit[start]:
+            run = slice(start, stop + 1)
+            at_break = x[run] == form.table.origin[panel[run]]
+            found.append(x[run][np.lexsort((np.abs(values[run]), ~at_break))[0]])
+    return np.unique(np.array(found, dtype=np.float64)) + 0.0
+
+
+def solver(form: Form) -> tuple[Callable[[Floats], Floats], Floats]:
+    """For a monotone form, its inverse and the values at which that has breaks."""
+    x, values, noise, panel = profile(form)
+    sign = 1.0 if values[-1] >= values[0] else -1.0
+    rising = sign * values
+    reached = np.maximum.accumulate(rising)
+    with np.errstate(invalid="ignore"):
+        falls = reached - rising > 1e3 * noise + 1e-12 * np.abs(reached)
+    if falls.any() or values[0] == values[-1]:
+        raise ValueError(
+            "inverse: the function must be monotone and not constant, but it turns near "
+            f"{float(x[np.argmax(falls)])!r}. Use restrictToInterval first, or (f - y).roots()."
+        )
+    is_end = np.diff(form.table.piece[panel], prepend=-1, append=-1) != 0
+    return _Inverse(form, sign, x, reached), np.unique(values[is_end[:-1] | is_end[1:]])
+
+
+@dataclass(frozen=True)
+class _Inverse:
+    form: Form
+    sign: float
+    x: Floats
+    reached: Floats
+
+    def __call__(self, y: Floats) -> Floats:
+        x, reached, goal = self.x, self.reached, self.sign * np.asarray(y, dtype=np.float64)
+        # A goal that the function misses only by rounding counts as reached.
+        wanted = np.clip(goal, reached[0], reached[-1])
+        with np.errstate(invalid="ignore"):
+            known = (goal == wanted) | (np.abs(goal - wanted) <= 1e-12 * np.abs(wanted))
+        index = np.minimum(np.searchsorted(reached, wanted), x.size - 1)
+        low, high = x[np.maximum(index - 1, 0)], x[index]
+        found = first_true(lambda at: self.sign * self.form.at(at) >= wanted, low, high)
+        last_start = x[max(np.searchsorted(reached, reached[0], side="right") - 1, 0)]
+        return np.where(known, np.where(index == 0, last_start, found), np.nan)
