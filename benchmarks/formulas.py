@@ -119,7 +119,8 @@ class Generator:
             f"Gt({high!r})": x.variable.sf(high),
             f"Lt({low!r})": x.variable.cdf(low) - x.variable.pmf(low),
             f"Between({low!r}, {high!r})": np.diff(x.variable.cdf([low, high]))[0]
-            - x.variable.pmf(high),
+            - x.variable.pmf(high)
+            - 1e-12,
         }
         possible = [text for text, chance in choices.items() if chance > tail / 10]
         if not (possible and math.isfinite(high - low)):

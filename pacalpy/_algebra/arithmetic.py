@@ -13,6 +13,7 @@ from pacalpy._algebra.atom_pairs import pairwise
 from pacalpy._algebra.atoms import Atoms, atom_at, pooled
 from pacalpy._algebra.domains import without_zero
 from pacalpy._algebra.law import ROUNDING, Law, constant_law, derived, law_of
+from pacalpy._base.limits import MOST_BREAK_PAIRS, require_at_most
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._piecewise.combination import Term, convolve, superpose
@@ -120,6 +121,8 @@ def _product(x: Density, y: Density, exponent: int) -> Density:
 def _listed(atoms: Atoms | None) -> list[tuple[float, float]]:
     if atoms is None:
         return []
+    advice = "Round the points to a grid, or use a continuous law in place of the discrete one."
+    require_at_most(MOST_BREAK_PAIRS, len(atoms), "copies of a density, one for each atom", advice)
     return list(zip(atoms.points.tolist(), atoms.log_masses.tolist(), strict=True))
 
 

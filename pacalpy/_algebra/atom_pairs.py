@@ -70,6 +70,16 @@ def _on_lattice(atoms: Atoms, step: float) -> _Lattice | None:
     return _Lattice(step, 2 * slack / sites[-1], masses)
 
 
+def _convolved(a: Floats, b: Floats) -> Floats:
+    """Scaled up, to avoid slow subnormal numbers, and in blocks, so that Ctrl-C is heard."""
+    a, b, total = a * 2.0**500, b * 2.0**500, np.zeros(a.size + b.size - 1)
+    block = max(100, 10**9 // b.size)
+    for start in range(0, a.size, block):
+        part = np.convolve(a[start : start + block], b)
+        total[start : start + part.size] += part
+    return total * 2.0**-1000
+
+
 def _lattice_sum(x: Atoms, y: Atoms) -> Atoms | None:
     """None unless both lie on lattices of one step. An FFT would lose the tails' digits."""
     step = min(np.diff(x.points).min(), np.diff(y.points).min())
@@ -80,8 +90,7 @@ def _lattice_sum(x: Atoms, y: Atoms) -> Atoms | None:
         return None
     products = first.masses.size * second.masses.size
     require_at_most(MOST_LATTICE_PRODUCTS, products, "products of masses", FEWER_ATOMS)
-    # Scaled up, so that products in the tails are not slow subnormal numbers.
-    masses = np.convolve(first.masses * 2.0**500, second.masses * 2.0**500) * 2.0**-1000
+    masses = _convolved(first.masses, second.masses)
     low, high = x.points[0] + y.points[0], x.points[-1] + y.points[-1]
     points = low + np.arange(masses.size) * (high - low) / (masses.size - 1)
     slack = x.slack.max() + y.slack.max()

@@ -69,12 +69,17 @@ cdef inline double plain_share(const Role* role, double gap, double step) noexce
     return role.flat_share if covered and is_plain(role.flat_share) else -1.0
 
 
+cdef inline double nudged(double x, double side) noexcept nogil:
+    # Past anything that rounding may have taken for x.
+    return x * (1 + 1e-15 * side if x > 0 else 1 - 1e-15 * side)
+
+
 cdef inline double lowest_point(const Arm* arm) noexcept nogil:
-    return min(arm.anchor.high, arm.end.high)
+    return nudged(min(arm.anchor.high, arm.end.high), -1)
 
 
 cdef inline double highest_point(const Arm* arm) noexcept nogil:
-    return max(arm.anchor.high, arm.end.high)
+    return nudged(max(arm.anchor.high, arm.end.high), 1)
 
 
 cdef int add_role(Quadrature* work, Role* role, Length gap, Offset step) except -1 nogil:
@@ -189,34 +194,36 @@ cdef class Convolution(Source):
         cdef double first = target.anchor.high + target.sign * request.distances[0].size
         cdef double last = (target.anchor.high
                             + target.sign * request.distances[request.count - 1].size)
-        cdef double low = min(first, last), high = max(first, last), slack
         cdef double snap = closeness(target.anchor.high, self.snap)
+        cdef double slack = snap + 1e-15 * fabs(target.anchor.high)
+        cdef double low = nudged(min(first, last), -1) - slack
+        cdef double high = nudged(max(first, last), 1) + slack
         cdef const Arm* a
         cdef const Arm* b
-        cdef Pair* pair
+        cdef const Arm* first_b
         cdef Py_ssize_t k
         self.pair_count = 0
         for k in range(0, 2 * self.curve_count, 4):
-            a = self.rows[k]
-            while a < self.rows[k + 1]:
-                b = self.rows[k + 2]
-                while b < self.rows[k + 3]:
-                    slack = snap + 1e-15 * (
-                        fabs(a.anchor.high) + fabs(b.anchor.high) + fabs(target.anchor.high)
-                        + min(max(fabs(low), fabs(high)), 1e300))
-                    if lowest_point(a) + lowest_point(b) > high + slack:
-                        break
-                    if highest_point(a) + highest_point(b) >= low - slack:
-                        reserve(<void**>&self.pairs, &self.pair_room, self.pair_count + 1,
-                                sizeof(Pair))
-                        pair = &self.pairs[self.pair_count]
-                        self.pair_count += 1
-                        pair.gap = snapped(exact_difference(
-                            exact_difference(target.anchor, a.anchor), b.anchor), snap)
-                        cast(&pair.roles[0], a, b, target)
-                        cast(&pair.roles[1], b, a, target)
+            a, first_b = self.rows[k], self.rows[k + 3]
+            while a < self.rows[k + 1]:  # as a moves up, the arms that it pairs with move down
+                while first_b > self.rows[k + 2] and (
+                        highest_point(a) + highest_point(first_b - 1) >= low):
+                    first_b -= 1
+                b = first_b
+                while b < self.rows[k + 3] and lowest_point(a) + lowest_point(b) <= high:
+                    self.add(a, b, target, snap)
                     b += 1
                 a += 1
+        return 0
+
+    cdef int add(self, const Arm* a, const Arm* b, const Arm* target, double snap) except -1 nogil:
+        reserve(<void**>&self.pairs, &self.pair_room, self.pair_count + 1, sizeof(Pair))
+        cdef Pair* pair = &self.pairs[self.pair_count]
+        self.pair_count += 1
+        pair.gap = snapped(
+            exact_difference(exact_difference(target.anchor, a.anchor), b.anchor), snap)
+        cast(&pair.roles[0], a, b, target)
+        cast(&pair.roles[1], b, a, target)
         return 0
 
     cdef int sample(self, const Arm* arm, const Request* request) except -1 nogil:

@@ -11,7 +11,7 @@ from libc.stdlib cimport free, qsort
 from pacalpy._ext.buffers cimport reserve
 from pacalpy._ext.curve cimport Arm, Curve, arm_of
 from pacalpy._ext.lengths cimport Length, of_log, of_size, over, shorter
-from pacalpy._ext.panels cimport NODES, Panel, draw_envelope, level_in, span
+from pacalpy._ext.panels cimport NODES, Panel, draw_envelope, level_in, significant_terms, span
 from pacalpy._ext.points cimport exact_difference
 from pacalpy._ext.quadrature cimport Quadrature, log_panel_mass, new_quadrature, release
 from pacalpy._ext.sources cimport Request, Source
@@ -73,6 +73,7 @@ cdef class Fit:
         trial.arm, trial.role = parent.arm, role
         trial.root_power, trial.root_level = parent.root_power, parent.root_level
         trial.twin, trial.stalls, trial.parent_error = 0, 0, INFINITY
+        trial.known_noise = parent.known_noise
         span(&trial.panel, in_logs, start, stop)
         trial.panel.power = parent.root_power if role == ROOT else 1.0
         return trial
@@ -87,6 +88,7 @@ cdef class Fit:
     cdef int start_arm(self, int index, double root_power) except -1 nogil:
         cdef Trial seed
         seed.arm, seed.root_power, seed.root_level = index, root_power, NAN
+        seed.known_noise = 0.0
         cdef Length length = length_of(&self.arms[index])
         cdef Length root_stop = length if length.size < 1.01 else ONE
         self.propose(&seed, PROBE if isnan(root_power) else ROOT, False, ZERO, root_stop)
@@ -124,9 +126,14 @@ cdef class Fit:
             self.propose(trial, ROOT, False, ZERO, panel.stop)
             return 0
         cdef bint hopeless = self.budget < 0 or narrowness(panel) > 1e13
-        if trial.converged or self.is_noise(trial):
+        if trial.converged:
             if trial.too_steep and not hopeless:
                 return self.divide(trial)
+        elif self.is_noise(trial):  # what is below the noise says nothing about the next width
+            trial.tolerance = 2.5 * panel.error
+            if panel.error > trial.known_noise:
+                trial.known_noise = trial.tolerance
+            panel.terms = significant_terms(panel.coefficients, panel.error)
         elif not (hopeless or is_buried(trial, self.depths)):
             return self.divide(trial)
         elif not panel.error < 0.01:
@@ -150,6 +157,8 @@ cdef class Fit:
         if not (level and error < 1e-6):
             return False
         if error < (50 if error > 0.2 * trial.parent_error else 4) * trial.tolerance:
+            return True
+        if error < trial.known_noise:
             return True
         return trial.role != ROOT and trial.stalls >= 3
 

@@ -20,6 +20,7 @@ cdef struct Term:
     Exact factor
     Exact shift
     Length stretch  # |factor|
+    double snap  # the rounding of the curve's shortest length
     double low  # outside these the term is too deep to matter
     double high
 
@@ -72,7 +73,7 @@ cdef class Mixture(Source):
             self.curves.append(<Curve?>curve)
             self.terms[len(self.curves) - 1] = Term(
                 <void*>curve, log_weight, exact_of(factor), exact_of(shift),
-                of_size(fabs(float(factor))), low, high)
+                of_size(fabs(float(factor))), 1e-15 * curve.finest, low, high)
         self.count = len(terms)
 
     def __dealloc__(self):
@@ -101,7 +102,7 @@ cdef class Mixture(Source):
             if term.factor.high != 1:
                 share.origin = exact_quotient(share.origin, term.factor)
             share.snap = (closeness(arm.anchor.high, self.snap) / term.stretch.size
-                          + 1e-31 * fabs(share.origin.high))
+                          + min(1e-31 * fabs(share.origin.high), term.snap))
             share.first = (<Curve>term.curve).locate(share.origin, self.step(share, nearest),
                                                      share.snap)
             share.last = (<Curve>term.curve).locate(share.origin, self.step(share, farthest),
@@ -165,7 +166,7 @@ cdef class Mixture(Source):
             sizes[j] = request.distances[min(j, request.count - 1)].size
             peak[j], total[j], levels[j] = -1e300, 0.0, 0.0
         for k in range(self.gather(arm, request)):
-            if self.shares[k].bound <= least - NEGLIGIBLE:
+            if self.shares[k].bound <= least - NEGLIGIBLE - 1e-12 * fabs(least):
                 continue
             self.evaluate(&self.shares[k], request, sizes, levels)
             least = INFINITY

@@ -13,6 +13,7 @@ cdef struct Request:
 cdef class Source:
     cdef readonly double shortfall  # an error in mass that the source itself could not avoid
     cdef public double farthest  # a march stops at this logarithm of the distance
+    cdef double last_look  # when it last looked for Ctrl-C
     cdef double lowest  # levels below this need only be roughly right
 
     cdef int sample(self, const Arm* arm, const Request* request) except -1 nogil

@@ -1,8 +1,8 @@
 """What a fit samples: the base of the compiled sources, and a source written in Python."""
 
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY
-from libc.time cimport time, time_t
+from cpython.time cimport time
+from libc.math cimport INFINITY, fabs
 
 import numpy as np
 
@@ -11,7 +11,7 @@ cdef class Source:
     """A function that gives its level at distances along the arms of the curve being fitted."""
 
     def __cinit__(self):
-        self.lowest, self.farthest = -INFINITY, 1e130
+        self.lowest, self.farthest, self.last_look = -INFINITY, 1e130, time()
 
     cdef int sample(self, const Arm* arm, const Request* request) except -1 nogil:
         with gil:
@@ -19,18 +19,14 @@ cdef class Source:
 
     cdef int sample_all(self, const Arm* arms, const Request* requests,
                         Py_ssize_t count) except -1 nogil:
-        global last_look
         cdef Py_ssize_t i
         for i in range(count):
             self.sample(&arms[requests[i].index], &requests[i])
-            if time(NULL) != last_look:  # look for Ctrl-C, but seldom, as that takes the GIL
-                last_look = time(NULL)
+            if fabs(time() - self.last_look) > 0.1:  # seldom, since it takes the GIL
+                self.last_look = time()
                 with gil:
                     PyErr_CheckSignals()
         return 0
-
-
-cdef time_t last_look = 0
 
 
 cdef class Callback(Source):

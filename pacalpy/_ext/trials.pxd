@@ -20,6 +20,7 @@ cdef struct Trial:
     int twin  # where the other half of its parent is, relative to it; 0 if it has none
     int stalls  # how many splits in a row have not helped
     double parent_error
+    double known_noise  # found in the panel before it, in a march
     Length distances[NODES]
     double levels[NODES]
     double top  # the highest level sampled

@@ -4,19 +4,20 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pacalpy._base.limits import MOST_BREAKS, require_at_most
+from pacalpy._base.limits import MOST_ARM_PAIRS, MOST_BREAK_PAIRS, require_at_most
 from pacalpy._ext.convolution import Convolution
 from pacalpy._ext.curve import joined
 from pacalpy._ext.mixture import Mixture
 from pacalpy._ext.points import Point
+from pacalpy._ext.sources import Source
 from pacalpy._piecewise import support as supports
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, convolved
 from pacalpy._piecewise.fitting import fit_density
+from pacalpy._piecewise.layout import Arm
 from pacalpy._piecewise.support import LINE, Interval, Support
 
-_MANY_PAIRS = 100 * MOST_BREAKS
 _FEWER_PIECES = "Use fewer atoms or bins, or add the widest continuous term first."
 
 
@@ -39,7 +40,7 @@ def convolve(pairs: Sequence[tuple[Density, Density]]) -> Density:
     operands = [density for pair in pairs for density in pair]
     depth = min(density.depth for density in operands)
     size = sum(len(x.features) * len(y.features) for x, y in pairs)
-    require_at_most(_MANY_PAIRS, size, "pairs of break points in one operation", _FEWER_PIECES)
+    require_at_most(MOST_BREAK_PAIRS, size, "pairs of break points in one operation", _FEWER_PIECES)
     live = [(x, y) for x, y in pairs if x.log_mass + y.log_mass > -2 * depth]
     snap = min([density.snap for pair in live for density in pair], default=0.0)
     intervals = [(a + c, b + d) for x, y in pairs for a, b in x.support for c, d in y.support]
@@ -51,8 +52,13 @@ def convolve(pairs: Sequence[tuple[Density, Density]]) -> Density:
     # An end of the support stays an anchor, and this keeps its order from being guessed anew.
     ends = {end for interval in support for end in interval if math.isfinite(end.high)}
     features += [Feature(end, SMOOTH_ORDER) for end in ends]
-    source = Convolution([(x.curve, y.curve) for x, y in live], snap)
-    return fit_density(lambda _: source, support, features, depth, operands=operands, snap=snap)
+
+    def source_for(arms: Sequence[Arm]) -> Source:
+        work = len(arms) * sum(x.curve.arm_count + y.curve.arm_count for x, y in live)
+        require_at_most(MOST_ARM_PAIRS, work, "integrals over pairs of pieces", _FEWER_PIECES)
+        return Convolution([(x.curve, y.curve) for x, y in live], snap)
+
+    return fit_density(source_for, support, features, depth, operands=operands, snap=snap)
 
 
 def superpose(
@@ -62,7 +68,7 @@ def superpose(
     parts = list({id(term.density): term.density for term in terms}.values())
     depth = depth or min(part.depth for part in parts)
     size = sum(len(term.density.features) for term in terms)
-    require_at_most(_MANY_PAIRS, size, "break points and bumps in one mixture", _FEWER_PIECES)
+    require_at_most(MOST_BREAK_PAIRS, size, "break points and bumps in one mixture", _FEWER_PIECES)
     snaps = {id(part): part.snap for part in parts}
     snap = min(snaps[id(density)] * abs(float(factor)) for density, _, factor, _ in terms)
     snap = snap if len(terms) > 1 else 0.0

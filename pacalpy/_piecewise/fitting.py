@@ -49,7 +49,9 @@ def fit_density(
     arms = lay_out(support, features, snap, powers or {})
     source = source_for(arms)
     noise = max([noise, *[0.5 * operand.roughness for operand in operands]])
-    curve = fit(source, arms, depth, noise, _PANEL_BUDGET + _PANELS_PER_ARM * len(arms))
+    inherited_panels = min(3 * sum(x.curve.panel_count for x in operands), 15 * _PANEL_BUDGET)
+    budget = _PANEL_BUDGET + _PANELS_PER_ARM * len(arms) + inherited_panels
+    curve = fit(source, arms, depth, noise, budget)
 
     curve, stand_in = finish(curve) if finish else (curve, 0.0)
     density = Density(curve, support, features, depth, stand_in=stand_in)

@@ -17,6 +17,8 @@ Query: TypeAlias = Literal[
     "pdf", "logpdf", "pmf", "cdf", "sf", "logcdf", "logsf", "quantile", "isf"
 ]
 
+_BATCH = 2**18  # points for one call of the kernel, which does not hear Ctrl-C meanwhile
+
 _FROM_LAW: dict[Query, Callable[[Law, Floats], Floats]] = {
     "pdf": queries.pdf,
     "logpdf": queries.logpdf,
@@ -33,7 +35,12 @@ _FROM_LAW: dict[Query, Callable[[Law, Floats], Floats]] = {
 def elementwise(name: str, function: Callable[[Floats], Floats], x: ArrayLike) -> Any:
     """Apply a function of flat arrays: a float for a scalar, else an array of the same shape."""
     array = as_floats(name, "the argument", x)
-    values = function(np.ascontiguousarray(array).reshape(-1))
+    flat = np.ascontiguousarray(array).reshape(-1)
+    if flat.size <= _BATCH:
+        values = function(flat)
+    else:
+        parts = np.array_split(flat, flat.size // _BATCH + 1)
+        values = np.concatenate([function(part) for part in parts])
     return float(values[0]) if array.ndim == 0 else values.reshape(array.shape)
 
 
