@@ -96,9 +96,8 @@ def delimiter_of(lines: Sequence[str], least_width: int) -> str:
         return ","
     if not mostly(_is_plain_row):
         spaced_heading = "," not in heading and len(cells_of(heading, SPACES)) == words > 1
-        has_decimals = any(
-            "," in w.strip(",") and is_numeral(w) for w in cells_of(rows[-1], SPACES)
-        )
+        inner = (word for row in rows for word in cells_of(row, SPACES) if "," in word.strip(","))
+        has_decimals = any(map(is_numeral, inner))
         return SPACES if spaced_heading and has_decimals else ","
     if words > 1:
         return SPACES

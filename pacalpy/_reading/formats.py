@@ -74,7 +74,10 @@ class _Counted(NamedTuple):
     values: Floats
 
 
-def _counted(document: Document, head: tuple[str, ...], body: tuple[str, ...]) -> _Counted:
+def _counted(
+    document: Document, head: tuple[str, ...], body: tuple[str, ...], labelled: bool = False
+) -> _Counted:
+    """Titles may stand above it. If it is `labelled`, the first of them may even be a number."""
     lines = document.text.split("\n")
     for index, line in enumerate(lines):
         ways = [cells_of(line, delimiter) for delimiter in (";", "\t", SPACES, "|", ",")]
@@ -82,6 +85,8 @@ def _counted(document: Document, head: tuple[str, ...], body: tuple[str, ...]) -
         if not any(is_numeral(cells[0]) for cells in numeric):
             continue
         cells = next((cells for cells in numeric if len(cells) == len(head)), None)
+        if cells is None and labelled and not "".join(lines[:index]).strip():
+            continue
         if cells is None:
             raise document.error(
                 index, f"the numbers should begin with {', '.join(head)}, not {line.strip()!r:.60}."
@@ -123,23 +128,23 @@ def atoms(document: Document) -> tuple[Floats, Floats]:
 class Bins(NamedTuple):
     lo: float
     hi: float
-    numbers: Floats  # as the law of that kind takes them
+    numbers: Floats  # as the law takes them
 
 
-def bins(document: Document, kind: str) -> Bins:
-    """For the kind Histogram, BinCen, Polygon or FreqPolygon."""
-    counted = _counted(document, ("lo", "hi", "n"), ("a weight or a height",))
+def bins(document: Document, extra: int, labelled: bool = False) -> Bins:
+    """For a law that takes `extra` more numbers than it has bins: 0, 1 or 2."""
+    counted = _counted(document, ("lo", "hi", "n"), ("a weight or a height",), labelled)
     lo, hi, n = counted.head
     if not lo < hi:
         raise document.error(counted.line, f"lo must be below hi, got {lo:.15g} and {hi:.15g}.")
-    _require_count(counted, int(n) + 1, int(n) + 1 + (kind == "FreqPolygon"))
+    _require_count(counted, int(n) + 1, int(n) + 1 + (extra == 2))
     numbers = counted.values[:, 0]
     _require_rows(counted.table, numbers >= 0, "a weight or a height cannot be negative.")
-    if kind in ("Histogram", "BinCen"):
+    if extra == 0:
         if numbers[0] != 0:
-            raise counted.table.error(0, f"a {kind} has a placeholder 0 here, before its weights.")
+            raise counted.table.error(0, "a placeholder 0 should come here, before the weights.")
         numbers = numbers[1:]
-    elif kind == "FreqPolygon" and numbers.size == n + 1:
+    elif extra == 2 and numbers.size == n + 1:
         numbers = np.append(numbers, 0.0)
     if not numbers.any():
         raise counted.table.error(0, "all the numbers from here on are 0, so there is no mass.")

@@ -145,7 +145,9 @@ def _header(
 
 def _could_be_header(above: Row, header: Row, data: Row, numeric: Sequence[int]) -> bool:
     """Whether the line above might be the header, and the one taken for it a row of data."""
-    if above.line + 1 != header.line or not len(above.cells) == len(header.cells) == len(data.cells):
+    if above.line + 1 != header.line or not len(above.cells) == len(header.cells) == len(
+        data.cells
+    ):
         return False
     return len(data.cells) == 1 or len(data.cells) > len(numeric)
 

@@ -58,7 +58,8 @@ class _Parcel:
 
 
 def _tokens(nodes: list[Node]) -> list[list[Node]]:
-    return [vars(node).setdefault("_token", []) for node in nodes]
+    # Keyed by identity, since a node may have been cloned with all its attributes.
+    return [vars(node).setdefault("_token", {}).setdefault(id(node), []) for node in nodes]
 
 
 def _survives_copy(node: Node, value: object) -> bool:

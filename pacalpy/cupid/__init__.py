@@ -114,6 +114,7 @@ from pacalpy._families.cupid.waiting_times import (
     Wald2,
     Wald2MSD,
 )
+from pacalpy.cupid._bin_files import read_bins, write_bins
 from pacalpy.cupid._derived.mixtures import ContamShift, ContamStretch, Mixture
 from pacalpy.cupid._derived.orders import (
     ConditXGTY,
@@ -356,7 +357,9 @@ __all__ = [
     "r",
     "rNoncentral",
     "rPearson",
+    "read_bins",
     "t",
     "tNoncentral",
     "tPowerEst",
+    "write_bins",
 ]

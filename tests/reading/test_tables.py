@@ -123,7 +123,10 @@ def test_doubts(text, column, message):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("1,5\n2,25\n", "line 1: 1,5 was read as one number"), ("rt\noops\n1.5\n2.25\n", "line 2 was")],
+    [
+        ("1,5\n2,25\n", "line 1: 1,5 was read as one number"),
+        ("rt\noops\n1.5\n2.25\n", "line 2 was"),
+    ],
 )
 def test_a_likely_reading_that_cannot_be_proven_is_announced(text, message):
     with pytest.warns(UserWarning, match=message):

@@ -1,6 +1,7 @@
 """Laws that are given by a table: of atoms, of points on the cdf, or of bins."""
 
 import math
+import os
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,6 +17,8 @@ from pacalpy._piecewise.features import Feature
 from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import ONE, ZERO, union
+from pacalpy._reading import formats
+from pacalpy._reading.text import Source, read_text
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import Text
 
@@ -30,9 +33,13 @@ class _Tabulated(Distr):
         ]
         return super()._format(texts)
 
-    def _bins(self, lo: float, hi: float, name: str, table: Array, extra: int = 0) -> Floats:
+    def _bins(
+        self, lo: float | Source, hi: float | None, name: str, table: Array | None, extra: int = 0
+    ) -> Floats:
         """Record [lo, hi] and its table, with `extra` more numbers than bins. Scale it to top 1."""
         owner = self._title()
+        if isinstance(lo, str | os.PathLike) and hi is None and table is None:
+            lo, hi, table = formats.bins(read_text(lo), extra)
         lo, hi = require(owner, "lo", lo), require(owner, "hi", hi)
         require_ordered(owner, lo=lo, hi=hi)
         row = require_row(owner, name, table, NON_NEGATIVE)
@@ -53,13 +60,16 @@ class List(_Tabulated, DiscreteDistr):
 
     Parameters
     ----------
-    xs : array_like
-        The points, in any order. Repeats add up.
+    xs : array_like, or a path
+        The points, in any order. Repeats add up. A path stands alone, and names a file that holds
+        the number of points, then ``x probability`` on each line.
     ps : array_like
         Their probabilities, which must total 1 within 1e-6, and are rescaled.
     """
 
-    def __init__(self, xs: Array, ps: Array) -> None:
+    def __init__(self, xs: Array | Source, ps: Array | None = None) -> None:
+        if isinstance(xs, str | os.PathLike) and ps is None:
+            xs, ps = formats.atoms(read_text(xs))
         points = self._setting("xs", require_row("List", "xs", xs))
         masses = self._setting("ps", require_row("List", "ps", ps, NON_NEGATIVE))
         if points.size != masses.size:
@@ -74,9 +84,14 @@ class List(_Tabulated, DiscreteDistr):
 
 
 class BinCen(_Tabulated, DiscreteDistr):
-    """Atoms at the centres of equal bins of [lo, hi], with masses in proportion to the weights."""
+    """Atoms at the centres of equal bins of [lo, hi], with masses in proportion to the weights.
 
-    def __init__(self, lo: float, hi: float, weights: Array) -> None:
+    The only argument may instead be the path of a file of bins.
+    """
+
+    def __init__(
+        self, lo: float | Source, hi: float | None = None, weights: Array | None = None
+    ) -> None:
         shares = self._bins(lo, hi, "weights", weights)
         self._masses = shares / math.fsum(shares)
 
@@ -135,25 +150,40 @@ class _PiecewiseLinear(_Tabulated):
 
 
 class Histogram(_PiecewiseLinear):
-    """A density that is flat on equal bins of [lo, hi], in proportion to the weights."""
+    """A density that is flat on equal bins of [lo, hi], in proportion to the weights.
 
-    def __init__(self, lo: float, hi: float, weights: Array) -> None:
+    The only argument may instead be the path of a file of bins.
+    """
+
+    def __init__(
+        self, lo: float | Source, hi: float | None = None, weights: Array | None = None
+    ) -> None:
         row = self._bins(lo, hi, "weights", weights)
         self._join(np.arange(row.size + 1.0), row, row)
 
 
 class Polygon(_PiecewiseLinear):
-    """A density that is linear between the n + 1 heights at the edges of n equal bins."""
+    """A density that is linear between the n + 1 heights at the edges of n equal bins.
 
-    def __init__(self, lo: float, hi: float, heights: Array) -> None:
+    The only argument may instead be the path of a file of bins.
+    """
+
+    def __init__(
+        self, lo: float | Source, hi: float | None = None, heights: Array | None = None
+    ) -> None:
         row = self._bins(lo, hi, "heights", heights, extra=1)
         self._join(np.arange(float(row.size)), row[:-1], row[1:])
 
 
 class FreqPolygon(_PiecewiseLinear):
-    """A density that is linear between n + 2 heights: at lo, at n bin centres, and at hi."""
+    """A density that is linear between n + 2 heights: at lo, at n bin centres, and at hi.
 
-    def __init__(self, lo: float, hi: float, heights: Array) -> None:
+    The only argument may instead be the path of a file of bins.
+    """
+
+    def __init__(
+        self, lo: float | Source, hi: float | None = None, heights: Array | None = None
+    ) -> None:
         row = self._bins(lo, hi, "heights", heights, extra=2)
         self._join(np.clip(np.arange(row.size) - 0.5, 0, row.size - 2), row[:-1], row[1:])
 
