@@ -45,8 +45,7 @@ class UniformDistr(Family):
         return p
 
     def _isf(self, q: Floats) -> Floats:
-        # Near the upper end, 1 - q would round q away.
-        return np.where(q > 0.01, 1 - q, np.nan)
+        return 1 - q
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return rng.random(n)

@@ -158,6 +158,9 @@ class Family(Distr):
                 return None
             z[mask] = values
         result = self._location.high + self._scale.high * z
+        small = 0.01 * abs(self._location.high)
+        if small and min(map(abs, self._bounds())) < small:  # near such an end that sum cancels
+            result[np.abs(result) < small] = np.nan
         result[p == 0], result[p == 1] = self._bounds()[::-1] if upper else self._bounds()
         return result
 

@@ -122,8 +122,7 @@ class Uquad(Family):
         return -0.5 * z.minus(1.0) * (1 + z.value * z.minus(-1.0))
 
     def _quantile(self, p: Floats) -> Floats:
-        # The cube root is needed where the density vanishes; near an end it would round p away.
-        return np.where(p > 0.01, np.cbrt(2 * p - 1), np.nan)
+        return np.cbrt(2 * p - 1)
 
     def _isf(self, q: Floats) -> Floats:
         return -self._quantile(q)

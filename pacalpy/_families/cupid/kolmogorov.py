@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from pacalpy._base.checks import whole_from
-from pacalpy._base.special import log_poisson
+from pacalpy._base.special import log_gamma_peak, log_poisson
 from pacalpy._base.typing import Floats
 from pacalpy._families.family import Family, Shape
 from pacalpy._piecewise.positions import Abscissae
@@ -17,10 +17,18 @@ from pacalpy._variables.defined import Defined
 from pacalpy._variables.pointwise import Query
 
 # Below, w = n D is the distance in steps of the sample's cdf.
-_ONE_SIDED_FROM = 4.5  # from w^2 / n = this on, crossing both sides adds less than 1e-11 of f
-_WIDEST_BAND = 120.0  # the w beyond which Durbin's matrix, of order 2 w, is too slow
+_ONE_SIDED_FROM = 4.0  # from w^2 / n = this on, crossing both sides changes f by 2e-10 of itself
+_WIDEST_BAND = 128.0  # the w beyond which Durbin's matrix, of order 2 w, is too slow
 _MOST_TERMS = 2000
 _TINY_STEP = 1e-30  # f(x + i h) = f(x) + i h f'(x), with no difference to cancel
+
+
+def _rescaled(array: NDArray[np.complex128]) -> tuple[NDArray[np.complex128], int]:
+    """The array over a power of 2, which rounds nothing, and that power."""
+    bits = math.frexp(array.real.max())[1]
+    array = array * 2.0**-bits
+    array[np.abs(array.real) < 1e-100] = 0  # these add nothing, and underflow is slow
+    return array, bits
 
 
 def _log_density_by_matrix(n: int, w: float) -> float:
@@ -36,23 +44,17 @@ def _log_density_by_matrix(n: int, w: float) -> float:
     matrix *= np.where(jump < 30, special.rgamma(jump + 1.0), 0) / math.e
 
     # Squaring pays until the remaining power is about a quarter of the order.
-    state: NDArray[np.complex128] = np.eye(order, dtype=complex)[k - 1]
-    log_state, log_matrix, power = 0.0, 0.0, n
+    state = np.eye(order, dtype=complex)[k - 1]
+    state_bits, matrix_bits, power = 0, 0, n
     while power:
         if power % 2 or power <= order // 4 + 1:
-            state = matrix @ state
-            size = float(state.real.max())
-            state, log_state, power = (
-                state / size,
-                log_state + log_matrix + math.log(size),
-                power - 1,
-            )
+            state, bits = _rescaled(matrix @ state)
+            state_bits, power = state_bits + matrix_bits + bits, power - 1
         else:
-            matrix = matrix @ matrix
-            size = float(matrix.real.max())
-            matrix, log_matrix, power = matrix / size, 2 * log_matrix + math.log(size), power // 2
-    log_slope = log_state + math.log(state[k - 1].imag / _TINY_STEP)
-    return log_slope - float(log_poisson(np.array([float(n)]), n)[0])
+            matrix, bits = _rescaled(matrix @ matrix)
+            matrix_bits, power = 2 * matrix_bits + bits, power // 2
+    log_slope = state_bits * math.log(2) + math.log(state[k - 1].imag / _TINY_STEP)
+    return log_slope - _log_poisson_peak(n)
 
 
 def _log_density_by_series(n: int, w: Floats) -> Floats:
@@ -72,14 +74,27 @@ def _log_density_by_series(n: int, w: Floats) -> Floats:
     return np.asarray(np.log(slope) - lead[:, 0])
 
 
+@functools.lru_cache(maxsize=16)
+def _binomial_peaks(n: int, stride: int) -> tuple[Floats, Floats]:
+    """Counts j, and the log-mass of each in n trials with probability j / n."""
+    j = np.arange(0.0, min(n, 2 * _MOST_TERMS * stride), stride)
+    return j, log_poisson(j, j) + log_poisson(n - j, n - j) - _log_poisson_peak(n)
+
+
+@functools.lru_cache(maxsize=16)
+def _log_poisson_peak(n: int) -> float:
+    """log(n^n e^-n / n!)."""
+    return log_gamma_peak(n) - math.log(n)
+
+
 def _log_density_one_sided(n: int, w: float, rest: float) -> float:
     """Twice the slope of Birnbaum and Tingey's sum for P(D+ > w / n), given rest = n - w too."""
     # The terms are smooth in j and vanish at both ends, so a long sum may be taken in strides.
     stride = max(1, int(rest) // _MOST_TERMS)
-    j = np.arange(0.0, rest, stride)
-    hits, misses, excess = w + j, rest - j, np.full(j.shape, w)
-    binomial = log_poisson(j, hits, excess) + log_poisson(n - j, misses, -excess)
-    binomial -= log_poisson(np.array([float(n)]), n)
+    j, peaks = (row[: math.ceil(rest / stride)] for row in _binomial_peaks(n, stride))
+    hits, misses = w + j, rest - j
+    log_left = np.where(w < misses, np.log1p(-w / (n - j)), np.log(misses / (n - j)))
+    binomial = peaks + j * np.log1p(w / np.maximum(j, 1)) + (n - j) * log_left
     slopes = w / hits * (n * w / (hits * misses) - j / (hits * w))
     top = float(binomial.max())
     return top + math.log(2 * stride * float(np.exp(binomial - top) @ slopes))
@@ -99,7 +114,8 @@ class _Steps(Family):
         joints = [i / 2 for i in range(2, 25) if i < 2 * n and (i % 2 == 0 or i <= n)]
         joints += [_WIDEST_BAND] * (self._one_sided > _WIDEST_BAND)
         root = math.sqrt(n)
-        return Shape(0.8 * root, 0.26 * root, 0.5, n, n, n, [*joints, self._one_sided], noise=1e-11)
+        noise = min(max(1e-10, 1e-15 * n), 3e-9)  # the matrix's rounding is raised to the power n
+        return Shape(0.8 * root, 0.26 * root, 0.5, n, n, n, [*joints, self._one_sided], noise=noise)
 
     def _logpdf(self, z: Abscissae) -> Floats:
         n, w, rest = self._n, z.value, -z.minus(self._n)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import NON_NEGATIVE, POSITIVE
-from pacalpy._base.special import LOG_ROOT_TWO_PI
+from pacalpy._base.special import LOG_ROOT_TWO_PI, log_one_minus_exp
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
 from pacalpy._families.cupid.shared import (
@@ -152,28 +152,29 @@ class _Elongated(OfNormal):
         g, h = abs(self._g), self._h
         score = (math.log1p(g * g / h) + 1) / max(g, 0.1)
         is_sharp = g > 0.1 and h * score**2 < 1
-        edge = [(-math.exp(0.5 * h * score**2) / self._g, h * score / g / g)] if is_sharp else []
+        edge = [((ONE + 0.5 * h * score**2) / -self._g, h * score / g / g)] if is_sharp else []
         return Shape(0.0, 1 / max(1.0, g, math.sqrt(h)), bumps=edge)
 
     def _score(self, z: Abscissae) -> tuple[Floats, Floats]:
+        # Solve for the logarithm of t = |score|, with the sign of the score moved into g.
         sign = np.where(z.value < 0, -1.0, 1.0)
-        g, h, target = sign * self._g, self._h, np.maximum(z.log_distance(), -700)
-
-        def log_size_and_slope(log_t: Floats) -> tuple[Floats, Floats]:
-            """log |z| and log |z'| at the score sign * t."""
-            t = np.exp(log_t)
-            skew, stretch = log_t + log_exprel(g * t), 0.5 * h * t * t
-            return skew + stretch, np.logaddexp(g * t, math.log(h) + log_t + skew) + stretch
+        g, h, log_size = sign * self._g, self._h, np.maximum(z.log_distance(), -700)
+        # Near the blurred end the function is almost flat, so z is measured against that end.
+        is_flat = self._g * z.value < -0.5
+        target = np.where(is_flat, log_ratio(z, -ONE / (self._g or 1), 0.0), log_size)
 
         def miss(log_t: Floats) -> tuple[Floats, Floats]:
             t = np.exp(log_t)
-            return log_size_and_slope(log_t)[0] - target, 1 / special.exprel(-g * t) + h * t * t
+            skew = np.where(is_flat, log_one_minus_exp(g * t), log_t + log_exprel(g * t))
+            return skew + 0.5 * h * t * t - target, 1 / special.exprel(-g * t) + h * t * t
 
         steepness = math.log1p(abs(self._g) + math.sqrt(h))
-        low = np.minimum(target - 1.5, -steepness)
-        high = 0.5 * np.log(np.maximum(2 * (target + steepness) / h, 1))
-        log_t = rising_root(miss, low, np.where(target < -steepness - 2, target + 2, high))
-        return sign * np.exp(log_t), -log_size_and_slope(log_t)[1]
+        low = np.minimum(log_size - 1.5, -steepness)
+        high = 0.5 * np.log(np.maximum(2 * (log_size + steepness) / h, 1))
+        log_t = rising_root(miss, low, np.where(log_size < -steepness - 2, log_size + 2, high))
+        t = np.exp(log_t)
+        log_slope = np.logaddexp(g * t, math.log(h) + 2 * log_t + log_exprel(g * t))
+        return sign * t, -log_slope - 0.5 * h * t * t
 
     def _from_score(self, score: Floats) -> Floats:
         return score * np.exp(log_exprel(self._g * score) + 0.5 * self._h * score**2)

@@ -46,7 +46,8 @@ def rising_root(
 ) -> Floats:
     """Where rising functions cross 0, each between its bounds: Newton's method, or else halving.
 
-    SciPy's `find_root` does the same without a slope, in about ten times as long.
+    The unknown should be a logarithm, or else of order 1. SciPy's `find_root` takes no slope, and
+    has too much overhead for a density that a fit calls many times.
     """
     x, last_step = 0.5 * (low + high), high - low
     is_open = np.ones(x.shape, dtype=bool)
@@ -54,12 +55,13 @@ def rising_root(
         miss, slope = miss_and_slope(x)
         low, high = np.where(miss < 0, x, low), np.where(miss > 0, x, high)
         guess = x - miss / slope
-        step, size = np.abs(guess - x), np.maximum(np.abs(x), 1)
-        is_gaining = (step <= 0.7 * last_step) | (step < 1e-12 * size)
-        guess = np.where((low <= guess) & (guess <= high) & is_gaining, guess, 0.5 * (low + high))
+        step = np.abs(guess - x)
+        is_gaining = (low <= guess) & (guess <= high) & (step <= 0.7 * last_step)
+        is_last = step < 1e-9  # Newton's next step would be about the square of this
+        guess = np.where(is_gaining | is_last, guess, 0.5 * (low + high))
         last_step = np.abs(guess - x)
         x = np.where(is_open, guess, x)
-        is_open &= last_step > 16 * EPSILON * size
+        is_open &= ~is_last & (last_step > EPSILON * np.abs(x))
         if not is_open.any():
             break
     return x

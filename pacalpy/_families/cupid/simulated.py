@@ -7,13 +7,14 @@ through those gives the score of any value, and so a smooth density.
 import functools
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import whole_from
 from pacalpy._base.special import log_beta_peak
-from pacalpy._base.typing import Floats
+from pacalpy._base.typing import Floats, Indices
 from pacalpy._families.cupid.of_normal import OfNormal
 from pacalpy._families.family import Shape
 from pacalpy._piecewise.positions import Abscissae
@@ -21,7 +22,9 @@ from pacalpy._piecewise.positions import Abscissae
 _SAMPLES = 2**20
 _DRAWS_AT_ONCE = 2**18
 _LONGEST = 100  # a larger sample is not simulated, but scaled from the law for this one
-_SCORES = np.concatenate([[-4, -3.4, -2.9], np.linspace(-2.5, 2.5, 21), [2.9, 3.4, 4]])
+_SCORES = np.arange(-256, 257) / 64  # at which a simulation's quantiles are kept
+_FIRST_KNOTS = 256 + np.array([-256, -218, -186, *range(-160, 161, 16), 186, 218, 256])
+_CLOSE_ENOUGH = 6e-4  # for the spline's cdf to the simulation's; knots are added until it is
 
 
 def _geary(residuals: Floats) -> Floats:
@@ -52,33 +55,45 @@ def _quantiles(statistic: Callable[[Floats], Floats], n: int) -> Floats:
 
 
 class _Simulated(OfNormal):
-    """A subclass sets these, and gives `_knots`. Nothing is simulated until the first query."""
+    """A subclass sets these, and gives `_scaled_up`. Nothing is simulated until the first query."""
 
     _n: int
     _ends: tuple[float, float]
     _statistic: Callable[[Floats], Floats]
 
-    def _knots(self) -> Floats:
-        """The quantiles at `_SCORES`."""
+    def _scaled_up(self) -> Floats:
+        """The quantiles at `_SCORES`, for a sample that is too long to simulate."""
         raise TypeError(f"{self._title()} does not give its quantiles.")
 
+    @functools.cached_property
+    def _smoothed(self) -> tuple[Floats, Indices, Any]:
+        """The quantiles, which of them are knots, and the score as a spline in the log odds."""
+        from scipy.interpolate import CubicSpline
+
+        (low, high), is_simulated, knots = self._ends, self._n <= _LONGEST, _FIRST_KNOTS
+        values = _quantiles(self._statistic, self._n) if is_simulated else self._scaled_up()
+        log_odds = np.log((values - low) / (high - values))
+        while True:  # only the cusps of very small samples need more knots
+            spline = CubicSpline(log_odds[knots], _SCORES[knots], bc_type="natural")
+            misses = np.abs(special.ndtr(spline(log_odds)) - special.ndtr(_SCORES))
+            if misses.max() < _CLOSE_ENOUGH:
+                return values, knots, spline
+            after = np.searchsorted(knots, misses.argmax())
+            knots = np.insert(knots, after, (knots[after - 1] + knots[after]) // 2)
+
     def _shape(self) -> Shape:
-        knots = self._knots()
-        centre, above = np.interp([0, 1], _SCORES, knots)
-        return Shape(centre, above - centre, *self._ends, breaks=knots.tolist())
+        values, knots, _ = self._smoothed
+        centre, above = np.interp([0, 1], _SCORES, values)
+        return Shape(centre, above - centre, *self._ends, breaks=values[knots].tolist())
 
     def _bounds(self) -> tuple[float, float]:
         return self._ends
 
     def _score(self, z: Abscissae) -> tuple[Floats, Floats]:
-        from scipy.interpolate import CubicSpline
-
-        # The spline is in the log odds of the position between the ends, and goes on straight.
-        (low, high), knots = self._ends, self._knots()
-        spline = CubicSpline(np.log((knots - low) / (high - knots)), _SCORES, bc_type="natural")
+        (low, high), spline = self._ends, self._smoothed[2]
         log_above, log_below = z.log_distance(low), z.log_distance(high)
         log_odds = log_above - log_below
-        nearest = np.clip(log_odds, spline.x[0], spline.x[-1])
+        nearest = np.clip(log_odds, spline.x[0], spline.x[-1])  # beyond the knots it is straight
         slope = spline(nearest, 1)
         score = spline(nearest) + slope * (log_odds - nearest)
         return score, np.log(slope * (high - low)) - log_above - log_below
@@ -108,9 +123,7 @@ class Geary(_Simulated):
         n = self._n = self._parameter("n", n, whole_from(3))
         self._ends = math.sqrt(2 / n), math.sqrt(1 - n % 2 / n**2)
 
-    def _knots(self) -> Floats:
-        if self._n <= _LONGEST:
-            return _quantiles(_geary, self._n)
+    def _scaled_up(self) -> Floats:
         # The standardised law departs from the normal in proportion to 1 / sqrt(n).
         (mean, sd), (base_mean, base_sd) = _geary_moments(self._n), _geary_moments(_LONGEST)
         departure = (_quantiles(_geary, _LONGEST) - base_mean) / base_sd - _SCORES
@@ -130,9 +143,7 @@ class Lilliefors(_Simulated):
         # It is greatest when all the draws but one are equal.
         self._ends = 0.5 / n, float(special.ndtr(n**-0.5)) - 1 / n
 
-    def _knots(self) -> Floats:
-        if self._n <= _LONGEST:
-            return _quantiles(_lilliefors, self._n)
+    def _scaled_up(self) -> Floats:
         # As for Kolmogorov's statistic, sqrt(n) D + 1 / (6 sqrt(n)) nears its limit like 1 / n.
         short, long = ((_quantiles(_lilliefors, n) + 1 / 6 / n) * n**0.5 for n in (25, _LONGEST))
         scaled = long + (long - short) * (1 / _LONGEST - 1 / self._n) / (1 / 25 - 1 / _LONGEST)
