@@ -14,6 +14,7 @@ from pacalpy._variables.iid import STATISTICS, OfCopies
 from pacalpy._variables.mixtures import MixDistr
 from pacalpy._variables.node import Node
 from pacalpy._variables.operations import OPERATIONS
+from pacalpy._variables.persistence import has_assigned_law
 
 _OPERATORS = {operation.symbol: name for name, operation in OPERATIONS.items() if operation.symbol}
 _OPERATORS["-"] = "subtract"
@@ -28,6 +29,8 @@ class Call(NamedTuple):
 def call_of(node: Node) -> Call | None:
     """None if no public call is known to build it."""
     if "_law_steps" in vars(node):  # its piecewise_pdf has been assigned
+        return None
+    if has_assigned_law(node):
         return None
     title, values = node._title(), [argument.value for argument in node._arguments]
     if type(node) in (Formula, OfCopies):

@@ -3,26 +3,46 @@
 import importlib
 from typing import Any, SupportsIndex
 
+from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.node import Node
+from pacalpy._variables.subclassing import _DENSITY_METHODS, _FITS, Subclassing, _is_ours
 
-_NOT_STATE = ("_fitted", "_checked", "_deeper", "_repeats_checked", "_token", "_twin")
+_NOT_STATE = {*_FITS, *_DENSITY_METHODS, "_pdf_function", "_twin", "_repeats_checked", "_token"}
 
 
 def is_users(node: Node) -> bool:
     """Whether its class was written outside this package."""
-    return type(node).__module__.partition(".")[0] != "pacalpy"
+    return not _is_ours(type(node))
 
 
-class Persistence(Node):
+def has_assigned_law(node: Node) -> bool:
+    """Whether `piecewise_pdf` was assigned, so that its arguments no longer describe it."""
+    return "_law_steps" in vars(node)
+
+
+def _saving(module: str) -> Any:
+    """It has to know every public law, so it lies above this layer."""
+    return importlib.import_module(f"pacalpy._saving.{module}")
+
+
+class Persistence(Subclassing):
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
-        if is_users(self):
-            return super().__reduce_ex__(protocol)
-        # It has to know every public law, so it lies above this layer.
-        return importlib.import_module("pacalpy._saving.pickling").reduced(self)
+        return super().__reduce_ex__(protocol) if is_users(self) else _saving("pickling").reduced(self)
 
     def __getstate__(self) -> Any:
-        """The attributes of a user's subclass, without what was fitted from them."""
+        """The attributes of a user's subclass. A density that it was given goes as fitted pieces."""
         state: Any = super().__getstate__()
         attributes, slots = state if isinstance(state, tuple) else (state, None)
         kept = {key: value for key, value in (attributes or {}).items() if key not in _NOT_STATE}
+        if self._pdf_function is not None and (self._gives_density or has_assigned_law(self)):
+            kept["_given"] = _saving("pieces").FittedDistr(self._law_at(USUAL_DEPTH), "")
         return kept if slots is None else (kept, slots)
+
+    def __setstate__(self, state: Any) -> None:
+        attributes, slots = state if isinstance(state, tuple) else (state, {})
+        vars(self).update(attributes)
+        for name, value in slots.items():
+            setattr(self, name, value)
+        if given := vars(self).pop("_given", None):
+            cdf = self._cdf_function
+            self.piecewise_pdf, self.piecewise_cdf = given.get_piecewise_pdf(), cdf
