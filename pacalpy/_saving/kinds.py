@@ -6,12 +6,10 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from pacalpy._families.custom import FunDistr
 from pacalpy._saving.fields import expect
 from pacalpy._variables.conditions import CondBetweenDistr
 from pacalpy._variables.distr import Distr, Formula, apply
 from pacalpy._variables.iid import STATISTICS, OfCopies
-from pacalpy._variables.mixtures import MixDistr
 from pacalpy._variables.node import Node
 from pacalpy._variables.operations import OPERATIONS
 from pacalpy._variables.persistence import has_assigned_law
@@ -28,23 +26,30 @@ class Call(NamedTuple):
 
 def call_of(node: Node) -> Call | None:
     """None if no public call is known to build it."""
-    if "_law_steps" in vars(node):  # its piecewise_pdf has been assigned
-        return None
+    values = [argument.value for argument in node._arguments]
     if has_assigned_law(node):
         return None
-    title, values = node._title(), [argument.value for argument in node._arguments]
-    if type(node) in (Formula, OfCopies):
-        return Call(title, values)
+    if isinstance(node, Formula) and node._pointwise:  # a subclass too, to keep its dependence
+        return Call(node.operation.symbol or node.operation.name, values)
+    if type(node) is OfCopies:
+        return Call(node.statistic, values)
     if type(node) is CondBetweenDistr:
         return Call("Between", values)
-    if type(node) is MixDistr:
-        return Call(title, [values[0], values[1:]])
-    if type(node) is FunDistr:
-        return Call(title, values, {"normalize": node._normalize})
-    for kind in (title, f"cupid.{title}"):
-        if _public_class(kind) is type(node) and type(node)._rebuilt is Node._rebuilt:
-            return Call(kind, values)
-    return None
+    name = type(node).__name__
+    kind = next((k for k in (name, f"cupid.{name}") if _public_class(k) is type(node)), None)
+    if kind in _UNLIKE_THEIR_RECORD:
+        return Call(kind, *_UNLIKE_THEIR_RECORD[kind](node, values))
+    return Call(kind, values) if kind and type(node)._rebuilt is Node._rebuilt else None
+
+
+# The arguments and keywords of the laws that rebuild themselves in a way of their own.
+_UNLIKE_THEIR_RECORD: dict[str, Callable[[Any, list[Any]], tuple[list[Any], dict[str, Any]]]] = {
+    "MixDistr": lambda node, values: ([values[0], values[1:]], {}),
+    "FunDistr": lambda node, values: (values, {"normalize": node._normalize}),
+    "PDistr": lambda node, values: ([node.segs], {"normalize": node._normalize}),
+    "cupid.BinomialMixed": lambda node, values: ([values], {}),
+    "cupid.Mixture": lambda node, values: (values, {}),
+}
 
 
 def builder_of(kind: str) -> Callable[..., Any]:
@@ -63,10 +68,7 @@ def _public_class(kind: str) -> type[Distr] | None:
     package, _, name = kind.rpartition(".")
     if package not in ("", "cupid"):
         return None
-    try:
-        module = importlib.import_module(f"pacalpy.{package}".rstrip("."))
-    except ModuleNotFoundError:
-        return None
+    module = importlib.import_module(f"pacalpy.{package}".rstrip("."))
     found = getattr(module, name) if name in module.__all__ else None
     is_law = isinstance(found, type) and issubclass(found, Distr) and found is not Distr
     return found if is_law else None

@@ -50,7 +50,9 @@ class _Parcel:
 
     def __deepcopy__(self, memo: dict[int, Any]) -> dict[str, Any]:
         state, nodes, objects = flattened(self.root, _survives_copy)
-        return {**state, **copy.deepcopy({"objects": objects, "tokens": _tokens(nodes)}, memo)}
+        # Functions and the like never change, so only users' variables need copies.
+        objects = [copy.deepcopy(x, memo) if isinstance(x, Node) else x for x in objects]
+        return {**state, "objects": objects, "tokens": copy.deepcopy(_tokens(nodes), memo)}
 
     def with_shared_operands(self) -> dict[str, Any]:
         state, nodes, objects = flattened(self.root, _survives_copy)

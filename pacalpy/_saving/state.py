@@ -87,7 +87,7 @@ def _items(value: Any) -> Iterator[Any]:
 
 
 def _usable_call(node: Node, carries: Carries) -> Call | None:
-    call = call_of(node)
+    call = None if carries(node, node) else call_of(node)
     others = (x for x in _items(call or ()) if not (isinstance(x, Node) or _is_plain(x)))
     return call if all(carries(node, other) for other in others) else None
 

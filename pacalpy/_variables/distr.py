@@ -22,7 +22,7 @@ from pacalpy._variables.subclassing import Subclassing
 Operand: TypeAlias = "Distr | float"
 
 
-class Distr(PacalMethods, Subclassing, Persistence, Pictures, Reporting, Statistics, Sampling):
+class Distr(PacalMethods, Persistence, Subclassing, Pictures, Reporting, Statistics, Sampling):
     """A random variable. Arithmetic on it gives others, with the operands taken as independent.
 
     Nothing is computed until the first query, and nothing changes a variable afterwards.

@@ -10,6 +10,7 @@ from pacalpy import (
     DependenceWarning,
     Distr,
     FunDistr,
+    PiecewiseDistribution,
     NormalDistr,
     UniformDistr,
     exp,
@@ -30,6 +31,19 @@ class Gauge(NormalDistr):
         super().__init__(reading, 2)
         self.unit, self.serial, self.history = unit, 7, [reading]
         self.density = self.pdf  # a cycle
+
+
+class Ramp(Distr):
+    def __init__(self, top):
+        super().__init__()
+        self.top = top
+
+    def init_piecewise_pdf(self):
+        self.piecewise_pdf = ramp(self.top)
+
+
+def ramp(top):
+    return PiecewiseDistribution(fun=lambda x: 2 * x / top**2, breakPoints=[0, top])
 
 
 class Model:
@@ -101,3 +115,20 @@ def test_a_pickle_names_no_private_module(protocol):
 def test_a_process_pool_takes_variables():
     with ProcessPoolExecutor(1) as pool:
         assert pool.submit(Distr.var, UniformDistr(0, 6) + 1).result() == pytest.approx(3)
+
+
+@ROUTES
+def test_a_subclass_that_gives_its_density(route):
+    d = Ramp(3)
+    for _ in ("before its first query", "and after"):
+        twin = route(d)
+        assert (type(twin), twin.top) == (Ramp, 3)
+        assert [twin.mean(), d.mean()] == pytest.approx([2, 2], rel=1e-13)
+
+
+@ROUTES
+@pytest.mark.parametrize("make", [NormalDistr, lambda: Gauge(0, "mm"), lambda: Ramp(9)])
+def test_an_assigned_density_is_kept(route, make):
+    d = make()
+    d.piecewise_pdf = ramp(3)
+    assert route(d).mean() == pytest.approx(2, rel=1e-13)
