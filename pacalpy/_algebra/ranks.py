@@ -17,10 +17,11 @@ from pacalpy._base.special import log_one_minus_exp
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import EPSILON, Error
-from pacalpy._piecewise.averages import Averager, Span
+from pacalpy._piecewise.averages import Averager
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.positions import Positions
+from pacalpy._piecewise.spans import Span
 from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, union, within
 
 

@@ -115,6 +115,15 @@ from pacalpy._families.cupid.waiting_times import (
     Wald2MSD,
 )
 from pacalpy.cupid._bin_files import read_bins, write_bins
+from pacalpy.cupid._derived.binned import ApprBinCen, ApprFreqPolygon, ApprHistogram, ApprPolygon
+from pacalpy.cupid._derived.functions import (
+    LikeRatioC,
+    LikeRatioD,
+    LnLikeRatioC,
+    LnLikeRatioD,
+    MonotoneTrans,
+)
+from pacalpy.cupid._derived.infinite_mixtures import InfMix
 from pacalpy.cupid._derived.mixtures import ContamShift, ContamStretch, Mixture
 from pacalpy.cupid._derived.orders import (
     ConditXGTY,
@@ -194,6 +203,10 @@ __all__ = [
     "APrimeSym",
     "AddPosTrans",
     "AddTrans",
+    "ApprBinCen",
+    "ApprFreqPolygon",
+    "ApprHistogram",
+    "ApprPolygon",
     "ArcSinT",
     "ArcsinTrans",
     "AttainP",
@@ -267,14 +280,19 @@ __all__ = [
     "HypTan",
     "HyperbolicTan",
     "Hypergeometric",
+    "InfMix",
     "InverseTrans",
     "JohnsonSB",
     "JohnsonSU",
     "KolmSmir",
     "Laplace",
+    "LikeRatioC",
+    "LikeRatioD",
     "Lilliefors",
     "LinearTrans",
     "List",
+    "LnLikeRatioC",
+    "LnLikeRatioD",
     "LnTrans",
     "LogNormal",
     "LogNormalMS",
@@ -288,6 +306,7 @@ __all__ = [
     "LognormalMS",
     "MinBound",
     "Mixture",
+    "MonotoneTrans",
     "MultTrans",
     "NakaRush",
     "NakaRushton",

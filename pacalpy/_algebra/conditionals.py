@@ -1,0 +1,60 @@
+"""A law at one value of a random parameter, with no more than a mixture of such laws reads."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pacalpy._algebra.atoms import Atoms
+from pacalpy._algebra.law import Law
+from pacalpy._base.typing import Floats
+from pacalpy._ext.points import Point
+from pacalpy._piecewise.accuracy import EPSILON, NO_ERROR, Error
+from pacalpy._piecewise.features import Feature
+from pacalpy._piecewise.fitting import LevelFunction
+from pacalpy._piecewise.support import Support
+
+
+@dataclass(eq=False)
+class Conditional:
+    """Its density may be a formula, which saves a fit and holds at any depth."""
+
+    levels: LevelFunction
+    support: Support  # of the density
+    features: Sequence[Feature]
+    cost: float  # of making it, in calls of a formula on a short array
+    noise: float = 0.0
+    atoms: Atoms | None = None
+    error: Error = NO_ERROR
+
+    @cached_property
+    def breaks(self) -> list[Point]:
+        ends = {end for interval in self.support for end in interval if math.isfinite(end.high)}
+        return sorted(ends | {feature.at for feature in self.features if feature.blur == 0})
+
+    def has_breaks_of(self, other: "Conditional") -> bool:
+        return len(self.breaks) == len(other.breaks) and all(
+            abs((a - b).high) <= EPSILON * abs(a.high)
+            for a, b in zip(self.breaks, other.breaks, strict=True)
+        )
+
+    def log_masses(self, points: Floats) -> Floats:
+        if self.atoms is None:
+            return np.full(points.shape, -np.inf)
+        through = self.atoms.count_through(points)
+        is_hit = self.atoms.count_below(points) < through
+        return np.where(is_hit, self.atoms.log_masses[through - 1], -np.inf)
+
+
+def conditional_of(law: Law, cost: float) -> Conditional:
+    cost += len(law.atoms) / 50 if law.atoms else 0.0
+    density = law.density
+    if density is None:
+        return Conditional(
+            lambda at: np.full(at.size.shape, -np.inf), (), (), cost, 0.0, law.atoms, law.error
+        )
+    cost += 3 * density.curve.panel_count
+    support, features, noise = density.support, density.features, density.roughness
+    return Conditional(density.levels, support, features, cost, noise, law.atoms, law.error)

@@ -1,0 +1,215 @@
+"""A continuous mixture of densities whose ends or kinks move with the parameter.
+
+At a fixed x such a density is not smooth in the parameter. At a fixed share of the way between two
+neighbouring breaks it is, so that is where it is interpolated; and the integral over the parameter
+is cut wherever a break passes x.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from pacalpy._algebra.conditionals import Conditional
+from pacalpy._base.typing import Floats, Indices
+from pacalpy._ext.points import Point
+from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._piecewise.averages import (
+    Averager,
+    Estimates,
+    doubts_of,
+    rough_estimates,
+    smooth_estimates,
+)
+from pacalpy._piecewise.cells import derivative_matrix
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.features import Feature, thinned
+from pacalpy._piecewise.fitting import fit_levels
+from pacalpy._piecewise.layout import lay_out
+from pacalpy._piecewise.positions import Positions
+from pacalpy._piecewise.spans import NODES, Span, basis_at, log_sums, selected, series_of
+from pacalpy._piecewise.support import Support
+
+_NOISE = 1e-13  # a break is interpolated to rounding, which counts for more next to it
+_GRID = np.linspace(0, 1, 33)
+_MOST_CROSSINGS = 8
+
+
+def fit_with_moving_breaks(
+    laws_on: Callable[[Span, int], list[Conditional]],
+    averager: Averager,
+    edges: Sequence[Conditional],
+    others: Sequence[Conditional],
+    bumps: Sequence[Feature],
+) -> Density:
+    """`edges` are the laws at the breaks of the mixing density, and `others` a spread of more."""
+    laws = [law for law in (*edges, *others) if law.support]
+    low, high = min(law.support[0][0] for law in laws), max(law.support[-1][1] for law in laws)
+    low, high = (Point(_tidy(end.high)) for end in (low, high))
+    staying = [at for at in others[0].breaks if all(at in law.breaks for law in others)]
+    breaks = [low, high, *staying, *(Point(_tidy(at.high)) for law in edges for at in law.breaks)]
+    features = thinned([*(Feature(at) for at in breaks if math.isfinite(at.high)), *bumps])
+    floor = max(1e-300, 1e-12 * min(feature.blur for feature in bumps or [Feature(low, 0, 1)]))
+
+    def unslid(at: Positions) -> Floats:
+        def estimate(span: Span, wanted: Indices) -> Estimates:
+            return _estimates(span, laws_on, selected(at, wanted), -averager.depth - 60)
+
+        return averager.log_totals(estimate, at.size.size)
+
+    def levels(at: Positions) -> Floats:
+        # Within rounding of an anchor, the density goes on as the power that it is just outside.
+        nearest = np.maximum(1e-11 * np.abs(at.high), floor)
+        close = at.size < nearest
+        size = np.maximum(at.size, nearest)
+        result = unslid(replace(at, size=size, log_size=np.where(close, np.log(size), at.log_size)))
+        if close.any():
+            far = 1e3 * nearest[close]
+            beyond = unslid(replace(selected(at, close), size=far, log_size=np.log(far)))
+            power = np.nan_to_num((beyond - result[close]) / math.log(1e3), nan=1.0, posinf=1.0)
+            result[close] += power * (at.log_size[close] - np.log(nearest[close]))
+        return result
+
+    support = ((low, high),)
+    with np.errstate(all="ignore"):
+        powers = _powers(unslid, support, features)
+    return fit_levels(levels, support, features, averager.depth, powers=powers, noise=_NOISE)
+
+
+def _tidy(x: float) -> float:
+    """A break at an end of the mixing density was found a rounding inside that end."""
+    return x if abs(x) > 1e-90 else 0.0
+
+
+def _powers(
+    levels: Callable[[Positions], Floats], support: Support, features: Sequence[Feature]
+) -> dict[tuple[Point, int], float]:
+    """Whole powers at the anchors. Told of them, the fit stays clear of the rounding there."""
+    arms = [arm for arm in lay_out(support, features, 0.0, {}) if math.isnan(arm.power)]
+    if not arms:
+        return {}
+    sides = [1 if arm.end > arm.anchor else -1 for arm in arms]
+    columns = [(a.anchor.high, a.anchor.low, s, a.unit) for a, s in zip(arms, sides, strict=True)]
+    high, low, sign, unit = np.repeat(columns, 2, axis=0).T.copy()
+    size = unit * np.tile([1e-7, 1e-6], len(arms))
+    slopes = np.diff(levels(Positions(high, low, sign, size, np.log(size))))[::2] / math.log(10)
+    return {
+        (arm.anchor, side): float(np.rint(slope))
+        for arm, side, slope in zip(arms, sides, slopes, strict=True)
+        if abs(slope - np.rint(slope)) < 1e-3 and slope > 0.5
+    }
+
+
+def _estimates(
+    span: Span, laws_on: Callable[[Span, int], list[Conditional]], at: Positions, lowest: float
+) -> Estimates:
+    laws, x = laws_on(span, at.size.size), at.value
+    logs = np.stack([law.levels(at) for law in laws], axis=1)
+    estimates = smooth_estimates(span, logs, lowest)
+    places = [[point.high for point in law.breaks] for law in laws]
+    is_steady = len({len(row) for row in places}) == 1
+    if is_steady and not places[0]:
+        return estimates
+    if is_steady:
+        nodes = np.array(places).T
+        series = series_of(nodes)
+        tracks = series @ basis_at(_GRID).T
+        rounding = 8 * EPSILON * np.abs(nodes).max(axis=1)
+        is_steady = (np.abs(series[:, -2:]).max(axis=1) <= rounding).all()
+        moves = np.ptp(nodes, axis=1) > 0
+        steps = np.diff(tracks, axis=1) * np.sign(tracks[:, -1:] - tracks[:, :1])
+        is_steady &= (steps >= -rounding[:, None]).all()
+    if not is_steady:  # a break appears, turns back or races off, so the span has to be halved
+        return rough_estimates(span, logs)._replace(errors=_bound(span, logs, laws, at))
+
+    ends = np.sort(tracks[:, [0, -1]], axis=1)
+    crossed = (ends[:, 0] <= x[:, None]) & (x[:, None] <= ends[:, 1]) & moves
+    rows = np.flatnonzero(crossed.any(axis=1) | (estimates.errors > estimates.values - 32))
+    rows = rows[np.isfinite(x[rows]) & (crossed[rows].sum(axis=1) <= _MOST_CROSSINGS)]
+    if rows.size and moves.any():
+        cuts = np.where(crossed[rows], _crossings(series, tracks, x[rows]), 1.0)
+        cuts = np.sort(cuts, axis=1)[:, : crossed[rows].sum(axis=1).max()]
+        laws_on(span, rows.size * (1 + cuts.shape[1]) * _rule()[0].size)
+        found = _along_tracks(span, laws, nodes, selected(at, rows), cuts)
+        for column, values in zip(estimates, found, strict=True):
+            column[rows] = values
+    return estimates
+
+
+def _bound(span: Span, logs: Floats, laws: Sequence[Conditional], at: Positions) -> Floats:
+    """What a span may hold, allowing that a support reaches x between its last node and its end."""
+    first, last = laws[0].breaks, laws[-1].breaks
+    moved = [p.high for p in {*first} ^ {*last}] or [math.nan]
+    reach = 0.1 * (max(moved) - min(moved))
+    is_near = (min(moved) - reach <= at.value) & (at.value <= max(moved) + reach)
+    return np.where(is_near, span.log_mass + 5, rough_estimates(span, logs).errors)
+
+
+def _crossings(series: Floats, tracks: Floats, x: Floats) -> Floats:
+    """The share of the span at which each break is at each x, if it ever is."""
+    shares = np.empty((x.size, len(series)))
+    for k, (own, track) in enumerate(zip(series, tracks, strict=True)):
+        step, slope = 1 if track[-1] > track[0] else -1, own @ derivative_matrix()
+        u = np.interp(x, track[::step], _GRID[::step])
+        for _ in range(5 if track[-1] != track[0] else 0):
+            basis = basis_at(u)
+            u = np.clip(u + np.nan_to_num((x - basis @ own) / (basis @ slope)), 0, 1)
+        shares[:, k] = u
+    return shares
+
+
+@cache
+def _rule() -> tuple[Floats, Floats]:
+    """The tanh-sinh rule on [0, 1], which a power at either end does not trouble."""
+    t = np.arange(-26, 27) / 8
+    u = 1 / (1 + np.exp(-np.pi * np.sinh(t)))
+    return u, np.log(np.pi / 8 * np.cosh(t) * u * u[::-1])
+
+
+def _along_tracks(
+    span: Span, laws: Sequence[Conditional], breaks: Floats, at: Positions, cuts: Floats
+) -> Estimates:
+    """`breaks` has a row for each break, and `cuts` a row for each position."""
+    count, (rule, log_weights) = at.size.size, _rule()
+    edges = np.hstack([np.zeros((count, 1)), cuts, np.ones((count, 1))])
+    widths = np.diff(edges, axis=1)[:, :, None]
+    live = np.broadcast_to(widths > 0, (*widths.shape[:2], rule.size))
+    u = (edges[:, :-1, None] + widths * rule)[live]
+    row = np.nonzero(live)[0]
+    basis = basis_at(u)
+
+    # Each x is measured from the nearer of the breaks around it, in units of the gap between them.
+    here = basis @ series_of(breaks).T
+    fixed = np.ptp(breaks, axis=1) == 0
+    here[:, fixed] = breaks[fixed, 0]
+    offsets = (at.high[row, None] - here) + (at.sign * at.size + at.low)[row, None]
+    index, nearer = np.arange(u.size), np.abs(offsets).argmin(axis=1)
+    offset = offsets[index, nearer]
+    other = (nearer + np.where(offset < 0, -1, 1)).clip(0, len(breaks) - 1)
+    gap = here[index, other] - here[index, nearer]
+    logs = np.empty((u.size, NODES))
+    for j, law in enumerate(laws):
+        stretch = np.where(gap != 0, (breaks[other, j] - breaks[nearer, j]) / gap, 1.0)
+        size = np.maximum(np.abs(offset * stretch), 1e-300)
+        low = np.array([point.low for point in law.breaks])[nearer]
+        place = Positions(
+            breaks[nearer, j], low, np.where(offset < 0, -1.0, 1.0), size, np.log(size)
+        )
+        logs[:, j] = law.levels(place) - place.log_size
+
+    series, top = series_of(logs), logs.max(axis=1)
+    doubt, jitter = doubts_of(series, np.abs(logs).max(axis=1))
+    is_smooth = (doubt < 1e-3) & (logs.min(axis=1) > -1e290)
+    values = np.where(is_smooth, (series * basis).sum(axis=1), top)
+    terms, misses, noise = np.full((3, *live.shape), -np.inf)
+    terms[live] = np.where(top > -1e290, values + span.log_weights(u) + at.log_size[row], -np.inf)
+    terms += np.log(widths) + log_weights
+    misses[live] = np.log(np.where(is_smooth, doubt, 1.0))
+    noise[live] = np.log(np.where(is_smooth, jitter, 0.0))
+    total, missed, jittered = (log_sums((terms + a).reshape(count, -1)) for a in (0, misses, noise))
+    # Every second point gives about half as many digits.
+    coarse = log_sums(terms[:, :, ::2].reshape(count, -1)) + math.log(2)
+    difference = np.nan_to_num(np.abs(coarse - total), nan=0.0, posinf=1.0)
+    return Estimates(total, np.logaddexp(missed, total + 1.8 * np.log(difference)), jittered)

@@ -1,0 +1,157 @@
+"""The density of g(X) on a stretch where g, given as cells, is monotone."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from pacalpy._base.typing import Floats
+from pacalpy._ext.points import Point
+from pacalpy._piecewise.accuracy import Error
+from pacalpy._piecewise.cells import Cell, derivative_matrix
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.features import Feature, bump
+from pacalpy._piecewise.fitting import fit_levels
+from pacalpy._piecewise.positions import Positions
+from pacalpy._piecewise.spans import NODES, selected
+
+_NEWTON_STEPS = 40
+_FAINT = "a function changes too little, or is too rough, for its slope to be found"
+
+
+class End(NamedTuple):
+    """Where a branch ends, and its levels from there to the first of its ordinary cells."""
+
+    value: float
+    edge: float
+    levels: Callable[[Positions], Floats] | None = None
+    doubt: float = 0.0  # the mass that those levels may misplace
+
+
+def root_end(cell: Cell, value: float) -> End:
+    """At an anchor, where g - value = u^order q(u), and so keeps its digits however small."""
+    span, order, reduced = cell.span, cell.order, cell.reduced
+    assert reduced is not None
+    slope = 2 * chebyshev.chebder(reduced)
+
+    def levels(at: Positions) -> Floats:
+        target = at.log_distance(value)
+        log_u = np.minimum((target - math.log(abs(chebyshev.chebval(-1, reduced)))) / order, 0.0)
+        for _ in range(_NEWTON_STEPS):
+            u = np.exp(log_u)
+            q = chebyshev.chebval(2 * u - 1, reduced)
+            growth = order + u * chebyshev.chebval(2 * u - 1, slope) / q
+            step = (target - order * log_u - np.log(np.abs(q))) / growth
+            log_u = np.minimum(log_u + step, 1e-6)
+            if not (np.abs(step) > 1e-15 * (4 + np.abs(log_u))).any():
+                break
+        own = span.density.levels(span.at_logs(span.stop + log_u))
+        return np.asarray(own - np.log(growth) + (at.log_size - target))
+
+    return End(value, value + float(reduced.sum()), levels)
+
+
+def open_end(cell: Cell, share: float, limit: float, origin: float, log_mass: float) -> End:
+    """Beyond this end of a cell nothing is known but the mass, and the limit of g.
+
+    The density goes on as the power of the distance from `origin` that has that mass.
+    """
+    shares = np.array([share, 0.1 + 0.8 * share]).clip(1e-300)
+    (start, inner), log_densities = _Table([cell]).images(np.zeros(2, np.intp), shares)
+    log_distances = np.log(np.abs(np.array([start, inner]) - origin))
+    level, inner_level = log_densities + log_distances
+    seen = (inner_level - level) / abs(log_distances[1] - log_distances[0])
+    matters = log_mass > -cell.span.density.depth
+    power = math.exp(min(level - log_mass, 30.0)) if matters else float(np.fmax(seen, 1.0))
+
+    def levels(at: Positions) -> Floats:
+        log_distance = at.log_distance(origin)
+        fallen = level - power * np.abs(log_distance - log_distances[0])
+        return np.asarray(fallen + (at.log_size - log_distance))
+
+    drift = min(abs(power / seen - 1), 1.0) if seen > 0 else 1.0
+    return End(limit, start, levels, math.exp(log_mass) * drift)
+
+
+class _Table:
+    """Cells in which g rises or falls steadily, side by side in arrays."""
+
+    def __init__(self, cells: Sequence[Cell]) -> None:
+        self.density = cells[0].span.density
+        self.series = np.array([cell.series for cell in cells])
+        self.slopes = self.series @ derivative_matrix()
+        self.centres = self.series[:, 0].copy()
+        self.series[:, 0] = 0.0
+        self.starts, self.stops = self.series @ (-1.0) ** np.arange(NODES), self.series.sum(axis=1)
+        spans = [cell.span for cell in cells]
+        self.places = np.array(
+            [(s.anchor.high, s.anchor.low, s.sign, s.unit, s.start, s.stop) for s in spans]
+        )
+
+    def _evaluated(self, rows: Floats, u: Floats) -> tuple[Floats, Floats]:
+        basis = np.cos(np.arccos(2 * u - 1)[:, None] * np.arange(NODES))
+        return (basis * self.series[rows]).sum(axis=1), (basis * self.slopes[rows]).sum(axis=1)
+
+    def images(self, rows: Floats, u: Floats) -> tuple[Floats, Floats]:
+        """g, and the log-density of g(X), at a share of each of these cells."""
+        values, slopes = self._evaluated(rows, u)
+        high, low, sign, unit, start, stop = self.places[rows].T.copy()
+        is_root = start == -np.inf
+        s = np.where(is_root, stop + np.log(u), start + (stop - start) * u)
+        at = Positions(high, low, sign, unit * np.exp(s), s + np.log(unit))
+        stretch = np.abs(slopes) * np.where(is_root, u, 1 / (stop - start))
+        return values + self.centres[rows], self.density.levels(at) - np.log(stretch)
+
+    def levels(self, rows: Floats, at: Positions) -> Floats:
+        target = ((at.high - self.centres[rows]) + at.sign * at.size) + at.low
+        u = (target - self.starts[rows]) / (self.stops[rows] - self.starts[rows])
+        u, low, high = u.clip(1e-30, 1), np.full(u.shape, 1e-30), np.ones(u.shape)
+        for _ in range(_NEWTON_STEPS):
+            values, slopes = self._evaluated(rows, u)
+            step = (target - values) / slopes
+            low, high = np.where(step > 0, u, low), np.where(step < 0, u, high)
+            moved = (u + step).clip(1e-30, 1)
+            moved = np.where((low <= moved) & (moved <= high), moved, 0.5 * (low + high))
+            u, largest = moved, np.abs(moved - u).max()
+            if not largest > 1e-9:
+                break
+        return self.images(rows, u)[1] + at.log_size
+
+
+def heaviest(cells: Sequence[Cell]) -> Cell:
+    return max(cells, key=lambda cell: cell.span.log_mass)
+
+
+def fit_branch(cells: Sequence[Cell], low: End, high: End, depth: float) -> Density:
+    """From cells in ascending order of g. Those that an end answers for are among them."""
+    table = _Table(cells)
+    edges = (table.centres + np.minimum(table.starts, table.stops))[1:]
+
+    def levels(at: Positions) -> Floats:
+        result = np.empty(at.size.shape)
+        left = np.ones(at.size.shape, bool)
+        for end, side in ((low, -1), (high, 1)):
+            if end.levels and (ours := left & (side * at.minus(end.edge) >= 0)).any():
+                result[ours], left[ours] = end.levels(selected(at, ours)), False
+        if left.any():
+            inner = selected(at, left)
+            result[left] = table.levels(np.searchsorted(edges, inner.value), inner)
+        return np.where(np.isnan(result), -np.inf, result)
+
+    main, changes = heaviest(cells), np.abs(table.stops - table.starts)
+    features = [Feature(Point(end.value)) for end in (low, high) if math.isfinite(end.value)]
+    features += [
+        bump(cell.value(0.5 * (cell is main and not cell.span.is_root)), change / 2.5)
+        for cell, change in zip(cells, changes.tolist(), strict=True)
+        if cell is main or (cell.span.is_root and cell.span.log_mass > -depth)
+    ]
+    # Rounding moves a value by a share of its cell, and so misplaces that share of its mass.
+    shares = np.array([cell.noise for cell in cells]) / changes
+    misplaced = shares * np.exp([cell.span.log_mass for cell in cells])
+    noise = min(10 * shares[cells.index(main)], 1e-9)
+    support = ((Point(low.value), Point(high.value)),)
+    density = fit_levels(levels, support, features, depth, operands=[table.density], noise=noise)
+    density.error = density.error.then(Error(0.0, misplaced.max() + low.doubt + high.doubt, _FAINT))
+    return density

@@ -1,0 +1,163 @@
+"""Stretches of an arm on which a function written in Python is sampled and interpolated."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import special
+
+from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._ext.points import Point
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.positions import Positions
+
+NODES = 20
+NODE_SHARES = np.sin(np.pi * (np.arange(NODES) + 0.5) / (2 * NODES)) ** 2  # of a span, ascending
+_GAUSS_POINTS = 32
+LOG_LARGEST = 680.0
+
+
+@cache
+def _transform() -> Floats:
+    matrix = np.cos(np.outer(np.arange(NODES)[::-1] + 0.5, np.arange(NODES)) * np.pi / NODES)
+    return matrix * np.where(np.arange(NODES) == 0, 1, 2) / NODES
+
+
+def series_of(values: Floats) -> Floats:
+    """Chebyshev coefficients, in the last axis, from values at a span's nodes."""
+    middle = values[..., NODES // 2]
+    series = (values - middle[..., None]) @ _transform()
+    series[..., 0] += middle
+    return series
+
+
+def basis_at(shares: Floats) -> Floats:
+    """The Chebyshev polynomials, in a new last axis, at these shares of a span."""
+    return chebyshev.chebvander(2 * shares - 1, NODES - 1)
+
+
+@cache
+def _rule(parts: int, exponent: float) -> tuple[Floats, Floats, Floats]:
+    """Points, log-weights and basis, for a function that is u^exponent times a smooth one."""
+    nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
+    shares = np.add.outer(np.arange(parts), 0.5 * (1 + nodes))
+    logs = np.tile(np.log(0.5 * weights), (parts, 1))
+    if exponent != 0:
+        shares[0], weights = special.roots_sh_jacobi(_GAUSS_POINTS, exponent + 1, exponent + 1)
+        logs[0] = np.log(weights) - exponent * np.log(shares[0])
+    shares = shares.ravel() / parts
+    return shares, logs.ravel() - math.log(parts), basis_at(shares).T.copy()
+
+
+def log_sums(logs: Floats) -> Floats:
+    """logsumexp over the last axis, without SciPy's overhead."""
+    top = np.maximum(logs.max(axis=-1), -1e300)
+    return np.asarray(top + np.log(np.exp(logs - top[..., None]).sum(axis=-1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Span:
+    """Part of an arm: from the anchor on, even in the distance, or else even in its logarithm."""
+
+    density: Density
+    anchor: Point
+    sign: float
+    unit: float
+    start: float  # log(distance / unit)
+    stop: float
+    power: float  # of the mass, at the anchor
+    _weights: dict[int, tuple[Floats, Floats]] = field(default_factory=dict, init=False)
+
+    @property
+    def is_root(self) -> bool:
+        return self.start == -math.inf
+
+    def at(self, shares: Floats) -> Positions:
+        if not self.is_root:
+            return self.at_logs(self.start + (self.stop - self.start) * shares)
+        at = self.at_logs(self.stop + np.log(shares))
+        return replace(at, size=self.unit * math.exp(self.stop) * shares)
+
+    def at_logs(self, s: Floats) -> Positions:
+        """The positions on its arm for which log(distance / unit) is s."""
+        high, low, sign = (
+            np.full(s.shape, each) for each in (self.anchor.high, self.anchor.low, self.sign)
+        )
+        return Positions(high, low, sign, self.unit * np.exp(s), s + math.log(self.unit))
+
+    @cached_property
+    def nodes(self) -> Positions:
+        return self.at(NODE_SHARES)
+
+    def log_weights(self, shares: Floats) -> Floats:
+        """The logarithm of the density of the share."""
+        levels = self.density.levels(self.at(shares))
+        return levels + (-np.log(shares) if self.is_root else math.log(self.stop - self.start))
+
+    def rule(self, parts: int) -> tuple[Floats, Floats]:
+        """The log-weights of a composite Gauss rule, density included, and the basis there."""
+        if parts not in self._weights:
+            exponent = self.power - 1 if self.power < 2 else self.power % 1
+            shares, logs, basis = _rule(parts, round(exponent, 14) if self.is_root else 0.0)
+            self._weights[parts] = logs + self.log_weights(shares), basis
+        return self._weights[parts]
+
+    @cached_property
+    def log_mass(self) -> float:
+        return float(log_sums(self.rule(2)[0]))
+
+    @cached_property
+    def node_weights(self) -> Floats:
+        """For a rough sum over the nodes alone."""
+        logs = self.log_weights(NODE_SHARES) + 0.5 * np.log(NODE_SHARES * (1 - NODE_SHARES))
+        return logs + (self.log_mass - log_sums(logs))
+
+    @cached_property
+    def halves(self) -> tuple["Span", ...]:
+        """Nothing, once doubles can no longer tell its ends apart."""
+        size = self.unit * math.exp(self.stop)
+        if size * min(self.stop - self.start, 1) < max(1e-15 * abs(self.anchor.high), 1e-290):
+            return ()
+        cut = 0.5 * (self.start + self.stop)
+        if self.is_root:  # faster and faster, since a pole may be at any depth
+            cut = max(self.stop - max(1.0, -self.stop), -LOG_LARGEST - math.log(self.unit))
+        if not self.stop - cut > 1e-14 * (1 + abs(cut)):
+            return ()
+        return replace(self, stop=cut), replace(self, start=cut)
+
+
+def spans_of(density: Density, depth: float) -> Iterator[Span]:
+    """The density's own panels, as far as they have mass and doubles reach."""
+    for anchor, end, unit, panels in density.curve.describe():
+        sign = 1.0 if end > anchor else -1.0
+        least, most = (side * LOG_LARGEST - math.log(unit) for side in (-1, 1))
+        spent = density.tail(sign > 0).point(-depth - 30)
+        if (reach := sign * (spent - anchor).high) > 0 and math.isinf(end.high):
+            most = min(most, math.log(reach) - math.log(unit))
+        for in_logs, start, stop, power, coefficients, _, log_mass in panels:
+            if not in_logs:
+                start, stop = math.log(start) if start > 0 else -math.inf, math.log(stop)
+            elif start == -math.inf:
+                power = coefficients[1]
+            if log_mass < -depth - 30 or stop < least or start >= most:
+                continue
+            edges = [start if start == -math.inf else max(start, least), min(stop, most)]
+            if stop == math.inf:
+                steps = 2.0 ** np.arange(11)
+                edges[1:1] = (start + steps[start + steps < most - 1]).tolist()
+            yield from (Span(density, anchor, sign, unit, a, b, power) for a, b in pairwise(edges))
+
+
+def joined(parts: Sequence[Positions]) -> Positions:
+    columns = zip(*(part.arrays()[:5] for part in parts), strict=True)
+    high, low, sign, size, log_size = map(np.concatenate, columns)
+    return Positions(high, low, sign, size, log_size)
+
+
+def selected(at: Positions, which: Mask | Indices) -> Positions:
+    high, low, sign, size, log_size = (column[which] for column in at.arrays()[:5])
+    return Positions(high, low, sign, size, log_size, at.snap)

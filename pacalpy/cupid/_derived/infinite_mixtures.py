@@ -1,0 +1,159 @@
+"""A law of which one parameter is itself random."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import overload
+
+import numpy as np
+
+from pacalpy._algebra.atoms import NEGLIGIBLE_MASS
+from pacalpy._algebra.law import Law, law_of
+from pacalpy._base.checks import require_whole
+from pacalpy._base.errors import DomainError
+from pacalpy._ext.points import Point
+from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
+from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._piecewise.density import Density
+from pacalpy._variables.distr import Distr
+from pacalpy._variables.mixtures import MixDistr
+from pacalpy._variables.node import DrawSteps, LawSteps
+from pacalpy._variables.parameters import parameters
+from pacalpy.cupid._derived.base import has_no_atoms
+from pacalpy.cupid._derived.compounding import Mixed, Mixing
+from pacalpy.cupid._derived.integral import Builder, Integral, nudged
+from pacalpy.cupid._derived.transformations import refuse_outside
+
+_SHARES = (NEGLIGIBLE_MASS, 0.02, 0.3)  # of each tail, at which the dependence is examined
+
+
+class InfMix(Mixed):
+    """X, with its i-th parameter drawn from M. ``InfMix(X, i, M)`` is accepted too.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law, another `InfMix` included. The number that is replaced stays among its
+        parameters, without effect, and fits leave it alone.
+    M : Distr
+        Continuous, discrete or mixed. Its values have to be legal for that parameter.
+    i : int
+        The place of the parameter in ``X.parameters()``, counted from 1.
+    """
+
+    _drawn_once = ("M",)
+
+    @overload
+    def __init__(self, X: Distr, M: Distr, i: int) -> None: ...
+    @overload
+    def __init__(self, X: Distr, M: int, i: Distr) -> None: ...
+    def __init__(self, X: Distr, M: Distr | int, i: int | Distr) -> None:
+        mixing, place = (i, M) if isinstance(i, Distr) and not isinstance(M, Distr) else (M, i)
+        self._place = require_whole("InfMix", "i", place, 1)
+        self._basis = self._part("X", X, fixed=self._place)
+        self._mixing = self._part("M", mixing)  # type: ignore[arg-type]
+        self._setting("i", self._place)
+        self._expansions: dict[float, Distr] = {}
+
+        listed = parameters(X)
+        if self._place > len(listed):
+            raise ValueError(
+                f"InfMix: i must be at most {len(listed)}, the number of parameters of "
+                f"{X!r:.80}, got {place!r}. They are counted from 1."
+            )
+        self._name, _, domain, _ = listed[self._place - 1]
+        assert domain is not None
+        if domain.whole and has_no_atoms(self._mixing):
+            raise ValueError(
+                f"InfMix: {self._name} must be a whole number, so M must be discrete, "
+                f"got {mixing!r:.80}."
+            )
+        refuse_outside(f"InfMix's parameter {self._name}", self._mixing, domain.low, domain.high)
+
+    def _given(self, value: float) -> Distr:
+        return self._basis.with_parameters({self._place - 1: value})
+
+    def _expansion(self, depth: float, build: Builder | None = None) -> Distr:
+        if build is None:
+            if depth not in self._expansions:
+                self._expansions[depth] = self._expansion(depth, self._given)
+            return self._expansions[depth]
+        m, weights, parts = self._mixing._law_at(depth), [], []
+        if m.atoms:
+            for value, mass in zip(m.atoms.points.tolist(), m.atoms.masses.tolist(), strict=True):
+                if mass > 0 and self._is_legal(value, mass):
+                    weights.append(mass)
+                    parts.append(build(value))
+        if m.density:
+            weights.append(m.density.mass)
+            parts.append(self._over_density(m, m.density, build, depth))
+        return parts[0] if len(parts) == 1 else MixDistr(weights, parts)
+
+    def _is_legal(self, value: float, mass: float = 0.0) -> bool:
+        """Whether X takes the value. If it does not, and that much mass is there, this raises."""
+        try:
+            self._given(value)
+        except ValueError as failure:
+            if mass > NEGLIGIBLE_MASS:
+                raise DomainError(
+                    f"InfMix: M takes values, such as {value:.6g}, that {self._name} cannot have. "
+                    f"{failure} To leave them out, use TruncatedX on M."
+                ) from None
+            return False
+        return True
+
+    def _over_density(self, m: Law, density: Density, build: Builder, depth: float) -> Distr:
+        bounds = density.lower.high, density.upper.high
+        found = {
+            nudged(density.tail(upper).point(density.log_mass + math.log(share)).high, *bounds)
+            for share in _SHARES
+            for upper in (False, True)
+        }
+        values = sorted(found)
+        for value in values:
+            self._is_legal(value, density.mass)
+        low, high = (self._legal_end(values[side], bounds[side], bounds) for side in (0, -1))
+        M = self._mixing
+        if m.atoms or (low, high) != bounds:
+            M = _ContinuousPart(M, low, high)
+        return Mixing(M, values, depth).of(build) if len(values) > 3 else Integral(build, M)
+
+    def _legal_end(self, legal: float, end: float, bounds: tuple[float, float]) -> float:
+        """How far towards an end of M the values stay legal."""
+        illegal = nudged(end, *bounds)
+        if self._is_legal(illegal):
+            return end
+        if legal * illegal < 0 and not self._is_legal(0.0):
+            illegal = math.copysign(1e-300, legal)
+            if self._is_legal(illegal):
+                return 0.0
+        for _ in range(70):  # halving the distance in asinh, as an end may be any size
+            middle = math.sinh(0.5 * (math.asinh(legal) + math.asinh(illegal)))
+            legal, illegal = (middle, illegal) if self._is_legal(middle) else (legal, middle)
+        return legal
+
+    def _law_steps(self, depth: float) -> LawSteps:
+        m = yield self._mixing, depth
+        law = yield self._expansion(depth), depth
+        if m.atoms and not m.atoms.masses.all():  # weights that underflow were left out
+            law = replace(law, depth=min(law.depth, USUAL_DEPTH))
+        return law_of(law.atoms, law.density, law.depth, m.mass, law.error) if m.atoms else law
+
+    def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
+        return (yield self._expansion(USUAL_DEPTH), n)
+
+
+class _ContinuousPart(Distr):
+    """M, given that it is on no atom and lies between bounds that leave out next to nothing."""
+
+    def __init__(self, M: Distr, low: float, high: float) -> None:
+        self._operand("M", M)
+        self._window = Point(self._setting("low", low)), Point(self._setting("high", high))
+
+    def _compute(self, operands: Sequence[Law], depth: float) -> Law:
+        m, (low, high) = operands[0], self._window
+        assert m.density is not None
+        whole = m.density.transformed(log_weight=-m.density.log_mass)
+        dropped = math.exp(whole.log_tail(low, False)) + math.exp(whole.log_tail(high, True))
+        error = m.error.then(Error(0.0, dropped, "illegal values of a parameter were dropped"))
+        return law_of(None, superpose([Term(whole)], self._window), m.depth, 1.0, error)

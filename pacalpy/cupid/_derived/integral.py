@@ -1,0 +1,105 @@
+"""The node that integrates a law over one of its parameters."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from pacalpy._algebra.compounds import compound
+from pacalpy._algebra.conditionals import Conditional, conditional_of
+from pacalpy._algebra.law import Law
+from pacalpy._base.typing import Floats
+from pacalpy._ext.points import Point
+from pacalpy._families.family import Family
+from pacalpy._piecewise.features import Feature, bump
+from pacalpy._piecewise.positions import Abscissae, Positions
+from pacalpy._piecewise.support import as_point
+from pacalpy._variables.distr import Distr
+from pacalpy._variables.graph import post_order
+from pacalpy._variables.node import DrawSteps
+from pacalpy._variables.sampling import draw
+from pacalpy.cupid._derived.base import family_of
+
+Builder: TypeAlias = Callable[[float], Distr]
+
+_MOST_DIRECT_DRAWS = 5000  # each builds a law of its own, so more are drawn by inversion
+_FORMULA_COST, _NODE_COST, _INTEGRAL_COST = 3.0, 15.0, 1500.0
+
+
+def nudged(value: float, low: float, high: float) -> float:
+    """The nearest value strictly between two bounds, and of a size that any family can take."""
+    if abs(value) < 1e-300:
+        value = 1e-300 if high > 0 else -1e-300
+    inner = math.nextafter(low, high), math.nextafter(high, low)
+    return min(max(value, inner[0], -1e300), inner[1], 1e300)
+
+
+class Integral(Distr):
+    """The law `build(m)`, with m drawn from a continuous M."""
+
+    def __init__(self, build: Builder, M: Distr) -> None:
+        self._build, self._mixing = self._setting("build", build), self._operand("M", M)
+
+    def _compute(self, operands: Sequence[Law], depth: float) -> Law:
+        m = operands[0]
+        assert m.density is not None
+
+        def given(value: float, depth: float) -> Conditional:
+            X = self._build(nudged(value, *m.bounds))
+            family = family_of(X)
+            if family is not None and type(family)._compute is Family._compute:
+                return _from_formula(family)
+            nodes = post_order(X, lambda node: node._operands)
+            cost = sum(_INTEGRAL_COST if isinstance(n, Integral) else _NODE_COST for n in nodes)
+            return conditional_of(X._law_at(depth), cost)
+
+        return compound(given, m.density, min(depth, m.depth), m.error)
+
+    def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
+        if n > _MOST_DIRECT_DRAWS:
+            return self._draw(n, rng)
+        bounds, values = self._mixing._bounds(), (yield self._mixing, n)
+        draws = []
+        for value in values.tolist():
+            X = self._build(nudged(value, *bounds))
+            draws.append(draw(X, 1, rng)[0])
+            if X._fitted is not None and n > 100:  # each draw costs a fit
+                return self._draw(n, rng)
+        return np.array(draws)
+
+
+@dataclass(frozen=True)
+class _Standard(Abscissae):
+    """(x - location) / scale, for positions x."""
+
+    at: Positions
+    location: Point
+    scale: Point
+
+    def minus(self, mark: Point | float) -> Floats:
+        return self.at.minus(self.scale * mark + self.location) / self.scale.high
+
+    def log_distance(self, mark: Point | float = 0.0) -> Floats:
+        return self.at.log_distance(self.scale * mark + self.location) - math.log(self.scale.high)
+
+
+def _from_formula(family: Family) -> Conditional:
+    shape, location, scale = family._shape(), family._location, family._scale
+    low, high, *breaks = (scale * at + location for at in (shape.low, shape.high, *shape.breaks))
+    features = [Feature(at) for at in breaks]
+    for centre, width in [(shape.centre, shape.width), *shape.bumps]:
+        if 1e-290 < width * scale.high < 1e290:
+            features.append(bump(scale * as_point(centre) + location, width * scale.high))
+
+    def levels(at: Positions) -> Floats:
+        logs = family._logpdf(_Standard(at, location, scale)) + (at.log_size - math.log(scale.high))
+        inside = ~np.isnan(logs)
+        for end, side in ((low, 1), (high, -1)):
+            if math.isfinite(end.high):
+                distance = side * at.minus(end)
+                inside &= (distance > 0) | ((distance == 0) & (at.sign == side))
+        return np.where(inside, logs, -np.inf)
+
+    return Conditional(levels, ((low, high),), features, _FORMULA_COST, shape.noise)
