@@ -77,6 +77,13 @@ from pacalpy._variables.mixtures import MixDistr
 
 if _typing.TYPE_CHECKING:
     from pacalpy import cupid as cupid
+    from pacalpy._dependent.archimedean import ClaytonCopula, FrankCopula, GumbelCopula
+    from pacalpy._dependent.budgets import budget
+    from pacalpy._dependent.copulas import PiCopula
+    from pacalpy._dependent.elliptical import GaussianCopula, NDNormalDistr, StudentCopula
+    from pacalpy._dependent.joint import NDDistr
+    from pacalpy._dependent.order_statistics import IJthOrderStatsNDDistr
+    from pacalpy._dependent.propagation import TwoVarsModel, prob, propagate
     from pacalpy._functions.distribution import PiecewiseDistribution
     from pacalpy._functions.function import PiecewiseFunction
     from pacalpy._functions.segments import (
@@ -105,6 +112,19 @@ _LAZY: dict[str, str] = {
     "PDistr": "pacalpy._legacy.classes",
     "PiecewiseDistribution": "pacalpy._functions.distribution",
     "PiecewiseFunction": "pacalpy._functions.function",
+    "ClaytonCopula": "pacalpy._dependent.archimedean",
+    "FrankCopula": "pacalpy._dependent.archimedean",
+    "GumbelCopula": "pacalpy._dependent.archimedean",
+    "budget": "pacalpy._dependent.budgets",
+    "PiCopula": "pacalpy._dependent.copulas",
+    "GaussianCopula": "pacalpy._dependent.elliptical",
+    "NDNormalDistr": "pacalpy._dependent.elliptical",
+    "StudentCopula": "pacalpy._dependent.elliptical",
+    "NDDistr": "pacalpy._dependent.joint",
+    "IJthOrderStatsNDDistr": "pacalpy._dependent.order_statistics",
+    "TwoVarsModel": "pacalpy._dependent.propagation",
+    "prob": "pacalpy._dependent.propagation",
+    "propagate": "pacalpy._dependent.propagation",
     "_restore": "pacalpy._saving.pickling",
     "load": "pacalpy._saving.files",
     "save": "pacalpy._saving.files",
@@ -141,6 +161,7 @@ __all__ = [
     "BinomialDistr",
     "CauchyDistr",
     "ChiSquareDistr",
+    "ClaytonCopula",
     "CondGtDistr",
     "CondLtDistr",
     "ConstDistr",
@@ -152,11 +173,15 @@ __all__ = [
     "DomainError",
     "ExponentialDistr",
     "FDistr",
+    "FrankCopula",
     "FrechetDistr",
     "FunDistr",
     "GammaDistr",
+    "GaussianCopula",
     "Gt",
+    "GumbelCopula",
     "GumbelDistr",
+    "IJthOrderStatsNDDistr",
     "Inf",
     "LaplaceDistr",
     "LevyDistr",
@@ -166,6 +191,8 @@ __all__ = [
     "MInfSegment",
     "MixDistr",
     "MollifierDistr",
+    "NDDistr",
+    "NDNormalDistr",
     "NoncentralBetaDistr",
     "NoncentralChiSquareDistr",
     "NoncentralFDistr",
@@ -175,20 +202,24 @@ __all__ = [
     "PDistr",
     "PInfSegment",
     "ParetoDistr",
+    "PiCopula",
     "PiecewiseDistribution",
     "PiecewiseFunction",
     "PoissonDistr",
     "Segment",
     "SegmentWithPole",
     "SemicircleDistr",
+    "StudentCopula",
     "StudentTDistr",
     "TrapezoidalDistr",
+    "TwoVarsModel",
     "UniformDistr",
     "WeibullDistr",
     "ZeroDistr",
     "acos",
     "asin",
     "atan",
+    "budget",
     "cos",
     "cosh",
     "exp",
@@ -210,6 +241,8 @@ __all__ = [
     "max",
     "min",
     "params",
+    "prob",
+    "propagate",
     "save",
     "show",
     "sigmoid",

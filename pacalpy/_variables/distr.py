@@ -8,6 +8,7 @@ import numpy as np
 from pacalpy._algebra.law import Law, constant_law
 from pacalpy._base.checks import is_number
 from pacalpy._variables import parameters
+from pacalpy._variables.events import Comparable, compare
 from pacalpy._variables.formulas import formula
 from pacalpy._variables.node import DrawSteps, Node, Text
 from pacalpy._variables.operations import OPERATIONS, Operation
@@ -22,7 +23,9 @@ from pacalpy._variables.subclassing import Subclassing
 Operand: TypeAlias = "Distr | float"
 
 
-class Distr(PacalMethods, Persistence, Subclassing, Pictures, Reporting, Statistics, Sampling):
+class Distr(
+    Comparable, PacalMethods, Persistence, Subclassing, Pictures, Reporting, Statistics, Sampling
+):
     """A random variable. Arithmetic on it gives others, with the operands taken as independent.
 
     Nothing is computed until the first query, and nothing changes a variable afterwards.
@@ -206,6 +209,10 @@ def _for_ufunc(name: str) -> Callable[..., Distr]:
 
 UFUNCS: dict[object, Callable[..., Any]] = {
     **{operation.on_numbers: _for_ufunc(name) for name, operation in OPERATIONS.items()},
+    np.less: lambda x, y: compare("<", x, y),
+    np.less_equal: lambda x, y: compare("<=", x, y),
+    np.greater: lambda x, y: compare(">", x, y),
+    np.greater_equal: lambda x, y: compare(">=", x, y),
     np.fabs: abs,
     np.fmax: _for_ufunc("max"),
     np.fmin: _for_ufunc("min"),

@@ -1,0 +1,1 @@
+"""Variables that depend on each other: joint laws, and formulas that use a variable twice."""

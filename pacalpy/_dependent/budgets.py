@@ -1,0 +1,207 @@
+"""An uncertainty budget: what each input adds to a result, to first order and in truth."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.checks import OPEN_PROBABILITY, require
+from pacalpy._base.typing import Floats
+from pacalpy._dependent.axes import Space
+from pacalpy._dependent.calculus import derivative, elementary
+from pacalpy._dependent.joint import NDDistr
+from pacalpy._dependent.programs import Program
+from pacalpy._dependent.propagation import Given, Propagated, as_variable, joint_laws
+from pacalpy._dependent.sampled import sobol_blocks
+from pacalpy._dependent.terms import Term, indices
+from pacalpy._dependent.translation import Leaves, translate
+from pacalpy._variables.distr import Distr
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_POINTS = 2**17
+
+
+class Input(NamedTuple):
+    """One row of a budget."""
+
+    name: str
+    mean: float
+    std: float
+    sensitivity: float  # the formula's derivative by this input, at the inputs' means
+    contribution: float  # |sensitivity| std
+    share: float  # of the exact variance
+
+
+class Estimate(NamedTuple):
+    mean: float
+    std: float
+    interval: tuple[float, float]
+
+
+@dataclass(frozen=True, repr=False)
+class Budget:
+    """What `budget` returns. It prints as a table.
+
+    Attributes
+    ----------
+    inputs : tuple of Input
+        Named tuples of name, mean, std, sensitivity, contribution and share.
+    first_order, exact : Estimate
+        Named tuples of mean, std and interval.
+    coverage : float
+        The probability of those intervals.
+    result : Distr
+        The exact law.
+    """
+
+    inputs: tuple[Input, ...]
+    first_order: Estimate
+    exact: Estimate
+    coverage: float
+    result: Distr
+
+    @property
+    def interactions(self) -> float:
+        """The share of the variance that no input accounts for by itself."""
+        return 1 - math.fsum(row.share for row in self.inputs)
+
+    def __repr__(self) -> str:
+        head = ("input", "mean", "std", "sensitivity", "contribution", "share")
+        rows = [
+            (name, f"{mean:.10g}", *[f"{x + 0.0:.4g}" for x in figures], _percent(share))
+            for name, mean, *figures, share in self.inputs
+        ]
+        rows.append(("interactions", "", "", "", "", _percent(self.interactions)))
+        places = 3 - math.floor(math.log10(self.exact.std)) if 0 < self.exact.std < math.inf else 6
+
+        def shown(x: float) -> str:
+            return f"{round(x, places) + 0.0:.12g}"
+
+        results = [("", "mean", "std", f"{100 * self.coverage:g}% interval")]
+        for name, (mean, std, (low, high)) in (
+            ("first order", self.first_order),
+            ("exact", self.exact),
+        ):
+            results.append((name, shown(mean), f"{std:.4g}", f"[{shown(low)}, {shown(high)}]"))
+        return "\n".join([*_table([head, *rows]), "", *_table(results), *self._verdict()])
+
+    def _verdict(self) -> list[str]:
+        first, exact = self.first_order.std, self.exact.std
+        if not (math.isfinite(first) and math.isfinite(exact)):
+            return ["A standard deviation does not exist here. Use the exact interval."]
+        if abs(first - exact) <= 0.01 * exact:
+            return []
+        verb = "understates" if first < exact else "overstates"
+        size = f"{abs(first / exact - 1):.0%}" if exact else f"{first:.4g}"
+        return [f"First order {verb} the standard deviation by {size}."]
+
+    def plot(self, *, ax: "Axes | None" = None) -> None:
+        """Draw each input's share of the exact variance, beside what first order gives it.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, the current axes.
+        """
+        from pacalpy._drawing import canvas, shares
+
+        names = [*[row.name for row in self.inputs], "interactions"]
+        with np.errstate(all="ignore"):
+            first = np.square(np.divide([row.contribution for row in self.inputs], self.exact.std))
+        exact = np.array([*[row.share for row in self.inputs], self.interactions])
+        shares.draw_shares(canvas.axes_or_current(ax), names, exact, np.append(first, 0.0))
+
+
+def _percent(share: float) -> str:
+    return f"{round(100 * share, 1) + 0.0:.1f}%" if math.isfinite(share) else "nan"
+
+
+def _table(rows: list[Any]) -> list[str]:
+    first, *widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows]
+
+
+def budget(expr: Distr, given: Given = (), *, coverage: float = 0.95) -> Budget:
+    """The uncertainty budget of a formula, with the GUM's first-order result beside the exact one.
+
+    Each object is one variable. An input is shown by its `sym`, and a part of the formula that has
+    a `sym` and shares no variable with the rest counts as one input.
+
+    Parameters
+    ----------
+    expr : Distr
+        The formula.
+    given : NDDistr or sequence of NDDistr, optional
+        Joint laws of some of its variables. All the others are independent.
+    coverage : float
+        The probability of the intervals. The first-order one is that of a normal law.
+
+    Returns
+    -------
+    Budget
+        An independent input's share is its first-order Sobol index, estimated to about 0.001.
+        The share of the inputs of one joint law is divided among them by their covariances.
+    """
+    root, joints = as_variable("budget", expr), joint_laws("budget", given)
+    coverage = require("budget", "coverage", coverage, OPEN_PROBABILITY)
+    result = Propagated(root, *joints)
+    exact = Estimate(result.mean(), result.std(), result.interval(coverage))
+
+    leaves = Leaves(joints)
+    (term,) = translate([root], leaves, lambda node: node.sym is not None and node is not root)
+    used = indices(term)
+    space, (term,) = leaves.space(used, [term])
+    laws = [Propagated(variable, *joints) if joints else variable for variable in space.variables]
+    means, stds = np.array([[law.mean(), law.std()] for law in laws]).reshape(-1, 2).T
+    smooth = elementary(term)
+    program = Program(smooth, *[derivative(smooth, k) for k in range(len(used))])
+    value, *slopes = np.concatenate(program.floats([*means[:, None], np.zeros(1)])).tolist()
+
+    with np.errstate(all="ignore"):
+        effects = np.multiply(slopes, stds)
+        parts = effects * (_correlations(space) @ effects)  # of the first-order variance
+        std = float(np.sqrt(np.maximum(parts.sum(), 0)))
+        shares = _shares(term, space, parts) if 0 < exact.std < math.inf else parts * math.nan
+    reach = std * float(special.ndtri(0.5 + coverage / 2))
+    columns = means.tolist(), stds.tolist(), slopes, np.abs(effects).tolist(), shares.tolist()
+    rows = tuple(map(Input, [f"{v!r:.60}" for v in space.variables], *columns))
+    return Budget(
+        rows, Estimate(value, std, (value - reach, value + reach)), exact, coverage, result
+    )
+
+
+def _correlations(space: Space) -> Floats:
+    matrix = np.eye(len(space.variables))
+    for joint, which, places in space.couplings:
+        assert isinstance(joint, NDDistr)
+        matrix[np.ix_(places, places)] = joint.corrcoef()[np.ix_(which, which)]
+    return matrix
+
+
+def _shares(term: Term, space: Space, parts: Floats) -> Floats:
+    """Var E(g | group) / Var g for each independent group, by Saltelli's (2010) estimator."""
+    size, program = space.dimension, Program(term)
+    uniform = next(sobol_blocks(2 * size, 0, min(_POINTS, 2 ** int(math.log2(1e7 / size)))))
+    first, second = space.from_uniform(uniform[0::2]), space.from_uniform(uniform[1::2])
+    for joint, which, places in space.couplings:
+        if not joint._has_marginals:
+            assert isinstance(joint, NDDistr)
+            for seed, values in enumerate((first, second)):
+                for place, row in zip(
+                    places, joint.rand(uniform.shape[1], rng=seed)[which], strict=True
+                ):
+                    values[place] = row
+    a, b = program.floats(first)[0], program.floats(second)[0]
+    shares = np.zeros(len(first))
+    for group in [*[[place] for place in space.free], *[c.places for c in space.couplings]]:
+        swapped = program.floats([(second if k in group else first)[k] for k in range(len(first))])
+        index = np.mean((b - b.mean()) * (swapped[0] - a)) / np.var([a, b])
+        whole = parts[group].sum()
+        shares[group] = np.clip(index, 0, 1) * (
+            parts[group] / whole if whole > 0 else 1 / len(group)
+        )
+    return shares

@@ -1,0 +1,290 @@
+"""`propagate`, `prob` and ``X | event``, in all of which one object is one variable."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from pacalpy._algebra.conditioning import Window
+from pacalpy._algebra.law import Law, law_of
+from pacalpy._algebra.mixtures import mix
+from pacalpy._base.checks import is_number
+from pacalpy._base.errors import DomainError
+from pacalpy._dependent.joint import NDDistr
+from pacalpy._dependent.programs import Program
+from pacalpy._dependent.reduction import Reducer
+from pacalpy._dependent.terms import ONE, Term, indices
+from pacalpy._dependent.translation import Leaves, translate
+from pacalpy._families.discrete import ConstDistr
+from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
+from pacalpy._variables.conditions import Truncated
+from pacalpy._variables.distr import Distr
+from pacalpy._variables.events import COMPARISONS, Event
+from pacalpy._variables.formulas import bracketed
+from pacalpy._variables.graph import post_order
+from pacalpy._variables.node import DrawSteps, LawSteps, Node, Text
+
+Given: TypeAlias = NDDistr | Iterable[NDDistr]
+
+_LEAST_ACCEPTANCE = 0.02  # below this, a conditioned variable is sampled by inversion
+
+
+def propagate(expr: Distr | float, given: Given = ()) -> Distr:
+    """The law of a formula in which each object is one variable, however often it occurs.
+
+    Whatever can be is reduced to ordinary arithmetic. Up to three variables that stay entangled
+    are integrated over. More are sampled, which gives an `AccuracyWarning` with the error.
+
+    Parameters
+    ----------
+    expr : Distr
+        A formula, or ``formula | event``.
+    given : NDDistr or sequence of NDDistr, optional
+        Joint laws of some of its variables. All the others are independent.
+
+    Returns
+    -------
+    Distr
+        A new variable. A later formula does not know what it was made from.
+
+    Examples
+    --------
+    >>> from pacalpy import UniformDistr, propagate
+    >>> R1, R2 = UniformDistr(0.5, 1.5), UniformDistr(1.5, 2.5)
+    >>> round(propagate(R1 * R2 / (R1 + R2)).cdf(0.75), 10)
+    0.7266050465
+    """
+    joints = joint_laws("propagate", given)
+    if isinstance(expr, Conditioned):
+        return Conditioned(expr._subject, expr._event, *dict.fromkeys([*expr._joints, *joints]))
+    return Propagated(as_variable("propagate", expr), *joints)
+
+
+def prob(event: Event | bool, given: Given = ()) -> float:
+    """The probability of an event. Each object in it is one variable.
+
+    Parameters
+    ----------
+    event : Event
+        Comparisons by <, <=, > and >=, combined with &, | and ~.
+    given : NDDistr or sequence of NDDistr, optional
+        Joint laws of some of its variables. All the others are independent.
+
+    Examples
+    --------
+    >>> from pacalpy import NormalDistr, prob
+    >>> X = NormalDistr()
+    >>> round(prob((X > -1) & (X < 1)), 10)
+    0.6826894921
+    """
+    joints = joint_laws("prob", given)
+    if not isinstance(event, Event):
+        hint = "== tests identity, so for an atom use pmf" if isinstance(event, bool) else ""
+        raise TypeError(
+            f"prob: event must be a comparison such as X > 0, got {event!r:.80}"
+            f"{'. ' * bool(hint)}{hint}."
+        )
+    return min(Propagated(event, *joints).pmf(1.0), 1.0)
+
+
+def as_variable(owner: str, expr: Any) -> Distr:
+    if is_number(expr):  # as 0 * X is
+        return ConstDistr(expr)
+    if not isinstance(expr, Distr):
+        hint = (
+            "For an event use prob." if isinstance(expr, Event) else "Pass X / (X + Y) or the like."
+        )
+        raise TypeError(f"{owner}: expr must be a formula in variables, got {expr!r:.80}. {hint}")
+    return expr
+
+
+def joint_laws(owner: str, given: Any) -> list[NDDistr]:
+    joints = list(given) if isinstance(given, Iterable) else [given]
+    for joint in joints:
+        if not isinstance(joint, NDDistr):
+            raise TypeError(
+                f"{owner}: given must be a joint law or several, got {joint!r:.80}. "
+                "To condition on an event, write X | event."
+            )
+    owners: dict[int, NDDistr] = {}
+    for joint in joints:
+        for member in joint.Vars:
+            if owners.setdefault(id(member), joint) is not joint:
+                raise ValueError(
+                    f"{owner}: {member!r:.60} is in two of the joint laws in given. Give one law "
+                    "of all the variables that depend on each other, such as a GaussianCopula."
+                )
+    return [joint for joint in dict.fromkeys(joints) if not joint._is_independent]
+
+
+class Propagated(Distr):
+    """A formula, or the indicator of an event, under some joint laws."""
+
+    _allows_repeats = True
+
+    def __init__(self, expr: Node, *joints: NDDistr) -> None:
+        self._roots = [self._operand("expr", expr)]
+        self._joints = [self._operand("given", joint) for joint in joints]
+        self._draw_cost = 1.0
+
+    def _title(self) -> str:
+        return "propagate"
+
+    def _format(self, arguments: Sequence[Text]) -> Text:
+        given = ", ".join(argument.text for argument in arguments[1:])
+        name = "prob" if isinstance(self._roots[0], Event) else "propagate"
+        return Text(f"{name}({arguments[0].text}{f', given=[{given}]' * bool(given)})")
+
+    @cached_property
+    def _translation(self) -> tuple[Reducer, list[Term]]:
+        leaves = Leaves(self._joints)
+        return Reducer(leaves), translate(self._roots, leaves)
+
+    def _law_steps(self, depth: float) -> LawSteps:
+        reducer, terms = self._translation
+        return (yield reducer.variable(terms[0]), depth)
+
+    def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
+        return (yield from self._draw_roots(n, rng))[0]
+
+    def _draw_roots(self, n: int, rng: np.random.Generator) -> Any:
+        reducer, terms = self._translation
+        values = {-1: np.empty(n)}
+        for joint, members in zip(self._joints, reducer.leaves.joints, strict=True):
+            values.update(zip(indices(*members[1]), joint._sample(n, rng), strict=True))
+        for index in indices(*terms):
+            if index not in values:
+                values[index] = yield reducer.leaves.variables[index], n
+        return Program(*terms).floats(values)
+
+
+class Conditioned(Propagated):
+    """A new variable, with the law that a formula has when an event happens."""
+
+    def __init__(self, subject: Distr, event: Event, *joints: NDDistr) -> None:
+        self._subject, self._event = self._operand("d", subject), self._operand("event", event)
+        self._roots = [subject, event]
+        self._joints = [self._operand("given", joint) for joint in joints]
+        self._draw_cost = 1.0
+
+    def _title(self) -> str:
+        return "given"
+
+    def _format(self, arguments: Sequence[Text]) -> Text:
+        text = Text(f"{bracketed(arguments[0], 7)} | {bracketed(arguments[1], 8)}", 7)
+        return super()._format([text, *arguments[2:]]) if self._joints else text
+
+    @cached_property
+    def _truncated(self) -> Distr | None:
+        window = _window(self._subject, self._event)
+        return window and _Windowed(Propagated(self._subject, *self._joints), window)
+
+    def _indicator(self) -> Law:
+        reducer, terms = self._translation
+        return reducer.variable(terms[1])._law_at(USUAL_DEPTH)
+
+    def _chance(self) -> float:
+        atoms = self._indicator().atoms
+        return float(atoms.masses[atoms.points == 1].sum()) if atoms else 0.0
+
+    def _law_steps(self, depth: float) -> LawSteps:
+        if self._truncated:
+            return (yield self._truncated, depth)
+        if depth != USUAL_DEPTH:
+            return (yield self, USUAL_DEPTH)
+        reducer, (formula, condition) = self._translation
+        chance = self._chance()
+        if not reducer.leaves.closure(formula.mask) & condition.mask and chance > 0:
+            condition, chance = ONE, 1.0
+        part = reducer.restricted(formula, condition) if chance > 0 else None
+        if part is None:
+            raise DomainError(
+                f"The condition {self._event!r:.120} is impossible, or too unlikely to be computed."
+            )
+        # The two ways to the event's probability check each other.
+        law, miss = mix([1 / part.measured_mass], [part]), abs(part.measured_mass / chance - 1)
+        error = law.error.then(Error(0.0, miss, "the probability of the condition is in doubt"))
+        depth = part.depth + math.log(min(chance, 1.0))
+        if depth < 25:
+            error = error.then(
+                Error(0.0, math.exp(-max(depth, 0)), "the condition is too unlikely")
+            )
+        return law_of(law.atoms, law.density, max(depth, 1.0), 1.0, error)
+
+    def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
+        if self._truncated:
+            return (yield self._truncated, n)
+        chance, kept = self._chance(), np.empty(0)
+        for _ in range(20 if chance >= _LEAST_ACCEPTANCE else 0):
+            values, holds = yield from self._draw_roots(
+                int(1.1 * (n - kept.size) / chance) + 10, rng
+            )
+            kept = np.append(kept, values[holds == 1])
+            if kept.size >= n:
+                return kept[:n]
+        return self._draw(n, rng)
+
+
+class _Windowed(Truncated):
+    def __init__(self, d: Distr, window: Window) -> None:
+        self._basis, self._window = self._operand("d", d), window
+
+    def _format(self, arguments: Sequence[Text]) -> Text:
+        return Text(f"{arguments[0].text} from {self._window.low} to {self._window.high}")
+
+
+def _window(subject: Distr, event: Event) -> Window | None:
+    """The bounds, if the event only compares the subject with numbers. It may then be remote."""
+    low, high = (-math.inf, True), (math.inf, False)  # with whether a tie is out, and is in
+    for node in post_order(event, lambda e: e._operands if e._title() == "&" else ()):
+        symbol, (left, *right) = node._title(), node._arguments
+        if symbol == "&":
+            continue
+        if symbol not in COMPARISONS or left.value is not subject or not right[0].domain:
+            return None
+        if ">" in symbol:
+            low = max(low, (right[0].value, "=" not in symbol))
+        else:
+            high = min(high, (right[0].value, "=" in symbol))
+    return Window(low[0], high[0], not low[1], high[1])
+
+
+class TwoVarsModel:
+    """A formula in the two variables of a joint law: PaCAL's way to call `propagate`.
+
+    Parameters
+    ----------
+    nddistr : NDDistr
+        The joint law.
+    d : Distr
+        A formula in its `marginals`, which may repeat.
+    """
+
+    def __init__(self, nddistr: NDDistr, d: Distr) -> None:
+        if not isinstance(nddistr, NDDistr):
+            raise TypeError(
+                f"TwoVarsModel: nddistr must be a joint law, got {nddistr!r:.80}. "
+                "For independent variables pass PiCopula(marginals=[X, Y])."
+            )
+        self.nddistr, self.d = nddistr, as_variable("TwoVarsModel", d)
+        below = {id(node) for node in post_order(self.d, lambda node: node._operands)}
+        members = [*nddistr.Vars, *nddistr.marginals]
+        if self.d._is_random and not any(id(member) in below for member in members):
+            raise ValueError(
+                f"TwoVarsModel: {d!r:.80} uses no variable of {nddistr!r:.80}. "
+                "Write the formula in nddistr.marginals."
+            )
+        self._result = propagate(self.d, nddistr)
+
+    def __repr__(self) -> str:
+        return f"TwoVarsModel({self.nddistr!r}, {self.d!r})"
+
+    def eval(self) -> Distr:
+        """The law of the formula."""
+        return self._result
+
+    def varchange_and_eliminate(self) -> Distr:
+        """PaCAL's other name for `eval`."""
+        return self._result

@@ -1,0 +1,108 @@
+"""Many integrals of positive functions at once, in logarithms, over distances from anchors.
+
+A panel that spans a wide ratio is integrated in the logarithm of the distance. One that reaches
+the anchor is tried as it is, and else gives up an ever larger ratio of itself to such a panel.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import TypeAlias
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from pacalpy._base.typing import Floats, Indices
+from pacalpy._piecewise.accuracy import EPSILON
+
+# Given the numbers of some pieces and a distance in each: the logarithm of the integrand.
+Integrand: TypeAlias = Callable[[Indices, Floats], Floats]
+
+NEAREST = 1e-280  # the distance that stands for an anchor itself
+_NODES = 24
+_ROUNDS = 48
+_MOST_PANELS = 150  # that one integral may divide in a round, besides its first pieces
+_CHUNK = 400 * _NODES  # small enough for the temporaries to stay in the cache
+
+
+@cache
+def _rule() -> tuple[Floats, Floats, Floats]:
+    """Gauss's nodes and weights on [0, 1], and the matrix for the last six coefficients."""
+    x, w = legendre.leggauss(_NODES)
+    last = legendre.legvander(x, _NODES - 1)[:, -6:] * (w * np.sqrt(_NODES))[:, None]
+    return 0.5 * (x + 1), 0.5 * w, last
+
+
+def log_sums(owner: Indices, logs: Floats, count: int) -> Floats:
+    """For each of `count` owners, the logarithm of the sum of its terms."""
+    top = np.full(count, -1e300)
+    np.maximum.at(top, owner, logs)
+    return top + np.log(np.bincount(owner, np.exp(logs - top[owner]), count))
+
+
+def log_integrals(
+    integrand: Integrand, owner: Indices, low: Floats, high: Floats, count: int, tolerance: float
+) -> tuple[Floats, Floats]:
+    """For each owner, the logarithms of the integral over its pieces and of what stayed in doubt.
+
+    Nan counts as nothing. The tolerance is relative to each owner's total.
+    """
+    piece, ratio = np.arange(owner.size), np.full(owner.size, 6.0)
+    kept, doubt = np.full(count, -np.inf), np.full(count, -np.inf)
+    allowed = _MOST_PANELS + np.bincount(owner, minlength=count)
+    for remaining in range(_ROUNDS, 0, -1):
+        if piece.size == 0:
+            break
+        at_anchor = low < 1e-100 * high
+        in_logs = ~at_anchor & (high > 6 * low)
+        value, error = _panels(integrand, piece, low, high, in_logs, at_anchor)
+        whose = owner[piece]
+        whole = np.logaddexp(kept, log_sums(whose, value, count))
+        wanting = error > whole[whose] + np.log(tolerance)
+        crowded = np.bincount(whose[wanting], minlength=count) > allowed
+        divided = wanting & ~crowded[whose] & (high - low > 1e-14 * high) & (remaining > 1)
+        kept = np.logaddexp(kept, log_sums(whose[~divided], value[~divided], count))
+        if (given_up := wanting & ~divided).any():
+            unsure = np.minimum(error, value)[given_up]
+            doubt = np.logaddexp(doubt, log_sums(whose[given_up], unsure, count))
+
+        cut = np.where(in_logs, np.sqrt(low) * np.sqrt(high), 0.5 * (low + high))
+        cut = np.where(at_anchor, high / ratio, cut)[divided]
+        piece, ratio = np.tile(piece[divided], 2), np.tile(np.minimum(ratio**2, 1e30)[divided], 2)
+        low, high = np.append(low[divided], cut), np.append(cut, high[divided])
+    return kept, doubt
+
+
+def _panels(
+    integrand: Integrand,
+    piece: Indices,
+    low: Floats,
+    high: Floats,
+    in_logs: Floats,
+    at_anchor: Floats,
+) -> tuple[Floats, Floats]:
+    """The logarithms of each panel's integral and of its error."""
+    nodes, weights, last = _rule()
+    width = np.where(in_logs, np.log(high / low), high - low)
+    steps = width[:, None] * nodes
+    x = np.where(in_logs[:, None], low[:, None] * np.exp(steps), low[:, None] + steps)
+    flat, which = x.ravel(), np.repeat(piece, _NODES)
+    chunks = [slice(start, start + _CHUNK) for start in range(0, flat.size, _CHUNK)]
+    logs = np.concatenate([integrand(which[c], flat[c]) for c in chunks]).reshape(x.shape)
+    logs = np.where(logs < np.inf, logs, -np.inf)
+    logs += np.log(np.where(in_logs[:, None], x, 1.0) * width[:, None])
+
+    rows, best = np.arange(piece.size), logs.argmax(axis=1)
+    top = np.maximum(logs[rows, best], -1e300)
+    values = np.exp(logs - top[:, None])
+    integral, coefficients = values @ weights, np.abs(values @ last)
+    tail, earlier = coefficients[:, 4:].max(axis=1), coefficients[:, :2].max(axis=1)
+    # The rule is exact to twice the degree of these coefficients, so their decay goes on helping.
+    error = tail * np.clip(np.nan_to_num(tail / earlier) ** 3, 1e-3, 1.0)
+    error[tail < 4 * EPSILON * (12 + np.abs(top) + np.abs(np.log(high)))] = 0.0
+
+    # A peak may hide beside the best node, or between the anchor and the first.
+    beside = logs[rows, np.abs(best - 1)], logs[rows, _NODES - 1 - np.abs(_NODES - 2 - best)]
+    rise = np.nan_to_num(0.25 * (2 * top - beside[0] - beside[1]), posinf=0.0)
+    climbing = at_anchor & (logs[:, 0] - logs[:, 1] > np.log(nodes[1] / nodes[0]))
+    hidden = np.where(climbing, 60 + 10 * rise, np.maximum(rise - 2, 0))
+    return top + np.log(integral), top + np.log(error) + hidden

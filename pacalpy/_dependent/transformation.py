@@ -1,0 +1,148 @@
+"""The density of one smooth branch of a formula in up to three continuous variables."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from pacalpy._base.typing import Floats
+from pacalpy._dependent.axes import Axis, Space
+from pacalpy._dependent.calculus import Branch, derivative, domain_limits
+from pacalpy._dependent.continuation import Continued
+from pacalpy._dependent.equation import Equation
+from pacalpy._dependent.level_sets import LevelSets
+from pacalpy._dependent.programs import Program
+from pacalpy._dependent.spans import Span
+from pacalpy._dependent.terms import variable
+from pacalpy._dependent.vertices import singular_points, vertices
+from pacalpy._dependent.wide import Wide
+from pacalpy._ext.points import Point
+from pacalpy._piecewise import support as supports
+from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.features import Feature, bump
+from pacalpy._piecewise.fitting import fit_levels
+
+
+class _Effort(NamedTuple):
+    depth: float
+    tolerance: float  # of each integral
+    noise: float  # what the fit is told of that
+    reach: float  # see Continued
+
+
+# By the number of variables.
+_EFFORTS = {
+    1: _Effort(600.0, 0.0, 4e-15, 41.0),
+    2: _Effort(230.0, 1e-14, 1e-14, 41.0),
+    3: _Effort(35.0, 1e-11, 2e-11, 30.0),
+}
+_SPARE_DEPTH = 45.0  # of the variables, past that of the result
+
+
+def branch_density(branch: Branch, space: Space, sample: Sequence[Floats]) -> Density | None:
+    """Its mass is the probability of the fences. `sample` holds some points with the joint law."""
+    effort = _EFFORTS[len(space.variables)]
+    densities = [v._law_at(USUAL_DEPTH).density for v in space.variables]
+    axes = [Axis(density, effort.depth + _SPARE_DEPTH) for density in densities if density]
+    axes = _with_breaks(axes, singular_points(branch, axes))
+    branch = _fenced(branch, space, axes)
+    values, coordinates = vertices(branch, axes)
+    axes = _with_breaks(axes, coordinates)
+
+    z, *fences = Program(branch.formula, *branch.fences).floats(sample)
+    inside = np.all([np.isfinite(z), *[fence > 0 for fence in fences]], axis=0)
+    centre, width = _bulk(z[inside] if inside.sum() > 10 else z[np.isfinite(z)])
+    sets = LevelSets(Equation(branch, axes), space, abs(centre) + width, effort.tolerance)
+    support = _support(values, z[inside], width, sets)
+    if not support:
+        return None
+
+    doubts = [0.0]
+
+    def log_density(z: Wide) -> Floats:
+        logs, doubt = sets.log_density(z)
+        gaps = np.abs(z.high[:, None] - [centre, *[value.high for value in values]])
+        gaps[:, 0] += width
+        doubts.append(float(np.exp(doubt + np.log(gaps.min(axis=1))).max()))
+        return logs
+
+    spare = min(axis.density.depth for axis in axes) - 20
+    levels = Continued(log_density, width, effort.reach, min(effort.depth, max(spare, 30.0)))
+    levels.far = math.log(max([width, abs(centre), *[abs(v.high) for v in values]])) + effort.reach
+    features = [bump(centre, width), *map(Feature, values), *_bumps(branch, axes, width)]
+    density = fit_levels(levels.levels, support, features, levels.depth, noise=effort.noise)
+    cause = "an integral over the dependent variables did not converge"
+    error = density.error.then(Error(2 * effort.noise, max(doubts) + levels.doubt, cause))
+    return replace(density, depth=levels.depth, error=error)
+
+
+def _fenced(branch: Branch, space: Space, axes: list[Axis]) -> Branch:
+    """With fences round the formula's domain, and round that of the joint laws."""
+    limits = domain_limits(branch.formula, *branch.fences)
+    bounds = Program(*limits).spans([Span(*np.array([e.high for e in a.reach])) for a in axes])
+    fences = [limit for limit, span in zip(limits, bounds, strict=True) if not span.low >= 0]
+    for joint, _, places in space.couplings:
+        if joint._is_ordered:
+            fences.append(variable(places[1]) - variable(places[0]))
+    return Branch(branch.formula, tuple(dict.fromkeys([*branch.fences, *fences])))
+
+
+def _with_breaks(axes: list[Axis], points: list[list[Point]]) -> list[Axis]:
+    return [
+        Axis(axis.density, axis.depth, [*axis.breaks, *new]) if new else axis
+        for axis, new in zip(axes, points, strict=True)
+    ]
+
+
+def _bulk(sample: Floats) -> tuple[float, float]:
+    low, centre, high = np.quantile(sample, [0.16, 0.5, 0.84]) if sample.size else (0, 0, 2)
+    return float(centre), float(max(0.5 * (high - low), 1e-15 * abs(centre)) or 1.0)
+
+
+def _support(
+    values: list[Point], sample: Floats, width: float, sets: LevelSets
+) -> supports.Support:
+    """Those gaps between the break points in which the density is positive."""
+    gaps = list(pairwise([supports.MINUS_INFINITY, *values, supports.INFINITY]))
+    taken, trials, owners = [], [], []
+    for low, high in gaps:
+        margin = 1e-9 * min(width, (high - low).high) + 1e-12 * min(abs(low.high), abs(high.high))
+        if ((low.high + margin < sample) & (sample < high.high - margin)).any():
+            taken.append((low, high))
+            continue
+        length = abs(high.high - low.high)
+        length = (high - low).high if length < math.inf else math.inf
+        steps = [
+            1e-6 * min(width, length),
+            min(width, 0.01 * length),
+            min(30 * width, 0.5 * length),
+        ]
+        points = [low + step for step in steps] + [high - step for step in steps]
+        points = [point for point in points if math.isfinite(point.high)]
+        trials += points
+        owners += [(low, high)] * len(points)
+    if trials:
+        logs = sets.log_density(Wide.of(trials))[0]
+        taken += [gap for gap, log in zip(owners, logs, strict=True) if log > -math.inf]
+    return supports.union(taken)
+
+
+def _bumps(branch: Branch, axes: Sequence[Axis], width: float) -> list[Feature]:
+    """The images of the variables' peaks and corners, where they are narrow."""
+    marks = [
+        np.array([(f.at.high, f.blur) for f in axis.density.features] or [(axis.median.high, 0.0)])
+        for axis in axes
+    ]
+    if math.prod(map(len, marks)) > 10_000:
+        return []
+    grid = np.indices([len(mark) for mark in marks]).reshape(len(axes), -1)
+    at, blur = np.array([mark[i] for mark, i in zip(marks, grid, strict=True)]).transpose(2, 0, 1)
+    program = Program(branch.formula, *[derivative(branch.formula, k) for k in range(len(axes))])
+    z, *slopes = program.floats(list(at))
+    spread = np.sqrt(np.sum(np.square(slopes * blur), axis=0))
+    wanted = np.isfinite(z) & (1e-12 * width < spread) & (spread < 0.2 * width)
+    return [bump(*pair) for pair in zip(z[wanted].tolist(), spread[wanted].tolist(), strict=True)]

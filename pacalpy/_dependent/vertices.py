@@ -1,0 +1,209 @@
+"""The points at which the level sets of a formula change shape, so that its density breaks.
+
+They are the critical points of the formula on each face of its domain. A face fixes some variables
+at their breaks and puts some fences at zero. Newton's method is started from all over each face.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations, product
+
+import numpy as np
+
+from pacalpy._base.typing import Floats, Mask
+from pacalpy._dependent.axes import Axis
+from pacalpy._dependent.calculus import Branch, derivative, domain_limits
+from pacalpy._dependent.equation import TooIntricate
+from pacalpy._dependent.programs import Program
+from pacalpy._dependent.terms import ZERO, Term, indices, total, walk
+from pacalpy._dependent.wide import Wide, where
+from pacalpy._ext.points import Point
+
+_STARTS = {0: 0, 1: 200, 2: 20, 3: 8}  # for each free variable, by how many are free
+_MOST_STARTS = 200_000
+_MOST_VERTICES = 2000
+_REMOTE = 1e40  # stands for an infinite end
+
+
+def singular_points(branch: Branch, axes: Sequence[Axis]) -> list[list[Point]]:
+    """For each variable, the values at which a divisor, a radicand or a fence in it alone is 0."""
+    roots = branch.formula, *branch.fences
+    divisors = [p for t in walk(*roots) if t.kind == "product" for p, w in t.pairs if w < 0]
+    found: list[list[Point]] = [[] for _ in axes]
+    for term in dict.fromkeys([*divisors, *domain_limits(*roots), *branch.fences]):
+        if len(free := indices(term)) == 1:
+            pins = [[] if k in free else [axis.median] for k, axis in enumerate(axes)]
+            found[free[0]] += _solutions([term], free, pins, axes)[0][free[0]].points()
+    return found
+
+
+def vertices(branch: Branch, axes: Sequence[Axis]) -> tuple[list[Point], list[list[Point]]]:
+    """The formula's values at them, and for each variable the coordinates of the isolated ones."""
+    values: list[Point] = []
+    coordinates: list[list[Point]] = [[] for _ in axes]
+    for free, equations in _faces(branch, len(axes)):
+        pins = [[] if k in free else _pins(axis) for k, axis in enumerate(axes)]
+        points, isolated = _solutions(equations, free, pins, axes)
+        inside = np.ones(isolated.size, bool)
+        for fence in branch.fences:
+            inside &= ~(Program(fence).wides(points)[0].high < -1e-13 * _size(fence, points))
+        points, isolated = [x[inside] for x in points], isolated[inside]
+        values += _limits(branch.formula, points)
+        isolated &= np.all([np.abs(x.high) != _REMOTE for x in points], axis=0)
+        for k in free:
+            coordinates[k] += points[k][isolated].points()
+    values = distinct(values, 1e-27, 0.0)
+    if len(values) > _MOST_VERTICES:
+        raise TooIntricate
+    return values, [distinct(c, 1e-13, a.width) for c, a in zip(coordinates, axes, strict=True)]
+
+
+def distinct(points: Sequence[Point], tolerance: float, scale: float) -> list[Point]:
+    kept: list[Point] = []
+    for point in sorted(points):
+        if not kept or (point - kept[-1]).high > tolerance * max(scale, 1e-3 * abs(point.high)):
+            kept.append(point)
+    return kept
+
+
+def _pins(axis: Axis) -> list[Point]:
+    ends = (axis.density.lower.high, axis.density.upper.high)
+    return axis.breaks + [Point(math.copysign(_REMOTE, end)) for end in ends if math.isinf(end)]
+
+
+def _size(term: Term, points: list[Wide]) -> Floats:
+    """How much the term would change if every coordinate were doubled."""
+    slopes = Program(*[derivative(term, k) for k in range(len(points))])
+    at = [x.high for x in points]
+    return np.asarray(np.nansum(np.abs(np.multiply(slopes.floats(at), at)), axis=0))
+
+
+def _faces(branch: Branch, count: int) -> Iterator[tuple[list[int], list[Term]]]:
+    """The free variables of each kind of face, and Lagrange's equations for it."""
+    for size in range(count + 1):
+        for free in combinations(range(count), size):
+            fences = [h for h in branch.fences if any(h.mask >> k & 1 for k in free)]
+            for active in (a for n in range(size + 1) for a in combinations(fences, n)):
+                rows = [branch.formula, *active]
+                minors = [_minor(rows, columns) for columns in combinations(free, len(rows))]
+                equations = [*active, *[minor for minor in minors if minor is not ZERO]]
+                if all(equation.mask for equation in equations) and (equations or not free):
+                    yield list(free), equations
+
+
+def _minor(rows: Sequence[Term], columns: Sequence[int]) -> Term:
+    """The Jacobian determinant of these terms by these variables."""
+    if len(rows) == 1:
+        return derivative(rows[0], columns[0])
+    return total(
+        (derivative(rows[0], k) * _minor(rows[1:], [c for c in columns if c != k]), (-1.0) ** i)
+        for i, k in enumerate(columns)
+    )
+
+
+def _solutions(
+    equations: list[Term], free: list[int], pins: list[list[Point]], axes: Sequence[Axis]
+) -> tuple[list[Wide], Mask]:
+    """With the variables that are not free at each combination of their pins."""
+    slopes = [derivative(equation, k) for equation in equations for k in free]
+    starts = [
+        Wide(x := axis.spread(_STARTS[len(free)] if any(s.mask for s in slopes) else 4), 0 * x)
+        if k in free
+        else Wide.of(pins[k])
+        for k, axis in enumerate(axes)
+    ]
+    shape = [start.high.size for start in starts]
+    if math.prod(shape) > _MOST_STARTS:
+        raise TooIntricate
+    grid = np.indices(shape).reshape(len(axes), -1)
+    points = [start[index] for start, index in zip(starts, grid, strict=True)]
+    if not free:
+        return points, np.zeros(grid.shape[1], bool)
+
+    program, widths = Program(*equations, *slopes), np.array([axes[k].width for k in free])
+    x = np.array([point.high for point in points])
+    found = _converge(program, x, free, axes)
+    rounded = x[:, found].copy()
+    rounded[free] = np.round(rounded[free] / widths[:, None], 7) + 0.0
+    first = found[np.unique(rounded, axis=1, return_index=True)[1]]
+    points = [Wide(x[k, first], point.low[first]) for k, point in enumerate(points)]
+    isolated = np.zeros(first.size, bool)
+    for _ in range(3 * bool(first.size)):
+        step, _, isolated = _step([v.high for v in program.wides(points)], widths)
+        for k, change in zip(free, step, strict=True):
+            points[k] = points[k] - np.nan_to_num(change)
+    inside = np.ones(first.size, bool)
+    for k in free:
+        for known in (Point(0.0), *axes[k].breaks):
+            near = np.abs(points[k].high - known.high) < 1e-15 * axes[k].width
+            near &= np.abs(points[k].high - known.high) <= (abs(known.high) or math.inf) * 1e-25
+            points[k] = where(near, Wide(known.high, known.low), points[k])
+        inside &= np.array([axes[k].holds(point) for point in points[k].points()], bool)
+    return [point[inside] for point in points], isolated[inside]
+
+
+def _converge(program: Program, x: Floats, free: list[int], axes: Sequence[Axis]) -> Floats:
+    """Moves the points, and says which of them have come to a solution."""
+    widths = np.array([axes[k].width for k in free])
+    low, high = np.array([[end.high for end in axes[k].reach] for k in free]).T[:, :, None]
+    going, found = np.arange(x.shape[1]), np.zeros(x.shape[1], bool)
+    strikes = np.zeros(x.shape[1], int)
+    for _ in range(100):
+        if going.size == 0:
+            break
+        step, miss, _ = _step(program.floats(list(x[:, going])), widths)
+        here = np.ix_(free, going)
+        moved = x[here] - step
+        x[here] = np.clip(moved, low, high)
+        strikes[going] += (x[here] != moved).any(axis=0)
+        still = (np.abs(step) <= 1e-13 * widths[:, None] + 1e-15 * np.abs(moved)).all(axis=0)
+        found[going[still & (miss < 1e-7)]] = True
+        going = going[~still & (strikes[going] < 3) & np.isfinite(moved).all(axis=0)]
+    return np.flatnonzero(found)
+
+
+def _step(values: list[Floats], widths: Floats) -> tuple[Floats, Floats, Mask]:
+    """The Gauss-Newton step, the residual in widths, and whether the Jacobian has full rank."""
+    count = len(values) // (1 + widths.size)
+    residual = np.array(values[:count]).T
+    jacobian = np.array(values[count:]).T.reshape(-1, count, widths.size) * widths
+    size = np.abs(jacobian).max(axis=2)
+    residual = np.where(residual == 0, 0.0, residual / size)
+    jacobian = np.nan_to_num(jacobian / size[..., None])
+    if widths.size == 1:
+        norm = np.sum(jacobian**2, axis=(1, 2))
+        step = np.sum(jacobian[..., 0] * residual, axis=1)[None] / np.maximum(norm, 1)
+        return step * widths[:, None], np.abs(residual).max(axis=1), norm > 0
+    left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
+    solid = singular > 1e-9
+    turned = np.where(solid, np.einsum("pei,pe->pi", left, residual) / singular, 0.0)
+    step = np.einsum("pik,pi->kp", right, turned) * widths[:, None]
+    return step, np.abs(residual).max(axis=1), solid.sum(axis=1) == widths.size
+
+
+def _limits(formula: Term, points: list[Wide]) -> list[Point]:
+    """The formula's finite values. At an infinite end, or for 0 / 0, its limits if it has any."""
+    program = Program(formula)
+    value = program.wides(points)[0]
+    plain = np.isfinite(value.high) & np.all([np.abs(x.high) != _REMOTE for x in points], axis=0)
+    values, points = value[plain].points(), [x[~plain] for x in points]
+    # Each coordinate comes in at its own rate, from either side.
+    for nudges in product((1e-45, -1e-45, 1e-75), repeat=len(points)) if not plain.all() else ():
+        near, nearer = (
+            program.wides([_nudged(x, n, power) for x, n in zip(points, nudges, strict=True)])[0]
+            for power in (1, 2)
+        )
+        vanishes = np.abs(nearer.high) <= 1e-9 * np.minimum(np.abs(near.high), 1e-9)
+        settles = np.abs((near - nearer).high) < 1e-14 * np.abs(nearer.high)
+        if len(set(map(abs, nudges))) == len(nudges):
+            limit = nearer[settles]
+            low = np.where(np.abs(limit.low) < 1e-40 * np.abs(limit.high), 0.0, limit.low)
+            values += Wide(limit.high, low).points()
+        values += [Point(0.0)] * bool(vanishes.any())
+    return values
+
+
+def _nudged(x: Wide, nudge: float, power: int) -> Wide:
+    size = abs(nudge) ** power
+    remote = Wide(np.sign(x.high) / size)
+    return where(np.abs(x.high) == _REMOTE, remote, x + math.copysign(size, nudge))
