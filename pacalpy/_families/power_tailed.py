@@ -69,7 +69,7 @@ class LogLogisticDistr(Family):
 
     def _logpdf(self, z: Abscissae) -> Floats:
         log_z = z.log_positive()
-        size = self.k * np.abs(log_z)
+        size: Floats = self.k * np.abs(log_z)
         return math.log(self.k) - log_z - size - 2 * np.log1p(np.exp(-size))
 
     def _cdf(self, z: Abscissae) -> Floats:

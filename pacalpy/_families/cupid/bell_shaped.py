@@ -44,7 +44,8 @@ class Laplace(Defined):
 
 
 def _log_logistic(x: Floats) -> Floats:
-    return -np.abs(x) - 2 * np.log1p(np.exp(-np.abs(x)))
+    size: Floats = np.abs(x)
+    return -size - 2 * np.log1p(np.exp(-size))
 
 
 class Logistic(Family):

@@ -26,7 +26,7 @@ class r(Defined):
 def _hypergeometric(c: float, x: Floats) -> Floats:
     """2F1(1/2, 1/2; c; x). For a large c, SciPy's overflows near x = 1, and the series is short."""
     if c < 30:
-        return special.hyp2f1(0.5, 0.5, c, x)
+        return np.asarray(special.hyp2f1(0.5, 0.5, c, x))
     total = np.ones_like(x)
     for j in range(40, 0, -1):
         total = 1 + total * x * ((j - 0.5) ** 2 / (j * (c + j - 1)))

@@ -89,7 +89,10 @@ class BinomialMixed(DiscreteDistr):
         return math.fsum(self._ps), math.sqrt(math.fsum(p * (1 - p) for p in self._ps))
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
-        return sum((rng.random(n) < p for p in self._ps), np.zeros(n))
+        successes = np.zeros(n)
+        for p in self._ps:
+            successes += rng.random(n) < p
+        return successes
 
 
 class Poisson(Counting):
@@ -145,7 +148,8 @@ class Geometric(Counting):
         return 1 / self._p, math.sqrt(1 - self._p) / self._p
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
-        return 1 + np.floor(rng.standard_exponential(n) / -np.log1p(-self._p))
+        rate = -math.log1p(-self._p) if self._p < 1 else math.inf
+        return 1 + np.floor(rng.standard_exponential(n) / rate)
 
 
 class NegativeBinomial(Counting):

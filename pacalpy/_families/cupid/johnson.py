@@ -26,7 +26,7 @@ class _Johnson(OfNormal):
         self._a1: float = self._parameter("a1", a1)
         self._a2: float = self._parameter("a2", a2, POSITIVE)
         middle = Point(-self._a1) / self._a2
-        self._middle = max(Point(-_FARTHEST), min(middle, Point(_FARTHEST)))
+        self._middle: Point = max(Point(-_FARTHEST), min(middle, Point(_FARTHEST)))
         self._rest = (middle - self._middle).high
 
 

@@ -27,13 +27,13 @@ def _rescaled(array: NDArray[np.complex128]) -> tuple[NDArray[np.complex128], in
     """The array over a power of 2, which rounds nothing, and that power."""
     bits = math.frexp(array.real.max())[1]
     array = array * 2.0**-bits
-    array[np.abs(array.real) < 1e-100] = 0  # these add nothing, and underflow is slow
+    array[np.abs(array) < 1e-100] = 0  # these add nothing, and underflow is slow
     return array, bits
 
 
 def _log_density_by_matrix(n: int, w: float) -> float:
     """From the cdf n! / n^n (H^n)[k, k] of Durbin (1973), with a complex step for the slope."""
-    k = math.ceil(w)
+    k = int(w) + 1
     order, h = 2 * k - 1, complex(k - w, -_TINY_STEP)
     jump = np.subtract.outer(np.arange(order), np.arange(order)) + 1
     matrix = (jump >= 0).astype(complex)
@@ -114,7 +114,7 @@ class _Steps(Family):
         joints = [i / 2 for i in range(2, 25) if i < 2 * n and (i % 2 == 0 or i <= n)]
         joints += [_WIDEST_BAND] * (self._one_sided > _WIDEST_BAND)
         root = math.sqrt(n)
-        noise = min(max(1e-10, 1e-15 * n), 3e-9)  # the matrix's rounding is raised to the power n
+        noise = min(max(1e-11, 1e-15 * n), 3e-9)  # the matrix's rounding is raised to the power n
         return Shape(0.8 * root, 0.26 * root, 0.5, n, n, n, [*joints, self._one_sided], noise=noise)
 
     def _logpdf(self, z: Abscissae) -> Floats:
@@ -123,8 +123,8 @@ class _Steps(Family):
         last = math.log(2) - (n - 1) * math.log(n)
         is_first, is_last = z.minus(1.0) < 0, z.minus(n - 1.0) > 0
         logs = np.where(is_first, first + z.log_power(n - 1, 0.5), last + z.log_power(n - 1, n))
-        between, is_far = ~is_first & ~is_last, w > self._one_sided
-        is_wide = between & ~is_far & (w > _WIDEST_BAND)
+        between, is_far = ~is_first & ~is_last, z.minus(self._one_sided) > 0
+        is_wide = between & ~is_far & (z.minus(_WIDEST_BAND) > 0)
         logs[is_wide] = _log_density_by_series(n, w[is_wide])
         for i in np.flatnonzero(between & ~is_wide):
             logs[i] = (

@@ -60,17 +60,16 @@ class DblMon(Family):
         log_z = z.log_positive()
         return math.log(self._rise * self._below) + self._log_share(log_z) - log_z
 
+    def _tail_mass(self, log_z: Floats, side: int, own: float, other: float) -> Floats:
+        share = self._log_share(log_z)
+        is_outer = side * log_z > 0
+        return np.asarray(np.where(is_outer, own * np.exp(share), own - other * np.expm1(share)))
+
     def _cdf(self, z: Abscissae) -> Floats:
-        share, below = self._log_share(z.log_positive()), self._below
-        return np.where(
-            z.minus(1) < 0, below * np.exp(share), below - self._above * np.expm1(share)
-        )
+        return self._tail_mass(z.log_positive(), -1, self._below, self._above)
 
     def _sf(self, z: Abscissae) -> Floats:
-        share, above = self._log_share(z.log_positive()), self._above
-        return np.where(
-            z.minus(1) > 0, above * np.exp(share), above - self._below * np.expm1(share)
-        )
+        return self._tail_mass(z.log_positive(), 1, self._above, self._below)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         rising, falling = rng.standard_exponential((2, n))

@@ -132,7 +132,8 @@ class _PiecewiseLinear(_Tabulated):
             )
             along = at.size / widths[piece]
             from_zero = np.log(far / widths[piece]) + at.log_size
-            return np.where(near > 0, np.log(near + (far - near) * along), from_zero) + at.log_size
+            logs: Floats = np.where(near > 0, np.log(near + (far - near) * along), from_zero)
+            return logs + at.log_size
 
         support = union((points[i], points[i + 1]) for i in filled)
         density = fit_levels(levels, support, features, depth + 60, powers=powers)

@@ -119,7 +119,7 @@ class Wald(Family):
         # Michael, Schucany and Haas's two roots. Taking the larger first avoids cancellation.
         y = 0.5 * rng.standard_normal(n) ** 2 / self._precision
         larger = 1 + y + np.sqrt(y) * np.sqrt(y + 2)
-        return np.where(rng.random(n) * (1 + larger) < 1, larger, 1 / larger)
+        return np.asarray(np.where(rng.random(n) * (1 + larger) < 1, larger, 1 / larger))
 
 
 class Wald2(Defined):
