@@ -6,7 +6,7 @@ import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._functions.fitted import Cumulative, Fitted
-from pacalpy._functions.forms import Form, Sum, pieces_between
+from pacalpy._functions.forms import Form, Power, Product, Restricted, Sum, pieces_between
 from pacalpy._functions.masses import Masses
 from pacalpy._functions.table import Places, Sampled, numbers
 from pacalpy._piecewise.accuracy import EPSILON
@@ -87,7 +87,20 @@ def interpolated(form: Form) -> Form:
 
 def derivative(form: Form) -> Form:
     terms = [(weight, term) for weight, term in form.terms() if len(term.pieces)]
-    return Sum(*[(weight, term.exact_slope() or Slope(term)) for weight, term in terms])
+    return Sum(*[(weight, _slope(term)) for weight, term in terms])
+
+
+def _slope(form: Form) -> Form:
+    """By the rules of calculus as far as they go, since a table's slope is lost where it is flat."""
+    if isinstance(form, Restricted):
+        return Restricted(derivative(form.operands[0]), form.low, form.high, form.breaks)
+    if isinstance(form, Power):
+        outer = Power(form.operands[0], form.exponent - 1)
+        return Sum((form.exponent, Product(outer, derivative(form.operands[0]))))
+    if isinstance(form, Product):
+        f, g = form.operands
+        return Sum((1.0, Product(derivative(f), g)), (1.0, Product(f, derivative(g))))
+    return form.exact_slope() or Slope(form)
 
 
 def running_integral(form: Form, masses: Masses, upper: bool) -> Form:

@@ -106,4 +106,4 @@ def _density(form: Form, owner: str) -> tuple[Density | None, Error]:
             terms.append(Term(term.density, math.log(weight)))
     if len(terms) == len(weighted) or not len(form.pieces):
         return superpose(terms) if terms else None, error
-    return fit_given(owner, form.at, np.unique(form.pieces).tolist(), form.bumps), error
+    return fit_given(owner, form, np.unique(form.pieces).tolist(), form.bumps), error

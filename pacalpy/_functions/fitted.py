@@ -45,7 +45,8 @@ class Fitted(Form):
     @cached_property
     def pieces(self) -> Pieces:
         support = np.array([(low.high, high.high) for low, high in self.density.support])
-        return covered(self._breaks[0], [support])
+        anchors = [anchor.high for anchor, *_ in self.density.curve.outline()]
+        return covered(np.append(self._breaks[0], anchors), [support])
 
     @cached_property
     def bumps(self) -> list[Feature]:

@@ -160,7 +160,7 @@ class Product(Form):
 
 
 class Quotient(Form):
-    """It is 0 wherever the numerator is."""
+    """It is 0 outside the numerator's pieces."""
 
     def __init__(self, numerator: Form, denominator: Form) -> None:
         self.operands = (numerator, denominator)
@@ -172,7 +172,7 @@ class Quotient(Form):
 
     def evaluate(self, places: Places) -> Sampled:
         (f, f_noise), (g, g_noise) = (form.evaluate(places) for form in self.operands)
-        ratio = np.where(f == 0, 0.0, f / g)
+        ratio = np.where(piece_index(self.pieces, numbers(places))[1], f / g, 0.0)
         if isinstance(places, Positions):  # once both have underflowed, no digit is left
             ratio[np.maximum(abs(f), abs(g)) < 1e-305] = 0.0
         return ratio, (f_noise + abs(ratio) * g_noise) / abs(g)

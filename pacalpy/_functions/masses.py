@@ -23,8 +23,9 @@ class Masses(NamedTuple):
         return Masses(self.points[keep], self.values[keep], self.slack[keep])
 
     def between(self, low: float, high: float, ends: bool) -> "Masses":
-        slack = self.slack if ends else -self.slack
-        return self.selected((low <= self.points + slack) & (self.points - slack <= high))
+        below, above = self.points - self.slack, self.points + self.slack
+        inside = (low <= above) & (below <= high) if ends else (low < below) & (above < high)
+        return self.selected(inside)
 
     def find(self, x: Floats, slack: Floats | float = 0.0) -> tuple[Mask, Indices]:
         """Which of the numbers are atoms, and which atoms those are."""

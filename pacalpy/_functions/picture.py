@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 
 from pacalpy._algebra.landmarks import around_bumps
 from pacalpy._base.checks import OPEN_PROBABILITY, require, require_whole
+from pacalpy._base.typing import Floats
 from pacalpy._drawing import canvas, framing, tracing
 from pacalpy._drawing.tracing import Window
-from pacalpy._functions.forms import Form
+from pacalpy._functions.forms import Form, piece_index
 from pacalpy._functions.masses import Masses
 from pacalpy._functions.search import profile
 
@@ -72,10 +73,16 @@ def draw(
     breaks, curve = np.unique(form.pieces), None
     if breaks.size:
         landmarks = np.concatenate([np.empty(0), *map(around_bumps, form.laws)])
-        curve = tracing.trace(form.at, window, breaks, landmarks, count)
+
+        def heights(x: Floats) -> Floats:  # only a density is drawn down to 0 at its ends
+            return np.where(form.is_measure | piece_index(form.pieces, x)[1], form.at(x), np.nan)
+
+        curve = tracing.trace(heights, window, breaks, landmarks, count)
     atoms = masses.between(*window, ends=True)
     ax = canvas.axes_or_current(ax)
-    line = canvas.draw(ax, curve, atoms.points, atoms.values, canvas.line_style(style, color="k"))
+    head = "o" if (atoms.values < 0).any() else canvas.ARROWHEAD  # an arrow can only point up
+    style = canvas.line_style(style, color="k")
+    line = canvas.draw(ax, curve, atoms.points, atoms.values, style, head)
 
     hidden = {"color": line.get_color(), "label": "_nolegend_"}
     if marks[0] and breaks.size:

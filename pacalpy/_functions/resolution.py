@@ -19,6 +19,7 @@ _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(NODES, TERMS - 1)).T
 _OCTAVES = 300  # this far in from its unit, or out, a function is taken to be a power
 _ROUNDS = 64
 _MOST_SPLITS = 1000  # in one round, beyond one for each panel of the first
+_PROBES = 2000  # further points at which the panels of one round are checked
 _STEEP = 1e4  # a panel that spans a greater ratio is split, for relative accuracy
 _UNDERFLOW = 1e-290
 
@@ -50,10 +51,12 @@ def resolve(evaluate: Evaluate, pieces: Floats, bumps: Sequence[Feature]) -> Tab
         peak = settled = 0.0
         for round_ in range(_ROUNDS):
             width = panels.far - panels.near
-            steps = arms.sign[panels.arm, None] * NODES
-            distances = panels.near[:, None] + 0.5 * width[:, None] * (1 + steps)
-            values, noise = _sample(evaluate, arms, panels.arm, distances)
+            values, noise = _sample(evaluate, arms, panels.arm, _distances(arms, panels, NODES))
+            # In a sliver, an infinite value is a node that fell on a pole, and no divergence.
+            on_pole = np.isinf(values) & (width < 1e-6 * panels.far)[:, None]
+            values = np.where(np.isnan(values) | on_pole, 0.0, values)
             coefficients, error, noise = _series(values, noise)
+            error = np.fmax(error, _unseen(evaluate, arms, panels, coefficients))
             sizes = np.abs(values)
             top, bottom = sizes.max(axis=1), sizes.min(axis=1)
 
@@ -64,8 +67,9 @@ def resolve(evaluate: Evaluate, pieces: Floats, bumps: Sequence[Feature]) -> Tab
             monotone = abs(np.sign(np.diff(values)).sum(axis=1)) == TERMS - 1
             one_signed = abs(np.sign(values).sum(axis=1)) == TERMS
             steep = one_signed & (top > _STEEP * bottom) & (bottom > 1e3 * EPSILON * noise)
-            split = (error > 2 * noise) | (steep & (top > _STEEP * noise))
-            split &= (top > _UNDERFLOW) & (width > 64 * EPSILON * panels.far)
+            noise = np.where(top < _UNDERFLOW, top, noise)
+            split = (error > np.maximum(2 * noise, _UNDERFLOW)) | (steep & (top > _STEEP * noise))
+            split &= width > 64 * EPSILON * panels.far
             split &= ~(faint & ~monotone & (round_ >= 4))
             if split.sum() > most_splits or round_ == _ROUNDS - 1:
                 split[:] = False
@@ -149,6 +153,22 @@ def _split(arms: _Arms, panels: _Panels, octaves: int) -> tuple[_Panels, _Panels
     return pending, roots.selected(count == left)
 
 
+def _distances(arms: _Arms, panels: _Panels, t: Floats) -> Floats:
+    """A row for each panel. t runs from -1 to 1 as x ascends, and 0 becomes a tiny distance."""
+    near, far = panels.near[:, None], panels.far[:, None]
+    distances = near + 0.5 * (far - near) * (1 + arms.sign[panels.arm, None] * t)
+    return np.asarray(np.maximum(distances, np.maximum(np.ldexp(far, -_OCTAVES), 1e-305)))
+
+
+def _unseen(evaluate: Evaluate, arms: _Arms, panels: _Panels, coefficients: Floats) -> Floats:
+    """The error that shows between the nodes: a narrow peak, or a jump beside a panel's end."""
+    t = np.linspace(-1, 1, 2 + min(_PROBES // panels.arm.size, _PROBES // 2))
+    values, noise = _sample(evaluate, arms, panels.arm, _distances(arms, panels, t))
+    fitted = coefficients @ chebyshev.chebvander(t, TERMS - 1).T
+    misses = np.nan_to_num(np.abs(values - fitted) - 4 * noise, nan=0.0, posinf=1e300)
+    return np.asarray(np.where(np.isinf(coefficients[:, 0]), 0.0, misses.max(axis=1) / 16))
+
+
 def _sample(
     evaluate: Evaluate, arms: _Arms, arm: Indices, distances: Floats
 ) -> tuple[Floats, Floats]:
@@ -164,7 +184,7 @@ def _sample(
         raise ValueError(
             f"A piecewise function is nan at {x!r}. Check its formula and its break points."
         )
-    return np.where(np.isnan(values), 0.0, values), np.where(np.isfinite(noise), noise, 0.0)
+    return values, np.where(np.isfinite(noise), noise, 0.0)
 
 
 def _series(values: Floats, noise: Floats) -> tuple[Floats, Floats, Floats]:
@@ -193,11 +213,12 @@ def _as_powers(
     distances: Floats = edge[:, None] * step[:, None] ** np.arange(3.0)
     distances = np.minimum(distances, 0.5 * arms.length[ends.arm, None])
     values, noise = _sample(evaluate, arms, ends.arm, distances)
+    values = np.where(np.isnan(values), 0.0, values)
     slopes = np.log(values[:, 1:] / values[:, :-1]) / np.log(distances[:, 1:] / distances[:, :-1])
     slopes = np.where(np.isfinite(slopes) & (abs(slopes) > FLAT), slopes, 0.0)
     coefficients = np.zeros((edge.size, TERMS))
     coefficients[:, 0] = values[:, 0]
     # The slope is not quite steady where a logarithm comes with the power.
     drift = abs(slopes[:, 1] - slopes[:, 0]) / np.maximum(abs(slopes[:, 0] + 1), FLAT) ** 2
-    doubt = np.nan_to_num(abs(values[:, 0]) * edge * drift)
+    doubt = np.nan_to_num(abs(values[:, 0]) * edge * 10 * drift)
     return coefficients, slopes[:, 0], noise[:, 0] * np.isfinite(values[:, 0]), doubt

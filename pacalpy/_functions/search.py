@@ -142,7 +142,7 @@ class _Inverse:
     reached: Floats
 
     def __call__(self, y: Floats) -> Floats:
-        x, reached, goal = self.x, self.reached, self.sign * np.asarray(y, dtype=np.float64)
+        x, reached, goal = self.x, self.reached, self.sign * np.ravel(y)
         # A goal that the function misses only by rounding counts as reached.
         wanted = np.clip(goal, reached[0], reached[-1])
         with np.errstate(invalid="ignore"):
@@ -151,4 +151,4 @@ class _Inverse:
         low, high = x[np.maximum(index - 1, 0)], x[index]
         found = first_true(lambda at: self.sign * self.form.at(at) >= wanted, low, high)
         last_start = x[max(np.searchsorted(reached, reached[0], side="right") - 1, 0)]
-        return np.where(known, np.where(index == 0, last_start, found), np.nan)
+        return np.where(known, np.where(index == 0, last_start, found), np.nan).reshape(np.shape(y))

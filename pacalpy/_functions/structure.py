@@ -80,8 +80,8 @@ class Structure:
     def __repr__(self) -> str:
         breaks = self.getBreaks()
         span = f" on [{breaks[0]:g}, {breaks[-1]:g}]" if breaks.size else ""
-        counts = f"{len(self._form.pieces)} segments and {self._masses.points.size} atoms"
-        return f"<{type(self).__name__} of {counts}{span}>"
+        counts = f"segments={len(self._form.pieces)}, atoms={self._masses.points.size}"
+        return f"<{type(self).__name__}{span}: {counts}>"
 
     def __copy__(self) -> Self:
         copy = self._of(*self._both())

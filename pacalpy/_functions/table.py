@@ -145,9 +145,9 @@ class Table:
         doubt = float(self.doubt[~self.is_noise].sum())
         # The rounding in a difference of two densities is no news, however small the difference.
         floor = 1e3 * float((self.noise * np.minimum(self.high - self.low, self.unit)).sum())
-        if doubt > max(_LOUD * np.abs(self.integrals).sum(), floor):
+        if doubt > max(_LOUD * np.abs(self.integrals).sum(), min(floor, 1e-12)):
             warn(
-                f"The integral of a piecewise function may be wrong by {doubt:.1e}: it is too "
+                f"The integral of a piecewise function may be wrong by about {doubt:.0e}: it is too "
                 "rough or too noisy to be resolved, or has a pole that is not at a break point.",
                 AccuracyWarning,
             )

@@ -170,6 +170,8 @@ def _short_text(node: Node, arguments: Sequence[Text]) -> Text:
     if title == "FunDistr":
         breaks = node._arguments[1].value
         return Text(f"FUN({breaks[0]:g},{breaks[-1]:g})")
+    if title == "PDistr" and (breaks := vars(node)["segs"].getBreaks()).size:
+        return Text(f"PDISTR({breaks[0]:g},{breaks[-1]:g})")
     is_family = title.endswith("Distr") and text == f"{title}({', '.join(texts)})" and texts
     if not is_family or overrides(type(node), "__module__"):
         return Text(text, precedence)

@@ -67,13 +67,16 @@ def phi(x):
         (np.log, (0, 1), -1),
         (lambda x: -(x**-0.99), (0, 1), -100),
         (lambda x: x / np.sqrt((1 - x) * (1 + x)), (-1, 0), -1),
-        (lambda x: (x - 2.5) / np.sqrt(3 - x), (2, 3), -1 / 3),
+        (lambda x: (x - 2.5) / np.sqrt(3 - x), (2, 3), 1 / 3),
         (lambda x: np.sqrt(1 - x * x), (-1, 1), math.pi / 2),
         (lambda x: x**-1.01, (1, Inf), 100),
         (lambda x: 1 / (1 + x * x), (-Inf, Inf), math.pi),
         (lambda x: x**5 * math.exp(-x), (0, Inf), 120),
         (lambda x: np.exp(-x) * np.cos(x), (0, Inf), 0.5),
         (lambda x: phi(x - 1000), (-Inf, Inf), 1),
+        (lambda x: np.exp(-1e9 * x), (0, 1), 1e-9),
+        (lambda x: 1 + phi(1e3 * (x - 0.37)), (0, 1), 1.001),
+        (lambda x: 1.0 * (x < 0.4999), (0, 1), 0.4999),
         (lambda x: abs(x - 0.3), (0, 1), 0.29),
         (lambda x: 1.0 if x < 0.3 else -2.0, (0, 1), -1.1),
         (lambda x: np.sin(x) / x, (0, 2), special.sici(2)[0]),
@@ -89,9 +92,13 @@ def test_integrals_of_given_functions(fun, breaks, total):
     assert function(fun, *breaks).integrate() == close(total, 1e-12)
 
 
-def test_an_integral_that_cannot_be_resolved_warns():
+@pytest.mark.parametrize(
+    ("fun", "breaks"),
+    [(lambda x: np.sin(x) / x, (1, Inf)), (lambda x: abs(x - 0.3) ** -0.5, (0, 1))],
+)
+def test_an_integral_that_cannot_be_resolved_warns(fun, breaks):
     with pytest.warns(AccuracyWarning, match="may be wrong"):
-        function(lambda x: np.sin(x) / x, 1, Inf).integrate()
+        function(fun, *breaks).integrate()
 
 
 def test_a_function_that_is_undefined_is_refused():
@@ -263,6 +270,7 @@ def test_steps_that_differ_by_rounding_coincide():
         (lambda: function(lambda x: 1 / x, -1, 0, 1), []),
         (lambda: function(lambda x: -1 if x < 0.3 else 1, 0, 1), []),
         (lambda: pdf(N()), []),
+        (lambda: pdf(N()).diff(), [0]),
         (lambda: pdf(BetaDistr(3, 1.5)), [0, 1]),
         (lambda: pdf(N()) - pdf(N(1, 1)), [0.5]),
         (lambda: pdf(N()) - pdf(N(0, 2)), np.array([-1, 1]) * math.sqrt(8 / 3 * math.log(2))),
@@ -280,6 +288,7 @@ def test_derivatives():
     assert_allclose(N().get_piecewise_cdf().diff()(x), phi(x), rtol=1e-12)
     x = np.array([1e-200, 1e-9, 0.5, 1e30, 1e200])
     assert_allclose(function(np.sqrt, 0, Inf).diff()(x), 0.5 / np.sqrt(x), rtol=1e-10)
+    assert PDistr((N().get_piecewise_cdf() ** 3).diff()).mean() == close(1.5 / math.sqrt(math.pi))
     assert function(np.sin, 0, 3).diff().diff()(1) == close(-math.sin(1), 1e-10)
 
 
