@@ -96,6 +96,7 @@ if _typing.TYPE_CHECKING:
     )
     from pacalpy._legacy.classes import PDistr
     from pacalpy._legacy.display import show
+    from pacalpy._legacy.estimator import LoglikelihoodEstimator
     from pacalpy._legacy.settings import params
     from pacalpy._saving.files import load, save
 
@@ -103,6 +104,7 @@ __version__ = "0.1.0"
 
 # Names that are loaded on first use, so that importing stays quick: name -> module.
 _LAZY: dict[str, str] = {
+    "LoglikelihoodEstimator": "pacalpy._legacy.estimator",
     "DiracSegment": "pacalpy._functions.segments",
     "ConstSegment": "pacalpy._functions.segments",
     "MInfSegment": "pacalpy._functions.segments",
@@ -187,6 +189,7 @@ __all__ = [
     "LevyDistr",
     "LimitError",
     "LogLogisticDistr",
+    "LoglikelihoodEstimator",
     "Lt",
     "MInfSegment",
     "MixDistr",

@@ -91,7 +91,7 @@ def derivative(form: Form) -> Form:
 
 
 def _slope(form: Form) -> Form:
-    """By the rules of calculus as far as they go, since a table's slope is lost where it is flat."""
+    """By the rules of calculus where they apply, since a table's slope is lost if it is flat."""
     if isinstance(form, Restricted):
         return Restricted(derivative(form.operands[0]), form.low, form.high, form.breaks)
     if isinstance(form, Power):

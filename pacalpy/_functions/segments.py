@@ -185,10 +185,8 @@ class Given(Form):
         if not isinstance(places, Positions):
             return values, np.zeros_like(x)
         # x has been rounded, and its neighbour shows how much that matters.
-        beside: np.ndarray = np.nextafter(
-            x, np.where(x - self.low < self.high - x, self.high, self.low)
-        )
-        noise = abs(function(beside) - values) + 2 * EPSILON * abs(values)
+        beside = np.nextafter(x, np.where(x - self.low < self.high - x, self.high, self.low))
+        noise = abs(function(np.asarray(beside, np.float64)) - values) + 2 * EPSILON * abs(values)
         for sign, pole in self._poles:
             near = (pole.pieces[0, 0] < x) & (x < pole.pieces[-1, 1])
             sizes, noise[near] = pole.evaluate(part(places, near))

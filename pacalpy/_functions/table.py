@@ -147,8 +147,8 @@ class Table:
         floor = 1e3 * float((self.noise * np.minimum(self.high - self.low, self.unit)).sum())
         if doubt > max(_LOUD * np.abs(self.integrals).sum(), min(floor, 1e-12)):
             warn(
-                f"The integral of a piecewise function may be wrong by about {doubt:.0e}: it is too "
-                "rough or too noisy to be resolved, or has a pole that is not at a break point.",
+                f"The integral of a piecewise function may be wrong by about {doubt:.0e}: it "
+                "is too rough or too noisy, or has a pole that is not at a break point.",
                 AccuracyWarning,
             )
         return math.fsum(self.integrals)

@@ -23,10 +23,12 @@ _SEGMENTS = """
 """
 
 # path -> module -> the names that a star import of the path takes from that module. PaCAL's modules
-# hand over whatever they import from NumPy and pylab, and scripts rely on it.
+# hand over whatever they import from NumPy and pylab, and scripts rely on it. The names under ""
+# are modules themselves.
 PATHS: dict[str, dict[str, str]] = {
     "pacal": {
-        "pacalpy": f"{_FAMILIES} {_NONCENTRAL} {_FUNCTIONS} {_CONDITIONS} {_IID} Inf params show",
+        "pacalpy": f"""{_FAMILIES} {_NONCENTRAL} {_FUNCTIONS} {_CONDITIONS} {_IID} Inf
+            LoglikelihoodEstimator params show""",
     },
     "pacal.distr": {
         "pacalpy": f"""{_FUNCTIONS} {_CONDITIONS} {_SEGMENTS} ConstDistr DiscreteDistr Distr Inf
@@ -38,6 +40,7 @@ PATHS: dict[str, dict[str, str]] = {
             hstack isfinite isscalar maximum minimum multiply ones_like pi prod searchsorted
             subtract unique zeros zeros_like""",
         "matplotlib.pyplot": "bar figure plot subplot xlim ylim",
+        "": "numpy pylab",
     },
     "pacal.standard_distr": {
         "pacalpy": f"{_FAMILIES} {_SEGMENTS} Distr Inf PDistr params",
@@ -46,6 +49,7 @@ PATHS: dict[str, dict[str, str]] = {
             searchsorted sqrt zeros zeros_like""",
         "numpy.random": """beta chisquare exponential gamma gumbel laplace normal pareto randint
             standard_t uniform weibull""",
+        "": "np",
         "functools": "partial",
     },
     "pacal.segments": {
@@ -57,6 +61,7 @@ PATHS: dict[str, dict[str, str]] = {
             nan_to_num newaxis ones ones_like pi select sign sin size sqrt squeeze subtract union1d
             unique where zeros zeros_like""",
         "matplotlib.pyplot": "axis figure loglog plot semilogx subplot xlabel ylabel",
+        "": "np numpy",
         "functools": "partial",
     },
     "pacal.utils": {
@@ -74,7 +79,7 @@ PATHS: dict[str, dict[str, str]] = {
         "pacalpy": f"{_IID} FunDistr PDistr PiecewiseFunction ZeroDistr params",
         "pacalpy._legacy.utils": "binomial_coeff",
     },
-    "pacal.stats.distr_est": {"pacalpy": "MixDistr"},
+    "pacal.stats.distr_est": {"pacalpy": "LoglikelihoodEstimator MixDistr"},
     "pacal.stats.noncentral_distr": {"pacalpy": f"{_NONCENTRAL} ChiSquareDistr NormalDistr"},
 }
 
@@ -96,7 +101,9 @@ class LegacyModule(ModuleType):
         if name in self._children:
             return MODULES[f"{self.__name__}.{name}"]
         if name in self._homes:
-            return getattr(importlib.import_module(self._homes[name]), name)
+            if home := self._homes[name]:
+                return getattr(importlib.import_module(home), name)
+            return importlib.import_module("numpy" if name == "np" else name)
         package = importlib.import_module("pacalpy")
         if self.__name__ == "pacal" and name in (*package.__all__, "__version__"):
             return getattr(package, name)

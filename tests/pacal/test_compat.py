@@ -145,3 +145,30 @@ def test_a_missing_script(tmp_path):
     result = run(tmp_path / "gone.py")
     assert result.returncode == 2
     assert "there is no file" in result.stderr
+
+
+def test_the_estimator_fits_what_it_is_told_to():
+    from pacal import LoglikelihoodEstimator, PoissonDistr, exp
+
+    sample = np.array([1.0, 2.0, 4.0, 9.0])
+    found = LoglikelihoodEstimator(NormalDistr, sample, params=["sigma"]).find_params()
+    assert found == pytest.approx({"sigma": np.sqrt(np.mean(sample**2))}, rel=1e-6)
+    assert LoglikelihoodEstimator(PoissonDistr, sample).find_params() == pytest.approx({"lmbda": 4})
+    found = LoglikelihoodEstimator(
+        lambda m: exp(NormalDistr(m, 1)), sample, defvals=[0]
+    ).find_params()
+    assert found == pytest.approx({"m": np.log(sample).mean()}, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ((NormalDistr(), [1, 2]), TypeError, "must be a class"),
+        ((NormalDistr, []), ValueError, "non-empty"),
+        ((pacalpy.LogLogisticDistr, [1, 2]), ValueError, "Pass defvals"),
+        ((NormalDistr, [1, 2], None, [0]), ValueError, "a value for each"),
+    ],
+)
+def test_the_estimator_refuses_bad_input(arguments, error, message):
+    with pytest.raises(error, match=message):
+        pacalpy.LoglikelihoodEstimator(*arguments)
