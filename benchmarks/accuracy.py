@@ -62,7 +62,9 @@ def measure(identity: Identity) -> Measured:
         return -math.log10(max(1e-16, *(worst for worst, _ in errors))) if errors else math.nan
 
     bulk = digits(variable.quantile(BULK))
-    poles = digits(p + side * d for p in identity.poles for side in (-1, 1) for d in STEPS_FROM_POLE)
+    poles = digits(
+        p + side * d for p in identity.poles for side in (-1, 1) for d in STEPS_FROM_POLE
+    )
     tails = digits([*variable.quantile(TAILS), *variable.isf(TAILS)])
     return Measured(bulk, poles, tails, max(cdf_errors), variable.error_estimate())
 

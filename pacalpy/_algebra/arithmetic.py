@@ -21,7 +21,6 @@ from pacalpy._piecewise.density import Density, side_by_side
 from pacalpy._piecewise.monotone import EXP, LOG, Monotone, power, push_forward
 from pacalpy._piecewise.support import ONE
 
-
 _FEW_ATOMS, _MANY_ATOMS = 3, 5000
 
 

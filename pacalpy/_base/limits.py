@@ -8,7 +8,7 @@ MOST_LATTICE_PRODUCTS = 10**11
 MOST_BREAKS = 50_000  # break points and separate bumps of one density
 MOST_BREAK_PAIRS = 2 * 10**6  # before those that coincide are merged
 MOST_ARM_PAIRS = 2 * 10**7  # pieces of a convolution, times the pieces of its operands
-MOST_NODES = 10**6
+MOST_NODES = 250_000
 MOST_COPIES = 10**9  # n in iid_sum and its like
 MOST_DRAWS = 10**9
 

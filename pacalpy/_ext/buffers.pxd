@@ -1,6 +1,9 @@
-# Arrays that grow without the GIL.
+# Arrays that grow without the GIL, from Python's raw allocator so that tracemalloc counts them.
 
-from libc.stdlib cimport realloc
+cdef extern from "Python.h" nogil:
+    void* calloc "PyMem_RawCalloc"(size_t count, size_t size)
+    void* realloc "PyMem_RawRealloc"(void* items, size_t size)
+    void free "PyMem_RawFree"(void* items)
 
 
 cdef inline int reserve(void** items, Py_ssize_t* capacity, Py_ssize_t needed,

@@ -5,9 +5,8 @@ su u + sv v = (T - a - b) + t. The integral runs over whichever of u and v is th
 """
 
 from libc.math cimport INFINITY, exp, fabs, isfinite, log
-from libc.stdlib cimport free
 
-from pacalpy._ext.buffers cimport reserve
+from pacalpy._ext.buffers cimport free, reserve
 from pacalpy._ext.curve cimport Arm, Curve, arm_of, panel_index
 from pacalpy._ext.integrand cimport Coupling, far_distance
 from pacalpy._ext.lengths cimport (

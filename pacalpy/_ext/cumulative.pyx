@@ -6,9 +6,8 @@ that integral is first interpolated, which gives the same values to rounding.
 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, NAN, exp, fabs, isfinite, isnan, log, log1p
-from libc.stdlib cimport calloc, free
 
-from pacalpy._ext.buffers cimport reserve
+from pacalpy._ext.buffers cimport calloc, free, reserve
 from pacalpy._ext.curve cimport Arm, Curve, Place
 from pacalpy._ext.lengths cimport Length, Offset, log_add, of_log, of_size, times
 from pacalpy._ext.panels cimport (

@@ -5,9 +5,9 @@ That is the logarithm of the density of log d, so it has no unit and no change o
 """
 
 from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan, log
-from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy
 
+from pacalpy._ext.buffers cimport calloc, free
 from pacalpy._ext.lengths cimport moved, of_log, of_size, over, shorter
 from pacalpy._ext.panels cimport (
     NODES, draw_envelope, end_slope, level_in, series_at, span, variable,

@@ -6,9 +6,9 @@ A march ends in a straight line. All panels on trial are sampled together, a rou
 """
 
 from libc.math cimport INFINITY, NAN, fabs, isnan
-from libc.stdlib cimport free, qsort
+from libc.stdlib cimport qsort
 
-from pacalpy._ext.buffers cimport reserve
+from pacalpy._ext.buffers cimport free, reserve
 from pacalpy._ext.curve cimport Arm, Curve, arm_of
 from pacalpy._ext.lengths cimport Length, of_log, of_size, over, shorter
 from pacalpy._ext.panels cimport NODES, Panel, draw_envelope, level_in, significant_terms, span
@@ -210,6 +210,8 @@ cdef class Fit:
         cdef double farthest = self.source.farthest
         cdef bint stopped = self.budget < -1000 or fabs(edge.log) > farthest
         derivatives(panel, side, &slope, &bend)
+        if self.budget < 0 and width > 0:
+            width = max(width, 2 * (panel.stop.log - panel.start.log))
         if side > 0 and width == 0:  # the level may rise again, before a bump or the arm's end
             if limit.log != INFINITY or edge.log < self.log_reaches[trial.arm]:
                 width = max(1.0, 4 * (panel.stop.log - panel.start.log))

@@ -8,9 +8,8 @@ logarithm is all that separates the two levels.
 from libc.math cimport (
     INFINITY, asinh, atan, atan2, copysign, expm1, fabs, hypot, log, log1p, sin, sqrt, tan,
 )
-from libc.stdlib cimport free
 
-from pacalpy._ext.buffers cimport reserve
+from pacalpy._ext.buffers cimport free, reserve
 from pacalpy._ext.curve cimport Arm, Curve
 from pacalpy._ext.lengths cimport (
     Length, Offset, is_plain, log_add, of_log, of_size, offset_of, over, plus, times,

@@ -1,15 +1,16 @@
 """A weighted sum of shifted and scaled curves."""
 
 from libc.math cimport INFINITY, exp, fabs, log
-from libc.stdlib cimport free
 
-from pacalpy._ext.buffers cimport reserve
+from pacalpy._ext.buffers cimport free, reserve
 from pacalpy._ext.curve cimport Arm, Curve, Place
 from pacalpy._ext.lengths cimport Length, Offset, is_plain, of_size, over
 from pacalpy._ext.panels cimport Panel, highest_level
 from pacalpy._ext.points cimport Exact, closeness, exact_difference, exact_of, exact_quotient
 from pacalpy._ext.sources cimport Request, Source
 from pacalpy._ext.vector cimport LANES, lanes
+
+from operator import itemgetter
 
 cdef double NEGLIGIBLE = 40.0
 
@@ -23,6 +24,7 @@ cdef struct Term:
     double snap  # the rounding of the curve's shortest length
     double low  # outside these the term is too deep to matter
     double high
+    double highest_yet  # of this term and all before it
 
 
 cdef struct Share:
@@ -69,11 +71,13 @@ cdef class Mixture(Source):
         self.curves, self.snap = [], snap
         reserve(<void**>&self.terms, &self.term_room, len(terms), sizeof(Term))
         reserve(<void**>&self.shares, &self.share_room, len(terms), sizeof(Share))
-        for curve, log_weight, factor, shift, low, high in terms:
+        cdef double highest = -INFINITY
+        for curve, log_weight, factor, shift, low, high in sorted(terms, key=itemgetter(4)):
+            highest = max(highest, high)
             self.curves.append(<Curve?>curve)
             self.terms[len(self.curves) - 1] = Term(
                 <void*>curve, log_weight, exact_of(factor), exact_of(shift),
-                of_size(fabs(float(factor))), 1e-15 * curve.finest, low, high)
+                of_size(fabs(float(factor))), 1e-15 * curve.finest, low, high, highest)
         self.count = len(terms)
 
     def __dealloc__(self):
@@ -89,12 +93,17 @@ cdef class Mixture(Source):
         cdef double a = arm.anchor.high + arm.sign * nearest.size
         cdef double b = arm.anchor.high + arm.sign * farthest.size
         cdef double low = min(a, b), high = max(a, b)
-        cdef Py_ssize_t k, count = 0
+        cdef Py_ssize_t k, count = 0, first = 0, size = self.count
         cdef const Term* term
         cdef Share* share
-        for k in range(self.count):
+        while size > 1:
+            first += size // 2 * (self.terms[first + size // 2].highest_yet < low)
+            size -= size // 2
+        for k in range(first, self.count):
             term = &self.terms[k]
-            if term.high < low or term.low > high:
+            if term.low > high:
+                break
+            if term.high < low:
                 continue
             share = &self.shares[count]
             share.term, share.sign = term, arm.sign if term.factor.high > 0 else -arm.sign

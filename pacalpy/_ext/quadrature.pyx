@@ -5,9 +5,8 @@ those left cannot matter. Every term is positive, so a tail keeps its digits.
 """
 
 from libc.math cimport INFINITY, M_PI, cos, exp, fabs, floor, isnan, log
-from libc.stdlib cimport free
 
-from pacalpy._ext.buffers cimport reserve
+from pacalpy._ext.buffers cimport free, reserve
 from pacalpy._ext.integrand cimport bound_of, log_integrand
 from pacalpy._ext.lengths cimport log_add, of_log, shorter
 from pacalpy._ext.panels cimport end_slope, level_in
