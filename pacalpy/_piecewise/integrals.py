@@ -6,6 +6,7 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
+from scipy import special
 
 from pacalpy._base.typing import Floats
 from pacalpy._ext.convolution import Convolution
@@ -15,7 +16,7 @@ from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, ZERO
 
-_RULE = 24
+_RULE = 25
 _ROUNDS = 60
 _MOST_PIECES = 20_000
 
@@ -36,19 +37,21 @@ def log_one_sided_moment(
     return _convolution_at(density.curve, weight, centre, unit)
 
 
-def log_exponential_moment(density: Density, centre: Point, rate: float, reach: float) -> float:
-    """log of the integral of exp(rate (x - centre)) f(x), within `reach` of the centre."""
-    unit = min(1 / abs(rate), reach)
-    edges = [0.0, *np.geomspace(1, reach / unit, 2 + int(math.log(reach / unit)))]
+def log_exponential_moment(
+    density: Density, centre: Point, rate: float, below: float, above: float
+) -> float:
+    """log of the integral of exp(rate (x - centre)) f(x), this far below and above the centre."""
+    unit = min(1 / abs(rate), max(below, above))
     arms = []
-    for side in (-1, 1):
-        slope = -side * rate * unit
+    for side, reach in ((-1, above), (1, below)):  # a convolution reads the weight backwards
+        slope, length = -side * rate * unit, reach / unit
+        edges = [0.0, *np.exp2(np.arange(math.log2(max(length, 1.0)) - 0.5)), length]
         panels = [
             (False, a, b, 1.0, [slope * (a + b) / 2, slope * (b - a) / 2], 0.0, math.nan)
             for a, b in pairwise(edges)
-            if a < b
         ]
-        arms.append((ZERO, Point(side * reach), unit, panels))
+        if length > 0:
+            arms.append((ZERO, Point(side * reach), unit, panels))
     return _convolution_at(density.curve, curve_from(arms), centre, unit)
 
 
@@ -88,16 +91,16 @@ def integrate(
 ) -> tuple[float, float]:
     """The integral of function(x, log f(x)) f(x), and an estimate of its error.
 
-    The function need be neither positive nor smooth. Each piece is halved until Gauss's rule
+    The function need be neither positive nor smooth. Each piece is halved until Lobatto's rule
     on it agrees with the rule on its halves.
     """
     pieces = np.array(list(_pieces(density))).reshape(-1, 6)
     total = size = 0.0
-    whole, _ = _gauss(density, function, pieces)
+    whole, _ = _lobatto(density, function, pieces)
     for remaining in range(_ROUNDS, 0, -1):
         halves = np.repeat(pieces, 2, axis=0)
         halves[0::2, 5] = halves[1::2, 4] = 0.5 * (pieces[:, 4] + pieces[:, 5])
-        values, sizes = _gauss(density, function, halves)
+        values, sizes = _lobatto(density, function, halves)
         if not np.isfinite(values).all():
             return float(values.sum()), 0.0
         misses = np.abs(values[0::2] + values[1::2] - whole)
@@ -129,15 +132,19 @@ def _pieces(density: Density) -> Iterator[tuple[float, ...]]:
 
 
 @cache
-def _gauss_rule() -> tuple[Floats, Floats]:
-    return np.polynomial.legendre.leggauss(_RULE)
+def _lobatto_rule() -> tuple[Floats, Floats]:
+    """An open rule would not see a jump between an end and its last node."""
+    end = 1 - 1e-13  # just inside, where the density is still that of this piece
+    nodes = np.concatenate([[-1.0], special.roots_jacobi(_RULE - 2, 1, 1)[0], [1.0]])
+    weights = special.eval_legendre(_RULE - 1, nodes) ** -2.0
+    return np.clip(nodes, -end, end), 2 * weights / math.fsum(weights)
 
 
-def _gauss(
+def _lobatto(
     density: Density, function: Callable[[Positions, Floats], Floats], pieces: Floats
 ) -> tuple[Floats, Floats]:
     """For each piece, the integral and that of its absolute value."""
-    nodes, weights = _gauss_rule()
+    nodes, weights = _lobatto_rule()
     high, low, sign, unit, start, stop = np.repeat(pieces, _RULE, axis=0).T.copy()
     half = 0.5 * (stop - start)
     s = start + half * (1 + np.tile(nodes, len(pieces)))

@@ -9,6 +9,7 @@ from pacalpy._algebra.law import Law, constant_law
 from pacalpy._base.checks import is_number
 from pacalpy._variables import parameters
 from pacalpy._variables.events import Comparable, compare
+from pacalpy._variables.expectations import Expectations
 from pacalpy._variables.formulas import formula
 from pacalpy._variables.node import DrawSteps, Node, Text
 from pacalpy._variables.operations import OPERATIONS, Operation
@@ -19,12 +20,22 @@ from pacalpy._variables.reporting import Reporting
 from pacalpy._variables.sampling import Sampling
 from pacalpy._variables.statistics import Statistics
 from pacalpy._variables.subclassing import Subclassing
+from pacalpy._variables.tabulation import Tabulation
 
 Operand: TypeAlias = "Distr | float"
 
 
 class Distr(
-    Comparable, PacalMethods, Persistence, Subclassing, Pictures, Reporting, Statistics, Sampling
+    Expectations,
+    Tabulation,
+    Comparable,
+    PacalMethods,
+    Persistence,
+    Subclassing,
+    Pictures,
+    Reporting,
+    Statistics,
+    Sampling,
 ):
     """A random variable. Arithmetic on it gives others, with the operands taken as independent.
 

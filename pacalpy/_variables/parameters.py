@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from pacalpy._base.checks import require_whole
 from pacalpy._variables.graph import post_order
 from pacalpy._variables.node import Argument, Node
 
@@ -28,6 +29,17 @@ def slots(root: Node) -> Iterator[tuple[Node, int]]:
 
 def parameters(root: Node) -> list[Argument]:
     return [node._arguments[index] for node, index in slots(root)]
+
+
+def chosen_parameter(owner: str, root: Node, index: object) -> tuple[int, Argument]:
+    """The parameter at a user's index, which is checked."""
+    place, listed = require_whole(owner, "index", index, 0), parameters(root)
+    if place >= len(listed):
+        raise ValueError(
+            f"{owner}: there is no parameter {index!r}. "
+            f"{root!r:.80} has {len(listed)}, counted from 0."
+        )
+    return place, listed[place]
 
 
 def with_parameters(root: Node, values: Sequence[float]) -> Node:
