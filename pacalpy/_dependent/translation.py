@@ -93,7 +93,8 @@ def translate(
 
 
 def _is_formula(node: Node) -> bool:
-    return isinstance(node, Formula | Event)
+    # A formula whose density has been assigned is no longer a function of its operands.
+    return isinstance(node, Event) or (isinstance(node, Formula) and node._pointwise)
 
 
 def _below(roots: Iterable[Node], operands: Callable[[Node], list[Node]]) -> list[Node]:

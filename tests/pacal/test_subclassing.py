@@ -28,6 +28,7 @@ from pacalpy import (
     exp,
     iid_max,
     load,
+    propagate,
     save,
 )
 
@@ -206,6 +207,12 @@ def test_assignment_replaces_every_closed_form(build, tmp_path):
         x.with_parameters({0: 5})
     x.piecewise_pdf = None
     assert x.cdf(0) == close(0.5)
+
+
+def test_a_formula_with_an_assigned_density_is_one_variable():
+    x = U() + U()
+    x.piecewise_pdf = U(0, 4).get_piecewise_pdf()
+    assert propagate(x + x).mean() == close(4)
 
 
 def test_an_assigned_cdf_answers_for_probabilities():
