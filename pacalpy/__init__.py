@@ -95,6 +95,8 @@ if _typing.TYPE_CHECKING:
         SegmentWithPole,
     )
     from pacalpy._legacy.classes import PDistr
+    from pacalpy import estimation as estimation
+    from pacalpy import measures as measures
     from pacalpy._legacy.display import show
     from pacalpy._legacy.estimator import LoglikelihoodEstimator
     from pacalpy._legacy.settings import params
@@ -132,6 +134,8 @@ _LAZY: dict[str, str] = {
     "save": "pacalpy._saving.files",
     "compat": "pacalpy.compat",
     "cupid": "pacalpy.cupid",
+    "estimation": "pacalpy.estimation",
+    "measures": "pacalpy.measures",
     "distr": "pacalpy._legacy.paths",
     "segments": "pacalpy._legacy.paths",
     "standard_distr": "pacalpy._legacy.paths",

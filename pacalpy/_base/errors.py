@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from contextvars import ContextVar
 from types import FrameType
 
 
@@ -29,8 +30,15 @@ class LimitError(ValueError):
     __module__ = "pacalpy"
 
 
+# True while a search tries laws that the user will never see. Unlike `warnings.catch_warnings`,
+# it leaves other threads alone.
+MUFFLED = ContextVar("muffled", default=False)
+
+
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn, blaming the first caller outside this package."""
+    if MUFFLED.get():
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] == "pacalpy":

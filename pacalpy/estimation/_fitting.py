@@ -1,0 +1,153 @@
+"""What all the fits share: run a search from each start, and report the best."""
+
+import math
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from pacalpy._base.batches import map_with_progress
+from pacalpy._base.errors import warn
+from pacalpy._base.typing import Array, Floats
+from pacalpy._variables.distr import Distr
+from pacalpy.estimation._parameters import Parameter, checked_codes, checked_starts, distinct_names
+from pacalpy.estimation._result import FitResult, FitWarning
+from pacalpy.estimation._search.driver import search
+from pacalpy.estimation._search.objective import Ending, Model, Problem
+from pacalpy.measures._criteria import Criterion, Likelihood, log_chances
+
+SomeModel = TypeVar("SomeModel", bound=Model)
+Fitted = TypeVar("Fitted")
+
+
+@dataclass(frozen=True)
+class OneLaw:
+    distr: Distr
+
+    @property
+    def observed(self) -> tuple[Distr]:
+        return (self.distr,)
+
+    def with_parameters(self, values: Sequence[float]) -> Self:
+        return type(self)(self.distr.with_parameters(values))
+
+
+def fit(
+    owner: str,
+    model: SomeModel,
+    parameters: Sequence[Parameter],
+    criteria: Sequence[Criterion],
+    shown: Callable[[SomeModel], Fitted],
+    codes: str | None,
+    starts: Array | None,
+    executor: Executor | None,
+    **conditions: Any,
+) -> FitResult[Fitted]:
+    """`shown` gives the result's `distr`, and `conditions` are a penalty and constraints."""
+    domains = [each.domain for each in parameters]
+    problem = Problem(model, criteria, domains, checked_codes(owner, codes, parameters), **conditions)
+    rows = checked_starts(owner, starts, parameters)
+    for i, row in enumerate(rows):
+        try:
+            model.with_parameters(row.tolist())
+        except ValueError as error:
+            name = "the start" if starts is None else f"starts[{i}]"
+            raise ValueError(f"{owner}: {name}, {row.tolist()}, is not legal. {error}") from None
+    for law in model.observed:
+        law._check_repeats()
+
+    endings = map_with_progress(owner, partial(search, problem), rows, executor)
+    reached = [ending for ending in endings if ending.spot.f < math.inf]
+    if not reached:
+        raise ValueError(f"{owner}: {_why_impossible(problem, rows[0])}")
+    best = min(reached, key=lambda ending: ending.rank)
+    level = [e for e in reached if abs(e.spot.f - best.spot.f) <= 1e-11 * abs(best.spot.f)]
+    best = next((ending for ending in level if ending.converged), best)
+
+    fitted = model.with_parameters(best.spot.x.tolist())
+    result = _result(problem, distinct_names(parameters), best, fitted.observed, shown(fitted))
+    if result.at_bound or not result.converged:
+        warn(f"{owner}: {result.message}", FitWarning)
+    return result
+
+
+def _result(
+    problem: Problem, names: tuple[str, ...], ending: Ending, laws: Sequence[Distr], distr: Fitted
+) -> FitResult[Fitted]:
+    x, criteria = ending.spot.x, problem.criteria
+    # These laws are new, so whatever the search muffled about their accuracy is said now.
+    objectives = tuple(each.score(law) for each, law in zip(criteria, laws, strict=True))
+    penalty = float(problem.penalty(x.copy())) if problem.penalty else 0.0
+    cov = np.full((x.size, x.size), np.nan)
+    factors = {each.covariance_factor for each in criteria}
+    if ending.inverse_hessian is not None and ending.converged and not penalty and len(factors) == 1:
+        cov = factors.pop() * ending.inverse_hessian
+    is_whole = [c == "i" or d.whole for c, d in zip(problem.codes, problem.domains, strict=True)]
+    return FitResult(
+        distr=distr,
+        params=tuple(
+            int(value) if whole and math.isfinite(value) else value
+            for value, whole in zip(x.tolist(), is_whole, strict=True)
+        ),
+        names=names,
+        codes=problem.codes,
+        objective=sum(objectives) + penalty,
+        objectives=objectives,
+        penalty=penalty,
+        cov=cov,
+        converged=ending.converged,
+        at_bound=tuple(names[axis] for axis in sorted(ending.walls | ending.limits)),
+        message=_message(ending, names),
+        _domains=tuple(problem.domains),
+        _evidence=tuple(zip(criteria, laws, strict=True)),
+    )
+
+
+def _message(ending: Ending, names: Sequence[str]) -> str:
+    def listed(axes: frozenset[int]) -> str:
+        return " and ".join(f"{names[axis]} = {ending.spot.x[axis]:.6g}" for axis in sorted(axes))
+
+    if ending.unbounded:
+        return (
+            f"The search did not converge: the fit improves without end at {listed(ending.walls)}, "
+            "where the density has a pole on a value of the data. Fix a parameter with codes."
+        )
+    if ending.limits:
+        return (
+            f"The search did not converge: at {listed(ending.limits)} it was still heading for a "
+            "bound that cannot be reached. A simpler law may fit as well."
+        )
+    if not ending.converged:
+        return "The search did not converge. Try other starts, or fix a parameter with codes."
+    if ending.walls:
+        return f"The search ended on a bound, at {listed(ending.walls)}."
+    if ending.undetermined:
+        return "The search converged, but other values of the parameters fit just as well."
+    return "The search converged" + (", with a constraint active." if ending.constrained else ".")
+
+
+def _why_impossible(problem: Problem, start: Floats) -> str:
+    """If the laws at the start cannot be computed at all, their own error is raised instead."""
+    advice = "Check the data, free more parameters with codes, or give other starts."
+    laws = problem.model.with_parameters(start.tolist()).observed
+    for criterion, law in zip(problem.criteria, laws, strict=True):
+        score = criterion.score(law)
+        if isinstance(criterion, Likelihood):
+            logs = log_chances(law, criterion.values)
+            for i in np.flatnonzero(~np.isfinite(logs))[:1]:
+                return (
+                    f"the value {criterion.values[i]} in the data has "
+                    f"{'an infinite' if logs[i] > 0 else 'no'} likelihood under {law!r:.120}, and "
+                    f"no parameters were found that give every value a finite one. {advice}"
+                )
+        if not math.isfinite(score):
+            return (
+                f"the objective is {score} for {law!r:.120}, and no parameters were found that "
+                f"make it finite. {advice}"
+            )
+    if problem.constraints:
+        return "no parameters were found that meet the constraints. Give a start that does."
+    return f"no parameters were found that suit the codes and give a finite objective. {advice}"

@@ -1,0 +1,158 @@
+"""The result of a fit."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.checks import OPEN_PROBABILITY, Domain, require
+from pacalpy._base.typing import Floats
+from pacalpy._variables.distr import Distr
+from pacalpy.measures._criteria import Criterion
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Fitted_co = TypeVar("Fitted_co", covariant=True)
+
+
+class FitWarning(UserWarning):
+    """A fit did not converge, or ended on a bound. Its result says the same."""
+
+    __module__ = "pacalpy.estimation"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FitResult(Generic[Fitted_co]):
+    """What a fit found. It prints as a table.
+
+    Attributes
+    ----------
+    distr : Distr
+        The fitted law. For `fit_constrained` it is a tuple of them, and for `fit_outliers` a model.
+    params, names : tuple
+        All the parameters from left to right, fixed ones included, and their names.
+    codes : str
+        How each was treated: r(eal), i(nteger) or f(ixed).
+    objective : float
+        The value that was minimised: the sum of `objectives` and `penalty`.
+    objectives : tuple of float
+        The criterion for each law.
+    penalty : float
+    cov : ndarray
+        The covariance of the estimates, from the objective's Hessian. It is nan for a parameter
+        that is fixed, whole or on a bound, and the rest then take that one as known. It is all nan
+        if the criterion gives no covariance, or the Hessian is not positive definite.
+    converged : bool
+        Whether the search met its tolerance.
+    at_bound : tuple of str
+        The parameters that ended on a bound, or were running off towards one.
+    message : str
+        How the search ended.
+    """
+
+    __module__ = "pacalpy.estimation"
+
+    distr: Fitted_co
+    params: tuple[float, ...]
+    names: tuple[str, ...]
+    codes: str
+    objective: float
+    objectives: tuple[float, ...]
+    penalty: float
+    cov: Floats
+    converged: bool
+    at_bound: tuple[str, ...]
+    message: str
+    _domains: tuple[Domain, ...]
+    _evidence: tuple[tuple[Criterion, Distr], ...]
+
+    @property
+    def stderr(self) -> Floats:
+        """The standard errors: the roots of the diagonal of `cov`."""
+        return np.sqrt(np.diag(self.cov))
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, or nan unless the objective is minus a log-likelihood."""
+        return self._information(2.0)
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, or nan as for `aic`. Censored values and trials count as data."""
+        return self._information(math.log(sum(each.observations for each, _ in self._evidence)))
+
+    def _information(self, price: float) -> float:
+        if self.penalty or not self._evidence[0][0].is_likelihood:
+            return math.nan
+        return 2 * self.objective + price * (len(self.codes) - self.codes.count("f"))
+
+    def confidence_intervals(self, level: float = 0.95) -> Floats:
+        """Wald's intervals, as a row (low, high) for each parameter.
+
+        For a parameter that has bounds they are symmetric in its logarithm or its logit, and so
+        hold only legal values. They are nan where `stderr` is.
+        """
+        tail = (1 - require("confidence_intervals", "level", level, OPEN_PROBABILITY)) / 2
+        reaches = np.outer(self.stderr, special.ndtri(tail) * np.array([1.0, -1.0]))
+        with np.errstate(all="ignore"):
+            rows = list(map(_interval, self.params, reaches, self._domains))
+        return np.reshape(rows, (-1, 2))
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draw the data beside the fitted law, and return the axes.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+        **style
+            For `matplotlib.axes.Axes.plot`, on the law's curve.
+        """
+        from pacalpy.estimation._plots import draw
+
+        for criterion, law in self._evidence:
+            ax = draw(criterion, law, ax, style)
+        assert ax is not None
+        return ax
+
+    def __repr__(self) -> str:
+        rows = [["parameter", "estimate", "std. error", "95% interval"]]
+        columns = self.names, self.params, self.codes, self.stderr, self.confidence_intervals()
+        for name, value, code, error, (low, high) in zip(*columns, strict=True):
+            note = "at a bound" if name in self.at_bound else _NOTES[code]
+            spread = [f"{error:.3g}", f"{low:.{_digits(low, error)}g} to {high:.{_digits(high, error)}g}"]
+            rows.append([name, f"{value:.{max(6, _digits(value, error))}g}", *([note, ""] if math.isnan(error) else spread)])
+        if np.isnan(self.stderr).all():
+            rows[0][2:] = "", ""
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = [
+            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+            for row in rows
+        ]
+        figures = {"objective": self.objective, "AIC": self.aic, "BIC": self.bic}
+        known = [f"{name} {value:.7g}" for name, value in figures.items() if not math.isnan(value)]
+        return "\n".join([*lines, ", ".join(known), self.message])
+
+
+_NOTES = {"r": "", "i": "integer", "f": "fixed"}
+
+
+def _digits(value: float, error: float) -> int:
+    """Enough to show the first two digits of the error, and at least four."""
+    if not (0 < error < abs(value) < math.inf):
+        return 4
+    return min(max(4, math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2), 16)
+
+
+def _interval(value: float, reach: Floats, domain: Domain) -> Floats:
+    below, above = value - domain.low, domain.high - value
+    if math.isfinite(below + above):
+        logits = np.log(np.divide(below, above)) + reach / below + reach / above
+        return np.asarray(domain.low + (below + above) * special.expit(logits))
+    if math.isfinite(below):
+        return domain.low + below * np.exp(reach / below)
+    if math.isfinite(above):
+        return domain.high - above * np.exp(-reach / above)
+    return value + reach

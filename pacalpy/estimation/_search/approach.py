@@ -1,0 +1,163 @@
+"""From a bad start to a fair one, by bringing the laws' quantiles to those of the data.
+
+Far from the data a likelihood is zero, or flat, or dear to compute. Quantiles are none of these.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.typing import Floats
+from pacalpy._variables.distr import Distr
+from pacalpy.estimation._search.objective import Objective, Spot
+from pacalpy.estimation._search.squares import Misses, least_squares
+from pacalpy.measures._criteria import Criterion, Moments
+
+_TOLERANCE = 1e-3
+
+
+class Sketch(NamedTuple):
+    """A few quantiles of one set of data."""
+
+    xs: Floats
+    ps: Floats
+    spread: float
+    reach: tuple[float, float] | None
+
+    def quantiles(self, d: Distr) -> Floats:
+        """Those of d; if they are atoms, and so move in jumps, those of a like normal law."""
+        quantiles = d.quantile(self.ps)
+        return d.mean() + d.std() * special.ndtri(self.ps) if d.pmf(quantiles).any() else quantiles
+
+    def misses(self, d: Distr) -> Floats:
+        """That of the middle quantile, then the log ratios of the gaps between them all."""
+        quantiles, middle = self.quantiles(d), self.xs.size // 2
+        ratios = np.diff(quantiles) / np.diff(self.xs)
+        return np.append((quantiles[middle] - self.xs[middle]) / self.spread, np.log(ratios))
+
+    def overhang(self, d: Distr) -> Floats:
+        """How far the data stick out of d's support at either end, with a little to spare."""
+        if self.reach is None:
+            return np.zeros(2)
+        reach = np.array(self.reach)
+        spare = np.minimum(0.02 * self.spread, np.where(reach == 0, np.inf, 0.1 * np.abs(reach)))
+        return np.fmax((np.array(d.range()) - reach) * [1, -1] + spare, 0.0) / self.spread
+
+
+def _sketch(criterion: Criterion) -> Sketch | None:
+    outline = criterion.outline()
+    if outline is None:
+        return None
+    usable = np.isfinite(outline.xs) & (outline.ps > 0) & (outline.ps < 1 - 1e-12)
+    xs, ps = outline.xs[usable], outline.ps[usable]
+    if xs.size == 0:
+        return None
+    if xs.size > 7:
+        grid = np.linspace(*np.clip([0.05, 0.95], ps[0], ps[-1]), 7)
+        xs, ps = np.interp(grid, ps, xs), grid
+    rising = np.append(True, (np.diff(xs) > 0) & (np.diff(ps) > 0))
+    xs, ps = xs[rising], ps[rising]
+    return Sketch(xs, ps, float(xs[-1] - xs[0]) or abs(float(xs[0])) or 1.0, outline.reach)
+
+
+class Approach:
+    def __init__(self, objective: Objective, axes: Sequence[int]) -> None:
+        self._objective, self._axes = objective, axes
+        sketches = [_sketch(criterion) for criterion in objective.problem.criteria]
+        self._sketches = {i: sketch for i, sketch in enumerate(sketches) if sketch}
+        lengths = [sketch.xs.size for sketch in self._sketches.values()]
+        self._is_place = np.array([i == 0 for length in lengths for i in range(length)], dtype=bool)
+
+    def _misses(self, laws: Sequence[Distr]) -> Floats:
+        return np.concatenate([each.misses(laws[i]) for i, each in self._sketches.items()])
+
+    def is_far(self, x: Floats) -> bool:
+        if not self._sketches:
+            return True
+        misses = self._objective.ask(x, self._misses)
+        if misses is None:
+            return False
+        gaps = misses[~self._is_place]
+        is_misplaced = np.abs(misses[self._is_place]).max() > 2
+        return bool(is_misplaced or (gaps.size and abs(np.median(gaps)) > math.log(10)))
+
+    def nearer(self, x: Floats) -> Spot:
+        """A point whose laws are about where the data are, and about as wide."""
+        objective, criteria = self._objective, self._objective.problem.criteria
+        moments = [each for each in criteria if isinstance(each, Moments)]
+        if self._axes and moments:
+            return objective.at(self._solved(_relative_misses(moments), x))
+        if not (self._axes and self._sketches):
+            return objective.at(x)
+
+        x = self._shifted(x)
+        slopes = self._shifts(x)[1]
+        ignored = slopes @ np.linalg.pinv(slopes)  # what a shift can mend should change no shape
+
+        def shapes(laws: Sequence[Distr]) -> Floats:
+            misses = self._misses(laws)
+            return misses - ignored @ misses
+
+        def covering(laws: Sequence[Distr]) -> Floats:
+            overhangs = [each.overhang(laws[i]) for i, each in self._sketches.items()]
+            return np.append(0.002 * self._misses(laws), overhangs)
+
+        spot = objective.at(self._shifted(self._solved(shapes, x)))
+        return spot if spot.f < math.inf else objective.at(self._solved(covering, spot.x))
+
+    def _solved(self, misses: Misses, x: Floats) -> Floats:
+        return least_squares(self._objective, misses, x, self._axes, _TOLERANCE)
+
+    def _shifts(self, x: Floats) -> tuple[Floats, Floats]:
+        """Columns: moves that only shift the laws, and what each does to the misses."""
+        objective = self._objective
+        plain = [axis for axis in self._axes if not objective.is_logarithmic[axis]]
+        length = max(sketch.spread for sketch in self._sketches.values())
+        singles = [length * np.eye(x.size)[axis] for axis in plain]
+        here = objective.ask(x, self._misses)
+        moves, slopes = np.empty((x.size, 0)), np.empty((self._is_place.size, 0))
+        # All at once comes first, so that the parts of a mixture or a truncation stay together.
+        for move in [np.sum(singles, axis=0), *singles] if len(singles) > 1 else singles:
+            there = objective.ask(x + move, self._misses)
+            if here is None or there is None:
+                continue
+            slope = np.where(self._is_place, there - here, 0.0)
+            if np.abs(there - here - slope).max() < 1e-4 * min(np.abs(slope).max(), 1.0):
+                wider = np.column_stack([slopes, slope])
+                if np.linalg.matrix_rank(wider, rtol=1e-6) > slopes.shape[1]:
+                    moves, slopes = np.column_stack([moves, move]), wider
+        return moves, slopes
+
+    def _shifted(self, x: Floats) -> Floats:
+        (moves, slopes), misses = self._shifts(x), self._objective.ask(x, self._misses)
+        if misses is None or moves.size == 0:
+            return x
+        shifted: Floats = x - moves @ (np.linalg.pinv(slopes) @ misses)
+        return x if self._objective.ask(shifted, self._misses) is None else shifted
+
+
+def _relative_misses(criteria: Sequence[Moments]) -> Misses:
+    """Errors of moments on a scale on which each counts alike, and none levels off."""
+
+    def misses(criterion: Moments, law: Distr) -> Floats:
+        found, wanted = criterion.predictions(law), criterion.targets
+        plain = (found - wanted) / criterion.scales
+        odd = np.where(criterion.orders == 1, plain, np.arcsinh(plain))
+        return np.where((criterion.orders % 2 == 0) & (wanted > 0), np.log(found / wanted), odd)
+
+    return lambda laws: np.concatenate([misses(*pair) for pair in zip(criteria, laws, strict=True)])
+
+
+def scattered(objective: Objective, x: Floats, axes: Sequence[int]) -> Iterator[Spot]:
+    """The last resort: ever farther points, the same on every run, at which the data can occur."""
+    rng = np.random.default_rng(0)
+    units = np.where(objective.is_logarithmic, 1.0, np.maximum(np.abs(x), 1.0))[list(axes)]
+    for reach in np.geomspace(0.1, 8, 200 if axes else 0):
+        steps = reach * rng.normal(size=len(axes)) * (rng.random(len(axes)) < 0.7)
+        steps = np.where(objective.is_logarithmic[list(axes)], steps, np.sinh(steps))
+        spot = objective.at(objective.moved(x, axes, steps * units))
+        if spot.f < math.inf:
+            yield spot

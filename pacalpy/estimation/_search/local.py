@@ -1,0 +1,102 @@
+"""From a point to the nearest minimum over some real parameters, and a verdict on it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy import optimize
+
+from pacalpy._base.typing import Floats
+from pacalpy.estimation._search import differences, plateaus, walls
+from pacalpy.estimation._search.newton import Descent, Terrain, descend, survey
+from pacalpy.estimation._search.objective import Ending, Objective, Spot, without
+from pacalpy.estimation._search.squares import solve_squares
+
+_MOST_SIMPLEXES = 8
+_MOST_STRIDES = 3
+
+
+def local_minimum(objective: Objective, spot: Spot, axes: Sequence[int]) -> Ending:
+    """Newton's method where the objective is smooth, and the simplex where it is not."""
+    if not axes or spot.f == math.inf:
+        return Ending(spot, converged=spot.f < math.inf)
+    spot, is_solved = solve_squares(objective, spot, axes)
+    if is_solved:
+        return Ending(spot, converged=True)
+
+    simplexes = strides = 0
+    while True:
+        descent = descend(objective, spot, axes)
+        spot = descent.spot
+        if descent.terrain is Terrain.BOWL:
+            return _verdict(objective, descent)
+        if limits := plateaus.limits(objective, spot, axes):
+            rest = local_minimum(objective, spot, without(axes, *limits))
+            return replace(rest, converged=False, limits=rest.limits | limits)
+
+        if descent.terrain is Terrain.FLAT:
+            valley = plateaus.follow_valley(objective, descent)
+            strides += 1
+            if valley.onward is None and not valley.limits:
+                return replace(_verdict(objective, descent), undetermined=True)
+            if valley.onward is None or strides == _MOST_STRIDES:
+                return Ending(valley.onward or spot, converged=False, limits=valley.limits)
+            spot = valley.onward
+        else:
+            spot, simplexes = _simplex(objective, descent, simplexes), simplexes + 1
+            if descent.spot.f - spot.f < 10 * objective.noise(spot):
+                steps = {axis: differences.first_step(objective, spot.x, axis) for axis in axes}
+                spot, probes = survey(objective, spot, steps)
+                return _verdict(objective, Descent(spot, Terrain.ROUGH, probes))
+            if simplexes == _MOST_SIMPLEXES:
+                return Ending(spot, converged=False)
+
+
+def _simplex(objective: Objective, descent: Descent, attempt: int) -> Spot:
+    """Nelder and Mead's search. Each attempt starts from a simplex that is turned another way."""
+    spot, axes = descent.spot, [each.axis for each in descent.probes]
+    units = np.array([each.step for each in descent.probes])
+    # A parameter that is wedged between two walls has no step of its own to go by.
+    for i, each in enumerate(descent.probes):
+        if min(each.up, each.down) == math.inf:
+            units[i] = differences.first_step(objective, spot.x, each.axis) / 8
+    turn, _ = np.linalg.qr(np.random.default_rng(attempt).normal(size=(len(axes), len(axes))))
+    corners = np.vstack([np.zeros(len(axes)), 8 * turn])
+    found = optimize.minimize(
+        lambda u: objective.stepped(spot, axes, u * units).f,
+        corners[0],
+        method="Nelder-Mead",
+        options={
+            "initial_simplex": corners,
+            "xatol": 1e-9,
+            "fatol": math.inf,
+            "maxfev": 400 * len(axes),
+            "adaptive": len(axes) > 2,
+        },
+    )
+    return Spot(objective.moved(spot.x, axes, found.x * units), float(found.fun))
+
+
+def _verdict(objective: Objective, descent: Descent) -> Ending:
+    spot, blocked = descent.spot, [each for each in descent.probes if each.is_blocked]
+    unbounded = any(walls.is_pole(objective, spot, wall) for wall in blocked)
+    is_regular = descent.terrain is Terrain.BOWL and not unbounded
+    return Ending(
+        spot,
+        converged=not unbounded,
+        walls=frozenset(each.axis for each in blocked),
+        unbounded=unbounded,
+        inverse_hessian=_inverse_hessian(objective, descent) if is_regular else None,
+    )
+
+
+def _inverse_hessian(objective: Objective, descent: Descent) -> Floats:
+    """On the parameters' own scale. The gradient is 0, so only the coordinates' slopes count."""
+    assert descent.hessian is not None
+    x, axes = descent.spot.x, [each.axis for each in descent.free]
+    lengths = objective.slopes(x)[axes] * [each.step for each in descent.free]
+    inverse = np.linalg.inv(descent.hessian)
+    result = np.full((x.size, x.size), np.nan)
+    result[np.ix_(axes, axes)] = 0.5 * (inverse + inverse.T) * np.outer(lengths, lengths)
+    return result

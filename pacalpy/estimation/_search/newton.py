@@ -1,0 +1,168 @@
+"""Newton's method with damping, on finite differences.
+
+SciPy's gradient methods cannot cross an infinite value or stop on a wall, and give no Hessian. Its
+simplex needs several times as many evaluations, each of which may be a convolution.
+"""
+
+import math
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from pacalpy._base.typing import Floats
+from pacalpy.estimation._search import differences, walls
+from pacalpy.estimation._search.differences import Probe, Quadratic
+from pacalpy.estimation._search.objective import Objective, Spot
+
+_MOST_STEPS = 80
+_MOST_REFINED_STEPS = 15
+_MOST_ROUGHNESS = 3e-3
+_LONGEST_LOG_MOVE = 2.0
+_LONGEST_MOVE = 2000.0  # in probes' steps
+_WEAK = 1e-4  # an eigenvalue, over the probes' rise, that plain differences cannot be trusted for
+
+
+class Terrain(Enum):
+    BOWL = auto()  # a minimum, with a positive definite Hessian
+    FLAT = auto()  # smooth, but level in some direction, or nearly so
+    ROUGH = auto()  # a kink, a jump or a slanting wall
+
+
+class Descent(NamedTuple):
+    spot: Spot
+    terrain: Terrain
+    probes: list[Probe]
+    hessian: Floats | None = None  # over the probes that are not blocked
+
+    @property
+    def free(self) -> list[Probe]:
+        return [each for each in self.probes if not each.is_blocked]
+
+
+def survey(
+    objective: Objective, spot: Spot, steps: dict[int, float], fineness: float = 1.0
+) -> tuple[Spot, list[Probe]]:
+    """Probe each axis, moving onto any wall that the objective falls towards."""
+    for _ in range(len(steps) + 2):
+        start, probes = spot, []
+        for axis, step in steps.items():
+            rise = fineness * objective.rise(spot)
+            found = differences.calibrated(objective, spot, axis, step, rise)
+            if found.is_blocked and min(found.up, found.down) < math.inf:
+                spot, found = walls.settle(objective, spot, found)
+            steps[axis] = found.step
+            probes.append(found)
+        if spot is start:
+            return spot, probes
+    return spot, [differences.probe(objective, spot, *each) for each in steps.items()]
+
+
+def descend(objective: Objective, spot: Spot, axes: Sequence[int]) -> Descent:
+    """Go downhill for as long as a quadratic describes the objective."""
+    steps = {axis: differences.first_step(objective, spot.x, axis) for axis in axes}
+    fineness, refined_steps, is_stalled, is_polished = 1.0, 0, False, False
+    for count in range(1, _MOST_STEPS + 1):
+        spot, probes = survey(objective, spot, steps, fineness)
+        free = [each for each in probes if not each.is_blocked]
+        if not free:
+            return _stopped(objective, Descent(spot, Terrain.BOWL, probes, np.empty((0, 0))))
+        rise = fineness * objective.rise(spot)
+        model = differences.quadratic(objective, spot, free)
+        is_refined = _is_finite(model) and (
+            is_stalled or count % 10 == 0 or _gain(model, _WEAK * rise) < 0.01 * rise
+        )
+        if is_refined:
+            model = differences.refined(objective, spot, free, model, rise)
+        if not (_is_finite(model) and model.roughness < _MOST_ROUGHNESS):
+            if fineness < 1:
+                return Descent(spot, Terrain.ROUGH, probes)
+            fineness, steps = 1 / 64, {axis: step / 8 for axis, step in steps.items()}
+            is_stalled = True
+            continue
+
+        floor = max(1e-7 * rise, 10 * objective.noise(spot)) if is_refined else _WEAK * rise
+        gain = _gain(model, floor)
+        is_level = is_refined and gain < 1e-12 * objective.size
+        lower = None if is_level else _step_down(objective, spot, free, model, floor)
+        refined_steps += is_refined
+        if lower is None and is_refined:
+            if gain > 1e-8 * objective.size + objective.slack(spot):
+                return Descent(spot, Terrain.ROUGH, probes)
+            spot = _last_step(objective, spot, free, model, floor)
+            least = np.linalg.eigvalsh(model.hessian)[0]
+            # Off the floor of a level valley, the curvature along it is not yet 0.
+            if least > _WEAK * rise or is_polished:
+                terrain = Terrain.BOWL if least > 10 * floor else Terrain.FLAT
+                return _stopped(objective, Descent(spot, terrain, probes, model.hessian))
+            is_polished = True
+        spot, is_stalled = lower or spot, lower is None
+        if refined_steps >= _MOST_REFINED_STEPS or count == _MOST_STEPS:
+            return Descent(spot, Terrain.FLAT, probes, model.hessian)
+    return Descent(spot, Terrain.ROUGH, probes)
+
+
+def _is_finite(model: Quadratic) -> bool:
+    return bool(np.isfinite(model.hessian).all())
+
+
+def _stopped(objective: Objective, descent: Descent) -> Descent:
+    if walls.are_square(objective, descent.spot, descent.probes):
+        return descent
+    return Descent(descent.spot, Terrain.ROUGH, descent.probes)
+
+
+def _move(model: Quadratic, floor: float, damping: float = 0.0) -> Floats:
+    """Negative curvature counts as positive, so that the move is downhill."""
+    curvatures, directions = np.linalg.eigh(model.hessian)
+    stiffness = np.maximum(np.abs(curvatures), floor) + damping
+    move: Floats = -directions @ (model.gradient @ directions / stiffness)
+    return move
+
+
+def _gain(model: Quadratic, floor: float) -> float:
+    return -0.5 * float(model.gradient @ _move(model, floor))
+
+
+def _take(objective: Objective, spot: Spot, free: Sequence[Probe], move: Floats) -> Spot | None:
+    """None if the move is too long to try. It stops short of a closed end, which may be a trap."""
+    axes = [each.axis for each in free]
+    steps = move * [each.step for each in free]
+    longest_log = np.abs(steps[objective.is_logarithmic[axes]]).max(initial=0.0)
+    if longest_log > _LONGEST_LOG_MOVE or np.abs(move).max() > _LONGEST_MOVE:
+        return None
+    x = objective.moved(spot.x, axes, steps)
+    x = np.where(x < objective.low, 0.9 * objective.low + 0.1 * spot.x, x)
+    return objective.at(np.where(x > objective.high, 0.9 * objective.high + 0.1 * spot.x, x))
+
+
+def _step_down(
+    objective: Objective, spot: Spot, free: Sequence[Probe], model: Quadratic, floor: float
+) -> Spot | None:
+    """Levenberg's damping until the objective falls, or doubling while it falls faster."""
+    damping, least = 0.0, max(np.abs(np.linalg.eigvalsh(model.hessian)).min(), floor)
+    for _ in range(60):
+        move = _move(model, floor, damping)
+        promised = -0.5 * float(model.gradient @ move)
+        if promised < objective.noise(spot):
+            break
+        trial = _take(objective, spot, free, move)
+        if trial and spot.f - trial.f > 0.05 * promised:
+            while damping == 0 and spot.f - trial.f > 1.15 * promised:
+                move, promised = 2 * move, spot.f - trial.f
+                further = _take(objective, spot, free, move)
+                if further is None or further.f >= trial.f:
+                    break
+                trial = further
+            return trial
+        damping = max(3 * damping, least)
+    return None
+
+
+def _last_step(
+    objective: Objective, spot: Spot, free: Sequence[Probe], model: Quadratic, floor: float
+) -> Spot:
+    """Its gain is lost in rounding, but it still brings digits of the parameters."""
+    trial = _take(objective, spot, free, _move(model, floor))
+    return trial if trial and trial.f <= spot.f + objective.slack(spot) else spot

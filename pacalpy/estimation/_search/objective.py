@@ -1,0 +1,162 @@
+"""What a search minimises, and the coordinates in which it moves."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol, Self, TypeVar
+
+import numpy as np
+
+from pacalpy._base.checks import Domain
+from pacalpy._base.typing import Floats
+from pacalpy._variables.distr import Distr
+from pacalpy.measures._criteria import Criterion
+
+Answer = TypeVar("Answer")
+
+
+class Model(Protocol):
+    """Some laws that depend on one list of parameters."""
+
+    @property
+    def observed(self) -> Sequence[Distr]: ...
+    def with_parameters(self, values: Sequence[float]) -> Self: ...
+
+
+@dataclass(frozen=True)
+class Problem:
+    model: Model
+    criteria: Sequence[Criterion]  # one for each of the model's laws
+    domains: Sequence[Domain]
+    codes: str
+    penalty: Callable[[Floats], float] | None = None
+    constraints: Sequence[Callable[[Floats], float]] = ()
+
+
+class Spot(NamedTuple):
+    """All the parameters, and the objective there. It is inf wherever they are not allowed."""
+
+    x: Floats
+    f: float
+
+
+@dataclass(frozen=True)
+class Ending:
+    """Where a search stopped, and why. Parameters are named by their indices, or axes."""
+
+    spot: Spot
+    converged: bool
+    walls: frozenset[int] = frozenset()  # on a bound of their own, or on one that the data set
+    limits: frozenset[int] = frozenset()  # on their way to a value that they cannot take
+    unbounded: bool = False  # whether the objective falls without end at a wall
+    undetermined: bool = False  # whether other values would do just as well
+    constrained: bool = False  # whether a constraint is active
+    # The inverse of the Hessian, with nan for the parameters that it leaves out.
+    inverse_hessian: Floats | None = field(default=None, repr=False)
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        """The lower, the better. A pole of the likelihood is no estimate, however high it is."""
+        return self.unbounded, self.spot.f
+
+
+class Objective:
+    """The objective of one search.
+
+    A step from a point is taken in log(distance) from an open end of a parameter's domain, in the
+    logit if both ends are open, and else in the parameter itself. So an open end is never crossed.
+    A closed end is a wall, as is any other place beyond which the objective is infinite.
+    """
+
+    def __init__(self, problem: Problem, obeys_constraints: bool = False) -> None:
+        self.problem, self._obeys_constraints = problem, obeys_constraints
+        self._latest = problem.model
+        self.size = sum(criterion.size for criterion in problem.criteria)
+        observations = sum(criterion.observations for criterion in problem.criteria)
+        # A probe goes about 0.005 widths, but less in a large sample, whose walls are nearer.
+        self._rise = self.size * (1e-5 * min(1.0, 300 / observations) + 1e-7)
+        self.low = np.array([domain.low for domain in problem.domains], dtype=float)
+        self.high = np.array([domain.high for domain in problem.domains], dtype=float)
+        self._open_low = np.array([not d.includes_low for d in problem.domains], dtype=bool)
+        self._open_high = np.array([not d.includes_high for d in problem.domains], dtype=bool)
+        self._open_low &= np.isfinite(self.low)
+        self._open_high &= np.isfinite(self.high)
+        self.is_logarithmic = self._open_low | self._open_high
+
+    def rise(self, spot: Spot) -> float:
+        """The second difference that finite differences should aim at."""
+        return self._rise + 1e-9 * abs(spot.f)
+
+    def noise(self, spot: Spot) -> float:
+        """Differences of the objective below this may be rounding."""
+        return 2e-14 * self.size + 1e-15 * abs(spot.f)
+
+    def slack(self, spot: Spot) -> float:
+        """A difference of the objective that is too small to act on."""
+        return 1e3 * self.noise(spot)
+
+    def ask(self, x: Floats, question: Callable[[Sequence[Distr]], Answer]) -> Answer | None:
+        """The answer for the laws at x, or None if they cannot be built or computed."""
+        try:
+            # From the latest model, so that the parts which stay the same are not fitted again.
+            self._latest = self._latest.with_parameters(x.tolist())
+            return question(self._latest.observed)
+        except (ValueError, ArithmeticError):
+            return None
+
+    def at(self, x: Floats) -> Spot:
+        def total(laws: Sequence[Distr]) -> float:
+            if self._obeys_constraints and not (self.margins(x) >= 0).all():
+                return math.inf
+            pairs = zip(self.problem.criteria, laws, strict=True)
+            penalty = self.problem.penalty(x.copy()) if self.problem.penalty else 0.0
+            return float(sum(criterion.score(law) for criterion, law in pairs) + penalty)
+
+        f = self.ask(x, total)
+        return Spot(x, f if f is not None and math.isfinite(f) else math.inf)
+
+    def margins(self, x: Floats) -> Floats:
+        """The values of the constraints, none of which may be negative."""
+        try:
+            return np.hstack([np.empty(0), *(g(x.copy()) for g in self.problem.constraints)])
+        except (ValueError, ArithmeticError):
+            return np.full(len(self.problem.constraints), np.nan)
+
+    def moved(self, x: Floats, axes: Sequence[int], steps: Floats | Sequence[float]) -> Floats:
+        result = x.copy()
+        for axis, step in zip(axes, steps, strict=True):
+            if step == 0:
+                continue
+            below, above = x[axis] - self.low[axis], self.high[axis] - x[axis]
+            if self._open_low[axis] and self._open_high[axis]:
+                share = 1 / (1 + above / below * np.exp(-step))
+                result[axis] = self.low[axis] + (below + above) * share
+            elif self._open_low[axis]:
+                result[axis] = self.low[axis] + below * np.exp(step)
+            elif self._open_high[axis]:
+                result[axis] = self.high[axis] - above * np.exp(-step)
+            else:
+                result[axis] += step
+        return result
+
+    def stepped(self, spot: Spot, axes: Sequence[int], steps: Floats | Sequence[float]) -> Spot:
+        return self.at(self.moved(spot.x, axes, steps))
+
+    def along(self, spot: Spot, axis: int, step: float) -> Spot:
+        return self.stepped(spot, [axis], [step])
+
+    def slopes(self, x: Floats) -> Floats:
+        """The derivative of each parameter with respect to its coordinate."""
+        below = np.where(self._open_low, x - self.low, 1.0)
+        above = np.where(self._open_high, self.high - x, 1.0)
+        return below * above / np.where(self._open_low & self._open_high, below + above, 1.0)
+
+
+def replaced(x: Floats, axis: int, value: float) -> Floats:
+    result = x.copy()
+    result[axis] = value
+    return result
+
+
+def without(axes: Sequence[int], *unwanted: int) -> list[int]:
+    return [axis for axis in axes if axis not in unwanted]

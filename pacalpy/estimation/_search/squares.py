@@ -1,0 +1,140 @@
+"""Least squares, which finds the parameters to full precision however small the sum is."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from scipy import optimize
+
+from pacalpy._base.typing import Floats
+from pacalpy._variables.distr import Distr
+from pacalpy.estimation._search.differences import first_step, power_of_two
+from pacalpy.estimation._search.objective import Objective, Spot
+from pacalpy.measures._criteria import SumOfSquares
+
+# Pure numbers, of the order of 1 for a law that is wrong by its own width.
+Misses: TypeAlias = Callable[[Sequence[Distr]], Floats]
+
+_STEP = 2.0**-17  # for derivatives, in units; about the cube root of the rounding error
+
+
+class Residuals:
+    """Misses as a function of a step u from a point, in units that change them by about 1."""
+
+    def __init__(self, objective: Objective, misses: Misses, x: Floats, axes: Sequence[int]):
+        self._objective, self._misses, self._x, self._axes = objective, misses, x, axes
+        at_start = objective.ask(x, misses)
+        self.at_start = np.array([np.inf]) if at_start is None else at_start
+        self.are_finite = bool(np.isfinite(self.at_start).all())
+        self._units = np.array([self._unit(axis) for axis in axes if self.are_finite])
+
+    def _at(self, x: Floats) -> Floats:
+        misses = self._objective.ask(x, self._misses)
+        is_known = misses is not None and np.isfinite(misses).all()
+        return misses if misses is not None and is_known else np.full(self.at_start.size, np.inf)
+
+    def _unit(self, axis: int) -> float:
+        if self._objective.is_logarithmic[axis]:
+            return 1.0
+        first = step = first_step(self._objective, self._x, axis)
+        for _ in range(10):
+            sides = (self._objective.moved(self._x, [axis], [s]) for s in (step, -step))
+            changes = (np.abs(self._at(x) - self.at_start).max() for x in sides)
+            change = next((each for each in changes if each < math.inf), math.inf)
+            if 1e-4 < change < 0.1:
+                return power_of_two(step / change)
+            step *= min(max(0.003 / (change or 1e-300), 1e-3), 1e3)
+        return 256 * first
+
+    def point(self, u: Floats) -> Floats:
+        return self._objective.moved(self._x, self._axes, u * self._units)
+
+    def __call__(self, u: Floats) -> Floats:
+        return self._at(self.point(u))
+
+    def jacobian(self, u: Floats) -> Floats:
+        """By central differences, or by one-sided ones beside a wall."""
+        columns = []
+        for step in _STEP * np.eye(u.size):
+            up, down = self(u + step), self(u - step)
+            column = 0.5 * (up - down)
+            if not np.isfinite(column).all():
+                column = up - self(u) if np.isfinite(up).all() else self(u) - down
+            columns.append(np.nan_to_num(column, posinf=0.0, neginf=0.0) / _STEP)
+        return np.transpose(columns)
+
+
+def least_squares(
+    objective: Objective,
+    misses: Misses,
+    x: Floats,
+    axes: Sequence[int],
+    tolerance: float,
+    weights: Floats | float = 1.0,
+) -> Floats:
+    """Trust-region steps from x, begun again with fresh units for as long as they go far."""
+    for _ in range(5):
+        residuals = Residuals(objective, misses, x, axes)
+        if not (residuals.are_finite and residuals.at_start.any()):
+            break
+        u = _trust_region(residuals, len(axes), tolerance, weights)
+        x = residuals.point(u)
+        if np.abs(u).max() < 3:
+            break
+    return x
+
+
+def _trust_region(
+    residuals: Residuals, size: int, tolerance: float, weights: Floats | float
+) -> Floats:
+    weights = weights / np.abs(weights * residuals.at_start).max()
+    found = optimize.least_squares(
+        lambda u: weights * residuals(u),
+        np.zeros(size),
+        lambda u: np.reshape(weights, (-1, 1)) * residuals.jacobian(u),
+        ftol=tolerance,
+        xtol=tolerance,
+        gtol=None,
+        max_nfev=40,
+    )
+    return np.asarray(found.x)
+
+
+def solve_squares(objective: Objective, spot: Spot, axes: Sequence[int]) -> tuple[Spot, bool]:
+    """If the objective is a sum of squares, a lower point, and whether it is surely a minimum."""
+    problem = objective.problem
+    criteria = [each for each in problem.criteria if isinstance(each, SumOfSquares)]
+    if not criteria or problem.penalty:
+        return spot, False
+    targets = np.concatenate([each.targets for each in criteria])
+    scales = np.concatenate([each.scales for each in criteria])
+
+    def misses(laws: Sequence[Distr]) -> Floats:
+        predictions = [each.predictions(law) for each, law in zip(criteria, laws, strict=True)]
+        return (np.concatenate(predictions) - targets) / scales
+
+    weights = scales / scales.max()
+    found = objective.at(least_squares(objective, misses, spot.x, axes, 1e-14, weights))
+    spot = found if found.f < spot.f else spot
+
+    # Weights as unequal as those of moments make a valley too narrow for a method that must fall
+    # at each step. Gauss and Newton's plain iteration need not, and its step shows convergence.
+    x = spot.x
+    for _ in range(20):
+        residuals = Residuals(objective, misses, x, axes)
+        if not residuals.are_finite:
+            break
+        jacobian = residuals.jacobian(np.zeros(len(axes)))
+        u = np.linalg.lstsq(weights[:, None] * jacobian, -weights * residuals.at_start, 1e-15)[0]
+        is_exact = (np.abs(residuals.at_start) * scales <= 1e-12 * np.abs(targets)).all()
+        is_determined = np.linalg.matrix_rank(jacobian, rtol=1e-7) == len(axes)
+        is_met = np.abs(residuals.at_start).max() < 1e-11
+        if is_exact or (np.abs(u).max() < 1e-8 and (is_determined or is_met)):
+            end = objective.at(x if is_exact else residuals.point(u))
+            is_lowest = end.f <= spot.f * (1 + 1e-9) + 1e-24 * float(targets @ targets + scales @ scales)
+            return (end, True) if is_lowest else (spot, False)
+        if not 1e-8 <= np.abs(u).max() < 3:
+            break
+        x = residuals.point(u)
+    return spot, False
