@@ -77,6 +77,8 @@ from pacalpy._variables.mixtures import MixDistr
 
 if _typing.TYPE_CHECKING:
     from pacalpy import cupid as cupid
+    from pacalpy import estimation as estimation
+    from pacalpy import measures as measures
     from pacalpy._dependent.archimedean import ClaytonCopula, FrankCopula, GumbelCopula
     from pacalpy._dependent.budgets import budget
     from pacalpy._dependent.copulas import PiCopula
@@ -95,8 +97,6 @@ if _typing.TYPE_CHECKING:
         SegmentWithPole,
     )
     from pacalpy._legacy.classes import PDistr
-    from pacalpy import estimation as estimation
-    from pacalpy import measures as measures
     from pacalpy._legacy.display import show
     from pacalpy._legacy.estimator import LoglikelihoodEstimator
     from pacalpy._legacy.settings import params

@@ -83,20 +83,8 @@ class Distr(
         values : sequence or mapping
             All the parameters in the order of `parameters`, or {index: value} counted from 0.
         """
-        old = self.parameters()
-        if isinstance(values, Mapping):
-            unknown = [index for index in values if index not in range(len(old))]
-            if unknown:
-                raise ValueError(
-                    f"with_parameters: there is no parameter {unknown[0]!r}. "
-                    f"{self!r:.80} has {len(old)}, counted from 0."
-                )
-            values = [values.get(index, value) for index, value in enumerate(old)]
-        if len(values) != len(old):
-            raise ValueError(
-                f"with_parameters: {self!r:.80} has {len(old)} parameters, got {len(values)}."
-            )
-        return cast(Distr, parameters.with_parameters(self, list(values)))
+        complete = parameters.all_values(self, self.parameters(), values)
+        return cast(Distr, parameters.with_parameters(self, complete))
 
     def __add__(self, other: Operand) -> "Distr":
         return _operator("add", self, other)

@@ -1,6 +1,6 @@
 """The numbers in an expression, from left to right, and the expression with other numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from pacalpy._base.checks import require_whole
 from pacalpy._variables.graph import post_order
@@ -40,6 +40,25 @@ def chosen_parameter(owner: str, root: Node, index: object) -> tuple[int, Argume
             f"{root!r:.80} has {len(listed)}, counted from 0."
         )
     return place, listed[place]
+
+
+def all_values(
+    owner: object, old: Sequence[float], values: Sequence[float] | Mapping[int, float]
+) -> list[float]:
+    """The whole list of new parameters, from a whole list or from {index: value}."""
+    if isinstance(values, Mapping):
+        unknown = [index for index in values if index not in range(len(old))]
+        if unknown:
+            raise ValueError(
+                f"with_parameters: there is no parameter {unknown[0]!r}. "
+                f"{owner!r:.80} has {len(old)}, counted from 0."
+            )
+        values = [values.get(index, value) for index, value in enumerate(old)]
+    if len(values) != len(old):
+        raise ValueError(
+            f"with_parameters: {owner!r:.80} has {len(old)} parameters, got {len(values)}."
+        )
+    return list(values)
 
 
 def with_parameters(root: Node, values: Sequence[float]) -> Node:

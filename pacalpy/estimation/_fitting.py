@@ -48,7 +48,9 @@ def fit(
 ) -> FitResult[Fitted]:
     """`shown` gives the result's `distr`, and `conditions` are a penalty and constraints."""
     domains = [each.domain for each in parameters]
-    problem = Problem(model, criteria, domains, checked_codes(owner, codes, parameters), **conditions)
+    problem = Problem(
+        model, criteria, domains, checked_codes(owner, codes, parameters), **conditions
+    )
     rows = checked_starts(owner, starts, parameters)
     for i, row in enumerate(rows):
         try:
@@ -83,7 +85,12 @@ def _result(
     penalty = float(problem.penalty(x.copy())) if problem.penalty else 0.0
     cov = np.full((x.size, x.size), np.nan)
     factors = {each.covariance_factor for each in criteria}
-    if ending.inverse_hessian is not None and ending.converged and not penalty and len(factors) == 1:
+    if (
+        ending.inverse_hessian is not None
+        and ending.converged
+        and not penalty
+        and len(factors) == 1
+    ):
         cov = factors.pop() * ending.inverse_hessian
     is_whole = [c == "i" or d.whole for c, d in zip(problem.codes, problem.domains, strict=True)]
     return FitResult(

@@ -15,7 +15,12 @@ from pacalpy._variables.parameters import all_values
 from pacalpy.estimation._fitting import fit
 from pacalpy.estimation._parameters import Parameter, parameters_of
 from pacalpy.estimation._result import FitResult
-from pacalpy.measures._arguments import require_choice, require_distr, require_list, require_same_length
+from pacalpy.measures._arguments import (
+    require_choice,
+    require_distr,
+    require_list,
+    require_same_length,
+)
 from pacalpy.measures._criteria import Likelihood
 
 Laws: TypeAlias = Distr | Sequence[Distr]

@@ -27,7 +27,9 @@ def parameters_of(distr: Distr) -> list[Parameter]:
         name, value, domain, code = node._arguments[index]
         assert domain is not None
         name = name if name.isidentifier() or "[" in name else "constant"
-        found.append(Parameter(name if node.sym is None else f"{node.sym}.{name}", value, domain, code))
+        found.append(
+            Parameter(name if node.sym is None else f"{node.sym}.{name}", value, domain, code)
+        )
     return found
 
 

@@ -122,8 +122,17 @@ class FitResult(Generic[Fitted_co]):
         columns = self.names, self.params, self.codes, self.stderr, self.confidence_intervals()
         for name, value, code, error, (low, high) in zip(*columns, strict=True):
             note = "at a bound" if name in self.at_bound else _NOTES[code]
-            spread = [f"{error:.3g}", f"{low:.{_digits(low, error)}g} to {high:.{_digits(high, error)}g}"]
-            rows.append([name, f"{value:.{max(6, _digits(value, error))}g}", *([note, ""] if math.isnan(error) else spread)])
+            spread = [
+                f"{error:.3g}",
+                f"{low:.{_digits(low, error)}g} to {high:.{_digits(high, error)}g}",
+            ]
+            rows.append(
+                [
+                    name,
+                    f"{value:.{max(6, _digits(value, error))}g}",
+                    *([note, ""] if math.isnan(error) else spread),
+                ]
+            )
         if np.isnan(self.stderr).all():
             rows[0][2:] = "", ""
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

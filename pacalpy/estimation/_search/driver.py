@@ -28,8 +28,10 @@ def search(problem: Problem, start: Floats) -> Ending:
 
 def _search(objective: Objective, start: Floats) -> Ending:
     codes = objective.problem.codes
-    reals, integers = ([i for i in np.flatnonzero(np.isfinite(start)).tolist() if codes[i] == code]
-                       for code in "ri")
+    reals, integers = (
+        [i for i in np.flatnonzero(np.isfinite(start)).tolist() if codes[i] == code]
+        for code in "ri"
+    )
     relaxable = [axis for axis in integers if _takes_fractions(objective, start, axis)]
     lattice = Lattice(objective, _Reals(objective), reals)
     return lattice.best(start, relaxable, without(integers, *relaxable))

@@ -33,8 +33,12 @@ class Lattice:
         if not relaxable:
             return self._relaxed(x, relaxable, strict)
         relaxed = self._relaxed(x, relaxable, strict)
-        return self._scan(relaxed, strict[0], lambda y: self.best(y, relaxable, strict[1:]),
-                          lambda y: self._relaxed(y, relaxable, strict[1:]))
+        return self._scan(
+            relaxed,
+            strict[0],
+            lambda y: self.best(y, relaxable, strict[1:]),
+            lambda y: self._relaxed(y, relaxable, strict[1:]),
+        )
 
     def _below(self, relaxed: Ending, axes: Sequence[int]) -> Ending:
         """The best point at which these axes are whole, from the minimum at which they are not."""
@@ -63,7 +67,10 @@ class Lattice:
         for distance in range(_LONGEST_SCAN if relaxed.converged else 1):
             for side, x in list(fronts.items()):
                 spot = bound(replaced(x, axis, floor + (side > 0) + side * distance)).spot
-                if spot.f + self._objective.noise(relaxed.spot) >= best.spot.f or spot.f == math.inf:
+                if (
+                    spot.f + self._objective.noise(relaxed.spot) >= best.spot.f
+                    or spot.f == math.inf
+                ):
                     del fronts[side]
                 else:
                     fronts[side] = spot.x

@@ -132,7 +132,9 @@ def solve_squares(objective: Objective, spot: Spot, axes: Sequence[int]) -> tupl
         is_met = np.abs(residuals.at_start).max() < 1e-11
         if is_exact or (np.abs(u).max() < 1e-8 and (is_determined or is_met)):
             end = objective.at(x if is_exact else residuals.point(u))
-            is_lowest = end.f <= spot.f * (1 + 1e-9) + 1e-24 * float(targets @ targets + scales @ scales)
+            is_lowest = end.f <= spot.f * (1 + 1e-9) + 1e-24 * float(
+                targets @ targets + scales @ scales
+            )
             return (end, True) if is_lowest else (spot, False)
         if not 1e-8 <= np.abs(u).max() < 3:
             break
