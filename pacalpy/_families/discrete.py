@@ -92,7 +92,8 @@ class ConstDistr(DiscreteDistr):
         self.c: float = self._parameter("c", c)
         self.p = require(self._title(), "p", p, _MASS)
         if self.p != 1:
-            require_total(self._title(), "p", self._setting("p", self.p), normalize=False)
+            advice = "Leave p out for a mass of 1."
+            require_total(self._title(), "p", self._setting("p", self.p), False, advice)
 
     def _atoms(self, depth: float) -> Atoms | None:
         return atom_at(self.c, self.p)

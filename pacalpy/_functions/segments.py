@@ -200,7 +200,7 @@ class Given(Form):
         for end, side in ((self.low, 1), (self.high, -1)):
             if end == 0 or math.isinf(end):
                 continue
-            steps = math.ulp(end) * 2.0 ** np.arange(2, 53)
+            steps: Floats = np.ldexp(math.ulp(end), np.arange(2, 53))
             steps = steps[steps <= 0.5 * (self.high - self.low)]
             values = function(end + side * steps)
             if steps.size < 25 or not (abs(values[:17:8]) > 1.02 * abs(values[8:25:8])).all():
