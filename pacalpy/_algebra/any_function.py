@@ -20,6 +20,7 @@ from pacalpy._piecewise.cells import Cell, Function, cover, limit_along
 from pacalpy._piecewise.combination import Term, superpose
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature, thinned
+from pacalpy._piecewise.inversion import simplest
 from pacalpy._piecewise.layout import lay_out
 from pacalpy._piecewise.support import Interval, Support
 
@@ -118,7 +119,7 @@ class _Mapping:
 
     def _settled(self, value: float, tolerance: float) -> float:
         """The value, or one met before that only rounding tells from it."""
-        self._values.append(value)
+        self._values.append(simplest(value, min(tolerance, 1e-13 * abs(value))))
         return next((v for v in self._values if abs(v - value) <= tolerance), value)
 
     def _at_anchor(self, root: Cell) -> float:

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._algebra.atoms import Atoms, gathered, pooled
-from pacalpy._algebra.conditionals import Conditional
+from pacalpy._algebra.conditionals import Conditional, Counts
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.moving_breaks import fit_with_moving_breaks
 from pacalpy._base.errors import LimitError
+from pacalpy._base.limits import MOST_ATOMS, require_at_most
 from pacalpy._base.typing import Floats, Indices
-from pacalpy._piecewise.accuracy import Error
+from pacalpy._piecewise.accuracy import NO_ERROR, Error
 from pacalpy._piecewise.averages import Averager
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature
@@ -32,6 +33,8 @@ class _Attempt(NamedTuple):
 _ATTEMPTS = _Attempt(math.inf, 1.5e5), _Attempt(100.0, 2e5), _Attempt(36.0, 5e5)
 _PROBES = (1e-4, 0.25, 0.5)
 _MOST_PROBES = 40
+_SPARE_DEPTH = 5.0
+_BATCH = 4000  # atoms at a time
 
 
 class _TooCostly(Exception):
@@ -49,6 +52,17 @@ def compound(
     return _Compound(given, mixing, min(depth, last.depth), last).law(error)
 
 
+def _cut_tail(atoms: Atoms) -> Error:
+    """The share of the variance that may lie past the last atom, which is more than that of mass."""
+    if atoms.limits[1] <= atoms.points[-1] or len(atoms) < 2:
+        return NO_ERROR
+    first, median, third = atoms.points[np.searchsorted(atoms.sums(False)[1:-1], [0.25, 0.5, 0.75])]
+    step = atoms.points[-1] - atoms.points[-2]
+    reach = atoms.points[-1] - median
+    share = atoms.masses[-1] * reach / step * (reach / max(third - first, step)) ** 2
+    return Error(0.0, min(float(share), 1.0), "a heavy tail was cut off, which moments feel most")
+
+
 class _Compound:
     def __init__(
         self,
@@ -58,7 +72,7 @@ class _Compound:
         attempt: _Attempt,
     ) -> None:
         self.given, self.mixing, self.depth, self.attempt = given, mixing, depth, attempt
-        self.averager = Averager(mixing, depth)
+        self.averager = Averager(mixing, depth, at_doubles=True)
         self.known: dict[float, Conditional] = {}
         self.at_nodes: dict[Span, list[Conditional]] = {}
         self.spent = 0.0
@@ -95,7 +109,12 @@ class _Compound:
             cost = 20 * len(self.averager.spans) * probes[0].cost
             self.spend(2 * cost)
             self.spent -= 2 * cost
-        atoms = self._atoms() if any(probe.atoms for probe in probes) else None
+        atoms = None
+        if counts := [probe.counts for probe in probes if probe.counts]:
+            atoms = self._counted(counts)
+        elif any(probe.atoms for probe in probes):
+            atoms = self._listed()
+        error = error.then(_cut_tail(atoms)) if atoms else error
         continuous = [probe for probe in probes if probe.support]
         density = self._density(continuous) if continuous else None
         for probe in probes:
@@ -104,20 +123,40 @@ class _Compound:
         error = error.then(worst._replace(relative=0.0)).then(self.averager.error)
         return law_of(atoms, density, self.depth, 1.0, error)
 
-    def _atoms(self) -> Atoms | None:
+    def _log_masses(self, points: Floats) -> Floats:
+        def batch(some: Floats) -> Floats:
+            def masses(span: Span, wanted: Indices) -> Floats:
+                laws = self.laws_on(span, wanted.size)
+                return np.stack([law.log_masses(some[wanted]) for law in laws], axis=1)
+
+            return self.averager.log_means(masses, some.size)
+
+        logs = np.concatenate(
+            [batch(part) for part in np.array_split(points, 1 + points.size // _BATCH)]
+        )
+        return np.where(logs > -self.depth - _SPARE_DEPTH, logs, -np.inf)
+
+    def _counted(self, probes: list[Counts]) -> Atoms | None:
+        """All the whole numbers between those at which a first, sparse look finds next to nothing."""
+        low, high = min(p.limits[0] for p in probes), max(p.limits[1] for p in probes)
+        centres, steps = [probe.centre for probe in probes], 1.5 ** np.arange(50)
+        ladder = np.concatenate([min(centres) - steps, centres, max(centres) + steps])
+        ladder = np.unique(np.rint(ladder).clip(low, high))
+        seen = np.flatnonzero(self._log_masses(ladder) > -np.inf)
+        first, last = ladder[max(seen[0] - 1, 0)], ladder[min(seen[-1] + 1, ladder.size - 1)]
+        most = MOST_ATOMS // (10 if self.attempt is _ATTEMPTS[-1] else 200)
+        require_at_most(most, last - first, "atoms", "Cut off the tail of M with TruncatedP.")
+        points = np.arange(first, last + 1)
+        logs = self._log_masses(points)
+        return gathered(points, np.exp(logs), None, logs, (low, high))
+
+    def _listed(self) -> Atoms | None:
         self._refuse_moving_atoms()
         spans = sorted(self.averager.spans, key=lambda span: span.log_mass)  # the costliest first
         places = pooled([law.atoms for span in spans for law in self.laws_on(span)])
         assert places is not None
-        points = places.points
-
-        def masses(span: Span, wanted: Indices) -> Floats:
-            laws = self.laws_on(span, wanted.size)
-            return np.stack([law.log_masses(points[wanted]) for law in laws], axis=1)
-
-        logs = self.averager.log_means(masses, points.size)
-        logs[logs < -self.depth - 15] = -np.inf
-        return gathered(points, np.exp(logs), places.slack, logs, places.limits)
+        logs = self._log_masses(places.points)
+        return gathered(places.points, np.exp(logs), places.slack, logs, places.limits)
 
     def _refuse_moving_atoms(self) -> None:
         first, second = (self.at(self.quantile(share)) for share in (0.4, 0.4001))

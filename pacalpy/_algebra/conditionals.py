@@ -1,9 +1,10 @@
 """A law at one value of a random parameter, with no more than a mixture of such laws reads."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,16 @@ from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import EPSILON, NO_ERROR, Error
 from pacalpy._piecewise.features import Feature
 from pacalpy._piecewise.fitting import LevelFunction
+from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import Support
+
+
+class Counts(NamedTuple):
+    """A law on the whole numbers, as a formula."""
+
+    log_masses: Callable[[Floats], Floats]
+    limits: tuple[float, float]
+    centre: float
 
 
 @dataclass(eq=False)
@@ -28,6 +38,7 @@ class Conditional:
     noise: float = 0.0
     atoms: Atoms | None = None
     error: Error = NO_ERROR
+    counts: Counts | None = None  # in place of a list of atoms
 
     @cached_property
     def breaks(self) -> list[Point]:
@@ -41,6 +52,8 @@ class Conditional:
         )
 
     def log_masses(self, points: Floats) -> Floats:
+        if self.counts:
+            return self.counts.log_masses(points)
         if self.atoms is None:
             return np.full(points.shape, -np.inf)
         through = self.atoms.count_through(points)
@@ -48,13 +61,15 @@ class Conditional:
         return np.where(is_hit, self.atoms.log_masses[through - 1], -np.inf)
 
 
+def no_density(at: Positions) -> Floats:
+    return np.full(at.size.shape, -np.inf)
+
+
 def conditional_of(law: Law, cost: float) -> Conditional:
     cost += len(law.atoms) / 50 if law.atoms else 0.0
     density = law.density
     if density is None:
-        return Conditional(
-            lambda at: np.full(at.size.shape, -np.inf), (), (), cost, 0.0, law.atoms, law.error
-        )
+        return Conditional(no_density, (), (), cost, 0.0, law.atoms, law.error)
     cost += 3 * density.curve.panel_count
     support, features, noise = density.support, density.features, density.roughness
     return Conditional(density.levels, support, features, cost, noise, law.atoms, law.error)

@@ -13,23 +13,23 @@ from functools import cache
 import numpy as np
 
 from pacalpy._algebra.conditionals import Conditional
-from pacalpy._base.typing import Floats, Indices
+from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._piecewise.averages import (
     Averager,
     Estimates,
     doubts_of,
-    rough_estimates,
     smooth_estimates,
 )
 from pacalpy._piecewise.cells import derivative_matrix
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature, thinned
 from pacalpy._piecewise.fitting import fit_levels
+from pacalpy._piecewise.inversion import simplest
 from pacalpy._piecewise.layout import lay_out
 from pacalpy._piecewise.positions import Positions
-from pacalpy._piecewise.spans import NODES, Span, basis_at, log_sums, selected, series_of
+from pacalpy._piecewise.spans import NODES, Span, basis_at, log_sums, selected
 from pacalpy._piecewise.support import Support
 
 _NOISE = 1e-13  # a break is interpolated to rounding, which counts for more next to it
@@ -57,7 +57,7 @@ def fit_with_moving_breaks(
         def estimate(span: Span, wanted: Indices) -> Estimates:
             return _estimates(span, laws_on, selected(at, wanted), -averager.depth - 60)
 
-        return averager.log_totals(estimate, at.size.size)
+        return averager.log_totals(estimate, at.size.size, EPSILON * np.abs(at.high) / at.size)
 
     def levels(at: Positions) -> Floats:
         # Within rounding of an anchor, the density goes on as the power that it is just outside.
@@ -80,7 +80,7 @@ def fit_with_moving_breaks(
 
 def _tidy(x: float) -> float:
     """A break at an end of the mixing density was found a rounding inside that end."""
-    return x if abs(x) > 1e-90 else 0.0
+    return simplest(x, max(4 * EPSILON * abs(x), 1e-90)) if math.isfinite(x) else x
 
 
 def _powers(
@@ -113,44 +113,51 @@ def _estimates(
     if is_steady and not places[0]:
         return estimates
     if is_steady:
-        nodes = np.array(places).T
-        series = series_of(nodes)
+        # Each break is measured from where it is in the middle, and so is each x.
+        origins = laws[NODES // 2].breaks
+        nodes = np.array(
+            [[(a - b).high for a, b in zip(law.breaks, origins, strict=True)] for law in laws]
+        ).T
+        offsets = np.stack([at.minus(origin) for origin in origins], axis=1)
+        series = span.series_of(nodes)
         tracks = series @ basis_at(_GRID).T
-        rounding = 8 * EPSILON * np.abs(nodes).max(axis=1)
+        rounding = 8 * EPSILON * np.abs(places).max(axis=0)
         is_steady = (np.abs(series[:, -2:]).max(axis=1) <= rounding).all()
         moves = np.ptp(nodes, axis=1) > 0
         steps = np.diff(tracks, axis=1) * np.sign(tracks[:, -1:] - tracks[:, :1])
         is_steady &= (steps >= -rounding[:, None]).all()
     if not is_steady:  # a break appears, turns back or races off, so the span has to be halved
-        return rough_estimates(span, logs)._replace(errors=_bound(span, logs, laws, at))
+        estimates.errors[_may_pass_unseen(places, x)] = span.log_mass + 5
+        return estimates
 
     ends = np.sort(tracks[:, [0, -1]], axis=1)
-    crossed = (ends[:, 0] <= x[:, None]) & (x[:, None] <= ends[:, 1]) & moves
+    crossed = (ends[:, 0] <= offsets) & (offsets <= ends[:, 1]) & moves
     rows = np.flatnonzero(crossed.any(axis=1) | (estimates.errors > estimates.values - 32))
     rows = rows[np.isfinite(x[rows]) & (crossed[rows].sum(axis=1) <= _MOST_CROSSINGS)]
     if rows.size and moves.any():
-        cuts = np.where(crossed[rows], _crossings(series, tracks, x[rows]), 1.0)
+        cuts = np.where(crossed[rows], _crossings(series, tracks, offsets[rows]), 1.0)
         cuts = np.sort(cuts, axis=1)[:, : crossed[rows].sum(axis=1).max()]
         laws_on(span, rows.size * (1 + cuts.shape[1]) * _rule()[0].size)
-        found = _along_tracks(span, laws, nodes, selected(at, rows), cuts)
+        found = _along_tracks(span, laws, series, selected(at, rows), cuts)
         for column, values in zip(estimates, found, strict=True):
             column[rows] = values
     return estimates
 
 
-def _bound(span: Span, logs: Floats, laws: Sequence[Conditional], at: Positions) -> Floats:
-    """What a span may hold, allowing that a support reaches x between its last node and its end."""
-    first, last = laws[0].breaks, laws[-1].breaks
-    moved = [p.high for p in {*first} ^ {*last}] or [math.nan]
-    reach = 0.1 * (max(moved) - min(moved))
-    is_near = (min(moved) - reach <= at.value) & (at.value <= max(moved) + reach)
-    return np.where(is_near, span.log_mass + 5, rough_estimates(span, logs).errors)
+def _may_pass_unseen(places: Sequence[Sequence[float]], x: Floats) -> Mask:
+    """Whether a break may pass x between an outermost node and the end of the span."""
+    may_pass = np.zeros(x.shape, bool)
+    for outer, inner in ((places[0], places[1]), (places[-1], places[-2])):
+        for place in outer:
+            reach = min([abs(place - other) for other in inner], default=0.0)
+            may_pass |= np.abs(x - place) < 0.5 * reach
+    return may_pass
 
 
-def _crossings(series: Floats, tracks: Floats, x: Floats) -> Floats:
+def _crossings(series: Floats, tracks: Floats, offsets: Floats) -> Floats:
     """The share of the span at which each break is at each x, if it ever is."""
-    shares = np.empty((x.size, len(series)))
-    for k, (own, track) in enumerate(zip(series, tracks, strict=True)):
+    shares = np.empty(offsets.shape)
+    for k, (own, track, x) in enumerate(zip(series, tracks, offsets.T, strict=True)):
         step, slope = 1 if track[-1] > track[0] else -1, own @ derivative_matrix()
         u = np.interp(x, track[::step], _GRID[::step])
         for _ in range(5 if track[-1] != track[0] else 0):
@@ -169,9 +176,9 @@ def _rule() -> tuple[Floats, Floats]:
 
 
 def _along_tracks(
-    span: Span, laws: Sequence[Conditional], breaks: Floats, at: Positions, cuts: Floats
+    span: Span, laws: Sequence[Conditional], tracks: Floats, at: Positions, cuts: Floats
 ) -> Estimates:
-    """`breaks` has a row for each break, and `cuts` a row for each position."""
+    """`tracks` has a series for each break, and `cuts` a row for each position."""
     count, (rule, log_weights) = at.size.size, _rule()
     edges = np.hstack([np.zeros((count, 1)), cuts, np.ones((count, 1))])
     widths = np.diff(edges, axis=1)[:, :, None]
@@ -181,25 +188,22 @@ def _along_tracks(
     basis = basis_at(u)
 
     # Each x is measured from the nearer of the breaks around it, in units of the gap between them.
-    here = basis @ series_of(breaks).T
-    fixed = np.ptp(breaks, axis=1) == 0
-    here[:, fixed] = breaks[fixed, 0]
-    offsets = (at.high[row, None] - here) + (at.sign * at.size + at.low)[row, None]
+    origins = laws[NODES // 2].breaks
+    offsets = np.stack([at.minus(origin) for origin in origins], axis=1)[row] - basis @ tracks.T
     index, nearer = np.arange(u.size), np.abs(offsets).argmin(axis=1)
     offset = offsets[index, nearer]
-    other = (nearer + np.where(offset < 0, -1, 1)).clip(0, len(breaks) - 1)
-    gap = here[index, other] - here[index, nearer]
+    sign = np.where(offset < 0, -1.0, 1.0)
+    other = (nearer + sign.astype(np.intp)).clip(0, len(origins) - 1)
+    gap = offset - offsets[index, other]
     logs = np.empty((u.size, NODES))
     for j, law in enumerate(laws):
-        stretch = np.where(gap != 0, (breaks[other, j] - breaks[nearer, j]) / gap, 1.0)
-        size = np.maximum(np.abs(offset * stretch), 1e-300)
-        low = np.array([point.low for point in law.breaks])[nearer]
-        place = Positions(
-            breaks[nearer, j], low, np.where(offset < 0, -1.0, 1.0), size, np.log(size)
-        )
+        high, low = np.array([(point.high, point.low) for point in law.breaks]).T
+        own_gap = (high[other] - high[nearer]) + (low[other] - low[nearer])
+        size = np.maximum(np.abs(offset * np.where(gap != 0, own_gap / gap, 1.0)), 1e-300)
+        place = Positions(high[nearer], low[nearer], sign, size, np.log(size))
         logs[:, j] = law.levels(place) - place.log_size
 
-    series, top = series_of(logs), logs.max(axis=1)
+    series, top = span.series_of(logs), logs.max(axis=1)
     doubt, jitter = doubts_of(series, np.abs(logs).max(axis=1))
     is_smooth = (doubt < 1e-3) & (logs.min(axis=1) > -1e290)
     values = np.where(is_smooth, (series * basis).sum(axis=1), top)

@@ -23,7 +23,7 @@ from pacalpy._piecewise.combination import Term, superpose
 from pacalpy._piecewise.density import Density, side_by_side
 from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
-from pacalpy._piecewise.inversion import positions_reaching
+from pacalpy._piecewise.inversion import positions_reaching, simplest
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, ONE, ZERO, Interval, within
 
@@ -121,7 +121,14 @@ def _running_totals(masses: list[float]) -> list[Point]:
         rising.append(rising[-1] + mass)
     for mass in masses[:largest:-1]:
         falling.append(falling[-1] - mass)
-    return rising + falling[::-1]
+    return [_simplified(p, min(p, ONE - p).high) for p in rising + falling[::-1]]
+
+
+def _simplified(x: Point, size: float) -> Point:
+    """So that Phi(0) is 1/2 itself, and a pole there is on a double."""
+    simple = simplest(x.high, 4 * EPSILON * size)
+    is_short = simple == float(f"{simple:.5e}")
+    return Point(simple) if is_short and abs((x - simple).high) <= 4 * EPSILON * size else x
 
 
 def _end_features(ends: Interval, marks: list[Feature]) -> list[Feature]:
@@ -229,7 +236,9 @@ def _quantile(x: Law, density: Density, p: Point) -> Point:
     if x.atoms:
         near = inverse(x, np.array([mass]), upper)
         mass -= x.atoms.sums(upper)[x.atoms.count_through(near)[0]]
-    return density.tail(upper).point(math.log(max(mass, 1e-320)))
+    place = density.tail(upper).point(math.log(max(mass, 1e-320)))
+    log_density = density.curve.log_values(np.array([place.high]), 0.0)[0][0]
+    return _simplified(place, min(mass * math.exp(min(-log_density, 600)), density.curve.finest))
 
 
 def _on_quantiles(p: Density, piece: Density, ends: Interval, marks: list[Feature]) -> Density:

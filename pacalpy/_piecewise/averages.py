@@ -6,8 +6,8 @@ interpolated, and the quadrature reads the interpolants. A span is halved for th
 which its error matters.
 """
 
-import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
@@ -16,10 +16,10 @@ import numpy as np
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._piecewise.accuracy import EPSILON, Error
 from pacalpy._piecewise.density import Density
-from pacalpy._piecewise.spans import NODES, Span, basis_at, log_sums, series_of, spans_of
+from pacalpy._piecewise.spans import NODES, Span, basis_at, log_sums, spans_of
 
 _MOST_PARTS = 16  # of a span, each with Gauss's rule, before it is halved instead
-_LOG_TOLERANCE = math.log(1e-14)
+_TOLERANCE = 1e-14
 _MOST_SPANS = 4000
 
 
@@ -60,7 +60,7 @@ def smooth_estimates(span: Span, logs: Floats, lowest: float) -> Estimates:
     """From the interpolants, where they have converged. Integrals below `lowest` stay rough."""
     logs = np.where(logs > -1e290, logs, -np.inf)
     values, errors, noise = estimates = rough_estimates(span, logs)
-    series, sizes = series_of(logs), np.abs(logs).max(axis=1)
+    series, sizes = span.series_of(logs), np.abs(logs).max(axis=1)
     doubt, jitter = doubts_of(series, sizes)
     # Large values round coarsely, and the series spreads that to where the values are small.
     doubt += np.where(sizes > 4 * np.abs(logs.max(axis=1)) + 100, EPSILON * sizes, 0.0)
@@ -95,8 +95,8 @@ def _peak_basis() -> Floats:
 class Averager:
     """Takes means under a density, down to exp(-depth), and keeps count of their error."""
 
-    def __init__(self, density: Density, depth: float) -> None:
-        self.spans = list(spans_of(density, depth))
+    def __init__(self, density: Density, depth: float, at_doubles: bool = False) -> None:
+        self.spans = [replace(span, at_doubles=at_doubles) for span in spans_of(density, depth)]
         self.depth = depth
         self.may_refine = True
         self._unresolved = self._noise = 0.0
@@ -113,8 +113,9 @@ class Averager:
             lambda span, wanted: smooth_estimates(span, logs(span, wanted), lowest), count
         )
 
-    def log_totals(self, estimate: Estimator, count: int) -> Floats:
-        """The same, from any way of integrating over one span."""
+    def log_totals(self, estimate: Estimator, count: int, rounding: Floats | float = 0.0) -> Floats:
+        """The same, from any way of integrating over one span, as far as `rounding` allows."""
+        log_tolerance = np.log(np.full(count, _TOLERANCE) + rounding)
         totals, errors, noise = np.full((3, count), -np.inf)
         pending, tried = [(span, np.arange(count)) for span in self.spans], 0
         with np.errstate(all="ignore"):
@@ -126,7 +127,7 @@ class Averager:
                     guess[wanted] = np.fmax(guess[wanted], values)
                 split = []
                 for (span, wanted), each in zip(pending, found, strict=True):
-                    again = ~(each.errors < guess[wanted] + _LOG_TOLERANCE)
+                    again = ~(each.errors < guess[wanted] + log_tolerance[wanted])
                     again &= self.may_refine and tried < _MOST_SPANS and bool(span.halves)
                     done = wanted[~again]
                     for sums, logs in zip((totals, errors, noise), each, strict=True):

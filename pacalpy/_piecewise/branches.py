@@ -56,23 +56,29 @@ def root_end(cell: Cell, value: float) -> End:
 def open_end(cell: Cell, share: float, limit: float, origin: float, log_mass: float) -> End:
     """Beyond this end of a cell nothing is known but the mass, and the limit of g.
 
-    The density goes on as the power of the distance from `origin` that has that mass.
+    The density goes on with that mass, as a power of the distance from `origin`, or as an
+    exponential if that suits the cell better and there is no end.
     """
-    shares = np.array([share, 0.1 + 0.8 * share]).clip(1e-300)
-    (start, inner), log_densities = _Table([cell]).images(np.zeros(2, np.intp), shares)
-    log_distances = np.log(np.abs(np.array([start, inner]) - origin))
-    level, inner_level = log_densities + log_distances
-    seen = (inner_level - level) / abs(log_distances[1] - log_distances[0])
+    shares = np.array([share, 0.02 + 0.96 * share]).clip(1e-300)
+    values, log_densities = _Table([cell]).images(np.zeros(2, np.intp), shares)
     matters = log_mass > -cell.span.density.depth
-    power = math.exp(min(level - log_mass, 30.0)) if matters else float(np.fmax(seen, 1.0))
 
-    def levels(at: Positions) -> Floats:
-        log_distance = at.log_distance(origin)
-        fallen = level - power * np.abs(log_distance - log_distances[0])
-        return np.asarray(fallen + (at.log_size - log_distance))
+    def continued(in_logs: bool) -> End:
+        along = np.log(np.abs(values - origin)) if in_logs else values
+        level, inner_level = log_densities + along * in_logs
+        seen = (inner_level - level) / abs(along[1] - along[0])
+        rate = math.exp(min(level - log_mass, 700.0)) if matters else seen if seen > 0 else 1.0
 
-    drift = min(abs(power / seen - 1), 1.0) if seen > 0 else 1.0
-    return End(limit, start, levels, math.exp(log_mass) * drift)
+        def levels(at: Positions) -> Floats:
+            here = at.log_distance(origin) if in_logs else at.value
+            fallen = level - rate * np.abs(here - along[0])
+            return np.asarray(fallen + (at.log_size - here if in_logs else at.log_size))
+
+        drift = min(abs(rate / seen - 1), 1.0) if seen > 0 else 1.0
+        return End(limit, values[0], levels, math.exp(log_mass) * drift)
+
+    kinds = (True,) if math.isfinite(limit) else (True, False)
+    return min(map(continued, kinds), key=lambda end: end.doubt)
 
 
 class _Table:

@@ -73,8 +73,11 @@ def _sampled(function: Function, spans: Sequence[Span]) -> Iterator[tuple[Cell, 
     # Coefficients that level off, far below the first, show a function noisier than it says.
     is_level = (last < 1e-11 * change) & (last > 0.2 * sizes[:, -8:-5].max(axis=1))
     noise = np.where(is_level, np.maximum(noise, 4 * last), noise)
-    is_kept = np.maximum.accumulate(sizes[:, :0:-1], axis=1)[:, ::-1] > 0.1 * noise[:, None]
-    series[:, 1:] *= is_kept
+    # A series is cut at the rounding. If it was falling gradually, two more terms still help.
+    is_clear = sizes > 0.5 * noise[:, None]
+    degree = np.where(is_clear.any(axis=1), NODES - 1 - is_clear[:, ::-1].argmax(axis=1), 0)
+    degree += 2 * (sizes[np.arange(len(spans)), degree] < 1e3 * noise)
+    series *= np.arange(NODES) <= degree[:, None]
     for span, row, each, miss in zip(spans, series, noise.tolist(), last.tolist(), strict=True):
         yield Cell(span, row, each), miss <= each < math.inf
 
@@ -181,12 +184,14 @@ def limit_along(function: Function, span: Span, side: int) -> tuple[float, float
     clear = np.flatnonzero(np.abs(steps) > 30 * noise[1:])
     if clear.size < 2:
         return float(values[-1 if side < 0 else 16]), 30 * float(noise[0])
-    k, back = clear[-1], min(8, clear.size - 1)
-    ratio = abs(steps[k] / steps[k - back]) ** (1 / back)
+    k, sure = clear[-1], np.flatnonzero(np.abs(steps) > 3e3 * noise[1:])
+    last, back = sure[-1] if sure.size > 8 else k, min(8, clear.size - 1)
+    ratio = abs(steps[last] / steps[last - back]) ** (1 / back)
     if not ratio < 0.99:
         return math.copysign(math.inf, steps[k]), 0.0
     rest = float(steps[k] * ratio / (1 - ratio))
     flat = values[k + 1 :][np.isfinite(values[k + 1 :])]
     if flat.size > 1 and abs(flat[-1] - flat[0]) <= 2 * abs(rest) < 1e4 * noise[k + 1]:
         return float(np.median(flat[-9:])), 30 * float(noise[k + 1])  # it was seen to arrive
-    return float(values[k + 1]) + rest, 30 * float(noise[k + 1]) + 0.01 * abs(rest)
+    doubt = 0.01 if abs(rest) > 1e-100 else 2.0  # that small, the values were underflowing
+    return float(values[k + 1]) + rest, 30 * float(noise[k + 1]) + abs(rest) * doubt

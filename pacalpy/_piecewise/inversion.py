@@ -42,3 +42,8 @@ def positions_reaching(density: Density, log_masses: Floats, upper: bool) -> Pos
         if not (np.abs(miss[step != 0]) > 1e-8).any():
             break
     return at
+
+
+def simplest(value: float, tolerance: float) -> float:
+    """A short decimal in place of a computed anchor, if only rounding tells them apart."""
+    return next((x for x in (0.0, float(f"{value:.5e}")) if abs(x - value) <= tolerance), value)

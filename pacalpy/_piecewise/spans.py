@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy import special
 
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._ext.points import Point
+from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.positions import Positions
 
@@ -27,10 +27,10 @@ def _transform() -> Floats:
     return matrix * np.where(np.arange(NODES) == 0, 1, 2) / NODES
 
 
-def series_of(values: Floats) -> Floats:
+def series_of(values: Floats, matrix: Floats | None = None) -> Floats:
     """Chebyshev coefficients, in the last axis, from values at a span's nodes."""
     middle = values[..., NODES // 2]
-    series = (values - middle[..., None]) @ _transform()
+    series = (values - middle[..., None]) @ (_transform() if matrix is None else matrix)
     series[..., 0] += middle
     return series
 
@@ -40,14 +40,26 @@ def basis_at(shares: Floats) -> Floats:
     return chebyshev.chebvander(2 * shares - 1, NODES - 1)
 
 
-@cache
+def _gauss_jacobi(b: float) -> tuple[Floats, Floats]:
+    """Gauss's rule for the weight u^b on [0, 1], by Golub and Welsch's eigenvalue problem.
+
+    SciPy's own weights are off by 1e-12 as b nears -1.
+    """
+    k = np.arange(1.0, _GAUSS_POINTS)
+    diagonal = np.append(b / (b + 2), b * b / ((2 * k + b) * (2 * k + b + 2)))
+    beside = 2 * k * (k + b) / ((2 * k + b) * np.sqrt((2 * k + b - 1) * (2 * k + b + 1)))
+    nodes, vectors = np.linalg.eigh(np.diag(1 + diagonal) + np.diag(beside, -1))
+    return 0.5 * nodes, vectors[0] ** 2 / (b + 1)
+
+
+@lru_cache(maxsize=256)
 def _rule(parts: int, exponent: float) -> tuple[Floats, Floats, Floats]:
     """Points, log-weights and basis, for a function that is u^exponent times a smooth one."""
     nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
     shares = np.add.outer(np.arange(parts), 0.5 * (1 + nodes))
     logs = np.tile(np.log(0.5 * weights), (parts, 1))
     if exponent != 0:
-        shares[0], weights = special.roots_sh_jacobi(_GAUSS_POINTS, exponent + 1, exponent + 1)
+        shares[0], weights = _gauss_jacobi(exponent)
         logs[0] = np.log(weights) - exponent * np.log(shares[0])
     shares = shares.ravel() / parts
     return shares, logs.ravel() - math.log(parts), basis_at(shares).T.copy()
@@ -70,6 +82,7 @@ class Span:
     start: float  # log(distance / unit)
     stop: float
     power: float  # of the mass, at the anchor
+    at_doubles: bool = False  # whether a function is sampled at its nodes rounded to doubles
     _weights: dict[int, tuple[Floats, Floats]] = field(default_factory=dict, init=False)
 
     @property
@@ -93,6 +106,21 @@ class Span:
     def nodes(self) -> Positions:
         return self.at(NODE_SHARES)
 
+    @cached_property
+    def _matrix(self) -> Floats:
+        """Next to an anchor, rounding moves a node by enough of the span to be allowed for."""
+        if not self.at_doubles or self.anchor.high == 0:
+            return _transform()
+        size = self.sign * ((self.nodes.value - self.anchor.high) - self.anchor.low)
+        moved = (size - self.nodes.size) / self.nodes.size
+        moved *= NODE_SHARES if self.is_root else 1 / (self.stop - self.start)
+        if not 2 * EPSILON < np.abs(moved).max() < 5e-4:
+            return _transform()
+        return np.asarray(np.linalg.inv(basis_at(NODE_SHARES + moved)).T, dtype=np.float64)
+
+    def series_of(self, values: Floats) -> Floats:
+        return series_of(values, self._matrix)
+
     def log_weights(self, shares: Floats) -> Floats:
         """The logarithm of the density of the share."""
         levels = self.density.levels(self.at(shares))
@@ -102,7 +130,7 @@ class Span:
         """The log-weights of a composite Gauss rule, density included, and the basis there."""
         if parts not in self._weights:
             exponent = self.power - 1 if self.power < 2 else self.power % 1
-            shares, logs, basis = _rule(parts, round(exponent, 14) if self.is_root else 0.0)
+            shares, logs, basis = _rule(parts, exponent if self.is_root else 0.0)
             self._weights[parts] = logs + self.log_weights(shares), basis
         return self._weights[parts]
 

@@ -80,11 +80,17 @@ def _twin(root: Distr, to_fix: Collection[tuple[int, int]]) -> Distr:
     return cast(Distr, new[id(root)])
 
 
-def family_of(X: Distr) -> Family | None:
-    """The continuous family that X is, under whatever name and parameters."""
+def unwrapped(X: Distr) -> Distr:
+    """What a named law is defined as, if it is another under other parameters."""
     while isinstance(X, Defined) and not X._operands:
         X = X._definition
-    return X if isinstance(X, Family) else None
+    return X
+
+
+def family_of(X: Distr) -> Family | None:
+    """The continuous family that X is, under whatever name."""
+    law = unwrapped(X)
+    return law if isinstance(law, Family) else None
 
 
 def has_no_atoms(X: Distr) -> bool:

@@ -7,7 +7,7 @@ from typing import overload
 
 import numpy as np
 
-from pacalpy._algebra.atoms import NEGLIGIBLE_MASS
+from pacalpy._algebra.atoms import NEGLIGIBLE_MASS, Atoms
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.checks import require_whole
 from pacalpy._base.errors import DomainError
@@ -137,7 +137,21 @@ class InfMix(Mixed):
         law = yield self._expansion(depth), depth
         if m.atoms and not m.atoms.masses.all():  # weights that underflow were left out
             law = replace(law, depth=min(law.depth, USUAL_DEPTH))
-        return law_of(law.atoms, law.density, law.depth, m.mass, law.error) if m.atoms else law
+        if m.atoms is None:
+            return law
+        atoms = law.atoms and replace(law.atoms, limits=self._limits(m.atoms, law.atoms))
+        return law_of(atoms, law.density, law.depth, m.mass, law.error)
+
+    def _limits(self, values: Atoms, atoms: Atoms) -> tuple[float, float]:
+        """An end that is still moving out where the list of M's values stops is infinite."""
+        (low, high), last = atoms.limits, values.points[values.masses > 0][-2:]
+        if math.isinf(values.limits[1]) and last.size == 2 and all(map(self._is_legal, last)):
+            before, after = (
+                self._given(value)._law_at(USUAL_DEPTH).bounds for value in last.tolist()
+            )
+            low = -math.inf if after[0] == low < before[0] else low
+            high = math.inf if after[1] == high > before[1] else high
+        return low, high
 
     def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
         return (yield self._expansion(USUAL_DEPTH), n)

@@ -8,10 +8,11 @@ from typing import TypeAlias
 import numpy as np
 
 from pacalpy._algebra.compounds import compound
-from pacalpy._algebra.conditionals import Conditional, conditional_of
+from pacalpy._algebra.conditionals import Conditional, Counts, conditional_of, no_density
 from pacalpy._algebra.law import Law
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
+from pacalpy._families.discrete import Counting
 from pacalpy._families.family import Family
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.positions import Abscissae, Positions
@@ -20,7 +21,7 @@ from pacalpy._variables.distr import Distr
 from pacalpy._variables.graph import post_order
 from pacalpy._variables.node import DrawSteps
 from pacalpy._variables.sampling import draw
-from pacalpy.cupid._derived.base import family_of
+from pacalpy.cupid._derived.base import unwrapped
 
 Builder: TypeAlias = Callable[[float], Distr]
 
@@ -47,10 +48,11 @@ class Integral(Distr):
         assert m.density is not None
 
         def given(value: float, depth: float) -> Conditional:
-            X = self._build(nudged(value, *m.bounds))
-            family = family_of(X)
-            if family is not None and type(family)._compute is Family._compute:
-                return _from_formula(family)
+            X = unwrapped(self._build(nudged(value, *m.bounds)))
+            if isinstance(X, Family) and type(X)._compute is Family._compute:
+                return _from_formula(X)
+            if isinstance(X, Counting):
+                return _from_masses(X)
             nodes = post_order(X, lambda node: node._operands)
             cost = sum(_INTEGRAL_COST if isinstance(n, Integral) else _NODE_COST for n in nodes)
             return conditional_of(X._law_at(depth), cost)
@@ -103,3 +105,15 @@ def _from_formula(family: Family) -> Conditional:
         return np.where(inside, logs, -np.inf)
 
     return Conditional(levels, ((low, high),), features, _FORMULA_COST, shape.noise)
+
+
+def _from_masses(law: Counting) -> Conditional:
+    low, high = law._limits
+
+    def log_masses(k: Floats) -> Floats:
+        logs, inside = np.full(k.shape, -np.inf), (low <= k) & (k <= high)
+        logs[inside] = law._log_mass(k[inside]) if low < high else 0.0
+        return logs
+
+    counts = Counts(log_masses, (low, high), law._bulk(0.0)[0] if low < high else low)
+    return Conditional(no_density, (), (), _FORMULA_COST, counts=counts)
