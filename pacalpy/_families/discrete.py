@@ -22,6 +22,8 @@ from pacalpy._base.checks import (
 from pacalpy._base.limits import MOST_ATOMS, require_at_most
 from pacalpy._base.special import log_binomial, log_poisson
 from pacalpy._base.typing import Array, Floats
+from pacalpy._ext.points import Point
+from pacalpy._families.long_counts import WIDEST_LISTED, TailFormula, beta_tail, from_tails
 from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.pointwise import Query
@@ -153,6 +155,10 @@ class Counting(DiscreteDistr):
     def _mass(self, k: Floats) -> Floats:
         return np.exp(self._log_mass(k))
 
+    def _long_tails(self) -> TailFormula | None:
+        """A formula for the tails. Give one at least where the atoms would run into millions."""
+        return None
+
     def _bulk(self, depth: float) -> tuple[float, float]:
         """A centre and a spread. From eight spreads out, the masses must only fall."""
         return self.mean(), self.std()
@@ -170,8 +176,12 @@ class Counting(DiscreteDistr):
 
     def _closed_form(self, query: Query, x: Floats) -> Floats | None:
         low, high = self._limits
-        if query not in ("pdf", "pmf", "logpdf") or low == high:
+        if low == high:
             return None
+        if query not in ("pdf", "pmf", "logpdf"):
+            tails = self._long_tails()
+            with np.errstate(all="ignore"):
+                return None if tails is None else from_tails(tails, self._limits, query, x)
         formula, nothing = (self._log_mass, -np.inf) if query == "logpdf" else (self._mass, 0.0)
         is_atom = (low <= x) & (x <= high) & (x == np.rint(x)) & np.isfinite(x)
         values = np.where(np.isnan(x), np.nan, nothing)
@@ -206,6 +216,14 @@ class BinomialDistr(Counting):
             return super()._atoms(depth)
         k = np.arange(self.n + 1.0)
         return gathered(k, self._mass(k))
+
+    def _long_tails(self) -> TailFormula | None:
+        def tail(k: Floats, upper: bool) -> Floats:
+            centre = (Point(self.n) + 1) * self.p
+            excess = (centre.high - (k + 1)) + centre.low
+            return beta_tail(k + 1, self.n - k, self.p, excess, not upper)
+
+        return tail if self.std() > WIDEST_LISTED else None
 
     def _known_moments(self) -> tuple[float, float]:
         return self.n * self.p, math.sqrt(self.n * self.p * (1 - self.p))

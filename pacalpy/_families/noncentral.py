@@ -11,8 +11,10 @@ from pacalpy._algebra.atoms import atom_at
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.checks import NON_NEGATIVE, POSITIVE
 from pacalpy._base.typing import Floats
+from pacalpy._families.bounded import BetaDistr
 from pacalpy._families.gamma import ChiSquareDistr
-from pacalpy._families.symmetric import NormalDistr
+from pacalpy._families.power_tailed import FDistr
+from pacalpy._families.symmetric import NormalDistr, StudentTDistr
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.positions import Positions
@@ -20,6 +22,7 @@ from pacalpy._piecewise.support import POSITIVE_HALF, ZERO
 from pacalpy._variables.defined import Defined
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.functions import sqrt
+from pacalpy._variables.pointwise import Query
 
 
 class _Noncentrality(Distr):
@@ -50,7 +53,37 @@ def _chi_square(df: float, lmbda: float) -> Distr:
     return ChiSquareDistr(df) + _Noncentrality(lmbda) if lmbda else ChiSquareDistr(df)
 
 
-class NoncentralTDistr(Defined):
+# Beyond these, SciPy's hypergeometric functions overflow or lose digits, and the fit answers.
+_MOST_NONCENTRALITY = 200.0
+_MOST_FREEDOM = 200.0
+
+
+class _Noncentral(Defined):
+    """Its density is also the central one times a series, which spares a likelihood the fit."""
+
+    def _central(self) -> tuple[Distr, float]:
+        """The central law, and the noncentrality as a sum of squares."""
+        raise TypeError(f"{self._title()} does not give its central law.")
+
+    def _series(self, x: Floats) -> Floats:
+        raise TypeError(f"{self._title()} does not give its series.")
+
+    def _closed_form(self, query: Query, x: Floats) -> Floats | None:
+        central, lmbda = self._central()
+        if lmbda == 0:
+            return central._closed_form(query, x)
+        is_moderate = lmbda <= _MOST_NONCENTRALITY and max(central.parameters()) <= _MOST_FREEDOM
+        if query not in ("pdf", "logpdf") or not is_moderate:
+            return None
+        logs = central._values("logpdf", x)
+        inside = np.isfinite(logs)
+        with np.errstate(all="ignore"):
+            series = self._series(x[inside])
+            logs[inside] += np.where(series < np.inf, np.log(series), np.nan) - lmbda / 2
+            return logs if query == "logpdf" else np.exp(logs)
+
+
+class NoncentralTDistr(_Noncentral):
     """The law of N(mu, 1) / sqrt(chi-square(df) / df)."""
 
     def __init__(self, df: float = 2, mu: float = 0, sym: Any = None, indep: bool = True) -> None:
@@ -59,8 +92,17 @@ class NoncentralTDistr(Defined):
         self.mu: float = self._parameter("mu", mu)
         self._define(NormalDistr(self.mu, 1) / sqrt(ChiSquareDistr(self.df) / self.df))
 
+    def _central(self) -> tuple[Distr, float]:
+        return StudentTDistr(self.df), self.mu * self.mu
 
-class NoncentralChiSquareDistr(Defined):
+    def _series(self, x: Floats) -> Floats:
+        half, y = (self.df + 1) / 2, self.mu / 2**0.5 * (x / np.hypot(self.df**0.5, x))
+        even = special.hyp1f1(half, 0.5, y * y)
+        odd = 2 * y * special.poch(half, 0.5) * special.hyp1f1(half + 0.5, 1.5, y * y)
+        return np.where(odd > -0.9 * even, even + odd, np.nan)  # on the far side they cancel
+
+
+class NoncentralChiSquareDistr(_Noncentral):
     """The noncentral chi-square law, whose mean is df + lmbda."""
 
     def __init__(self, df: float, lmbda: float = 0, sym: Any = None, indep: bool = True) -> None:
@@ -69,8 +111,17 @@ class NoncentralChiSquareDistr(Defined):
         self.lmbda: float = self._parameter("lmbda", lmbda, NON_NEGATIVE)
         self._define(_chi_square(self.df, self.lmbda))
 
+    def _central(self) -> tuple[Distr, float]:
+        return ChiSquareDistr(self.df), self.lmbda
 
-class NoncentralFDistr(Defined):
+    def _series(self, x: Floats) -> Floats:
+        return np.asarray(special.hyp0f1(self.df / 2, self.lmbda * x / 4))
+
+    def _known_moments(self) -> tuple[float, float]:
+        return self.df + self.lmbda, math.sqrt(2 * self.df + 4 * self.lmbda)
+
+
+class NoncentralFDistr(_Noncentral):
     """The F law with a noncentral chi-square in the numerator."""
 
     def __init__(
@@ -83,8 +134,15 @@ class NoncentralFDistr(Defined):
         numerator = _chi_square(self.df1, self.lmbda) / self.df1
         self._define(numerator / (ChiSquareDistr(self.df2) / self.df2))
 
+    def _central(self) -> tuple[Distr, float]:
+        return FDistr(self.df1, self.df2), self.lmbda
 
-class NoncentralBetaDistr(Defined):
+    def _series(self, x: Floats) -> Floats:
+        a, b = self.df1 / 2, self.df2 / 2
+        return np.asarray(special.hyp1f1(a + b, a, self.lmbda / 2 / (1 + b / (a * x))))
+
+
+class NoncentralBetaDistr(_Noncentral):
     """A / (A + B), for A noncentral chi-square(2 alpha, lmbda) and B chi-square(2 beta)."""
 
     def __init__(
@@ -101,3 +159,9 @@ class NoncentralBetaDistr(Defined):
         self.lmbda: float = self._parameter("lmbda", lmbda, NON_NEGATIVE)
         odds = ChiSquareDistr(2 * self.beta) / _chi_square(2 * self.alpha, self.lmbda)
         self._define(1 / (1 + odds))
+
+    def _central(self) -> tuple[Distr, float]:
+        return BetaDistr(self.alpha, self.beta), self.lmbda
+
+    def _series(self, x: Floats) -> Floats:
+        return np.asarray(special.hyp1f1(self.alpha + self.beta, self.alpha, self.lmbda / 2 * x))

@@ -110,7 +110,7 @@ class FDistr(Family):
         log_odds = log_z + math.log(a / b)
         log_x, log_y = special.log_expit(log_odds), special.log_expit(-log_odds)
         near = a / (a + b) * z.minus(1.0) * np.exp(log_y)
-        offset = np.where(log_z < 1, near, b / (a + b) - np.exp(log_y))
+        offset = np.where(log_z < 1, near, -b / (a + b) * np.exp(log_x) * np.expm1(-log_z))
         return log_beta_kernel(a, b, offset, log_x, log_y) - log_z
 
     def _moments(self) -> tuple[float, float]:

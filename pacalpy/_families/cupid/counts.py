@@ -19,8 +19,9 @@ from pacalpy._base.checks import (
     whole_from,
 )
 from pacalpy._base.limits import MOST_ATOMS, require_at_most
-from pacalpy._base.special import log_binomial, log_one_minus_exp, log_poisson
+from pacalpy._base.special import log_binomial, log_poisson
 from pacalpy._base.typing import Array, Floats
+from pacalpy._ext.points import Point
 from pacalpy._families.discrete import (
     BinomialDistr,
     ConstDistr,
@@ -28,7 +29,8 @@ from pacalpy._families.discrete import (
     DiscreteDistr,
     poisson_atoms,
 )
-from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH
+from pacalpy._families.long_counts import WIDEST_LISTED, TailFormula, beta_tail, saddlepoint_tail
+from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.defined import Defined
 from pacalpy._variables.node import Argument, Node, Text
 from pacalpy._variables.pointwise import Query
@@ -105,6 +107,12 @@ class Poisson(Counting):
     def _log_mass(self, k: Floats) -> Floats:
         return log_poisson(k, self._mean)
 
+    def _long_tails(self) -> TailFormula | None:
+        def tail(k: Floats, upper: bool) -> Floats:
+            return saddlepoint_tail(k + 1, math.inf, self._mean - (k + 1), not upper)
+
+        return tail if self.std() > WIDEST_LISTED else None
+
     def _known_moments(self) -> tuple[float, float]:
         return self._mean, math.sqrt(self._mean)
 
@@ -125,24 +133,14 @@ class Geometric(Counting):
     def _mass(self, k: Floats) -> Floats:
         return self._p * np.exp((k - 1) * math.log1p(-self._p))
 
-    def _closed_form(self, query: Query, x: Floats) -> Floats | None:
-        # With a small p there are too many atoms to list, so every query has its formula.
-        if query in ("pdf", "pmf", "logpdf") or self._p == 1:
-            return super()._closed_form(query, x)
+    def _long_tails(self) -> TailFormula:
         step = math.log1p(-self._p)
-        with np.errstate(all="ignore"):
-            if query in ("quantile", "isf"):
-                # A probability that misses a step of the cdf only by rounding is that step.
-                tail = (
-                    np.log(x * (1 + 4 * EPSILON)) if query == "isf" else np.log1p(x * (EPSILON - 1))
-                )
-                trials = np.maximum(np.ceil(tail / step * (1 - 4 * EPSILON)), 1.0)
-                trials[(x == 1) & (query == "quantile")] = math.inf
-                return np.where((x >= 0) & (x <= 1), trials, np.nan)
-            logs = np.floor(np.maximum(x, 0)) * step
-            if query.endswith("sf"):
-                return logs + 0.0 if query == "logsf" else np.exp(logs)
-            return log_one_minus_exp(logs) if query == "logcdf" else -np.expm1(logs)
+        return lambda k, upper: np.exp(k * step) if upper else -np.expm1(k * step)
+
+    def _closed_form(self, query: Query, x: Floats) -> Floats | None:
+        if query == "logsf" and self._p < 1:
+            return np.floor(np.maximum(x, 0)) * math.log1p(-self._p) + 0.0
+        return super()._closed_form(query, x)
 
     def _known_moments(self) -> tuple[float, float]:
         return 1 / self._p, math.sqrt(1 - self._p) / self._p
@@ -167,6 +165,14 @@ class NegativeBinomial(Counting):
         both = log_poisson(n, trials * p, excess) + log_poisson(k, trials * (1 - p), -excess)
         logs = both - log_poisson(trials, trials) - np.log1p(k / n)
         return np.where(k > 0, logs, n * math.log(p))
+
+    def _long_tails(self) -> TailFormula | None:
+        def tail(k: Floats, upper: bool) -> Floats:
+            centre = Point(self._n) / self._p - self._n
+            excess = self._p * ((k + 1 - centre.high) - centre.low)
+            return beta_tail(np.full(k.shape, float(self._n)), k + 1, self._p, excess, upper)
+
+        return tail if self.std() > WIDEST_LISTED or self._p < 1e-3 else None
 
     def _known_moments(self) -> tuple[float, float]:
         failures = self._n * (1 - self._p)
@@ -254,6 +260,10 @@ class UniformInt(Counting):
 
     def _mass(self, k: Floats) -> Floats:
         return np.full(k.shape, 1 / self._count)
+
+    def _long_tails(self) -> TailFormula:
+        lo, hi = self._limits
+        return lambda k, upper: (hi - k if upper else k - lo + 1) / self._count
 
     def _atoms(self, depth: float) -> Atoms | None:
         require_at_most(MOST_ATOMS, self._count, "atoms", FEWER_ATOMS)

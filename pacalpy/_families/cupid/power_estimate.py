@@ -115,4 +115,6 @@ class tPowerEst(Distr):
         return fit_levels(levels, (POSITIVE_HALF,), features, depth, operands=[hurdle], noise=noise)
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        if self._noncentrality == 0:
+            return np.full(n, self._level)
         return self._hurdle()._values("cdf", self._noncentrality / self._sd_ratio._draw(n, rng))
