@@ -241,7 +241,9 @@ cdef class Fit:
         cdef Length edge = trial.panel.stop if side > 0 else trial.panel.start
         span(&line, True, edge if side > 0 else ZERO, ENDLESS if side > 0 else edge)
         line.terms, line.power = 2, 1.0
-        line.error = trial.panel.error if trial.panel.terms <= 2 and trial.panel.in_logs else 1.0
+        cdef bint straight = trial.panel.in_logs and trial.panel.terms <= 2
+        cdef bint wide = trial.panel.stop.log - trial.panel.start.log > 0.01
+        line.error = trial.panel.error if straight and wide else 1.0
         line.coefficients[0], line.coefficients[1] = level_in(&trial.panel, edge), slope
         if not side * slope < 0:  # it never fell: the mass is infinite, or out of reach
             line.coefficients[1], line.error = -side, 1.0

@@ -28,7 +28,7 @@ def highest_point(density: Density) -> float:
         return pole
 
     top = max(candidates)[0]
-    best = sorted(candidate[1:] for candidate in candidates if candidate[0] > top - 1e-13)
+    best = sorted(candidate[1:] for candidate in candidates if candidate[0] >= top - 1e-13)
     low, high = best[0]
     for start, stop in best[1:]:
         if start <= high + 1e-13 * (abs(high) + high - low):
