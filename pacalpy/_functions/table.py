@@ -120,10 +120,15 @@ class Table:
         noise = np.where(is_power, 1e-13 * abs(outer), TERMS * self.noise[index] / half)
         return np.where(is_power, outer, inner), noise
 
+    @cached_property
+    def _primitives(self) -> list[np.ndarray]:
+        """Series for the integral from each panel's lower end, and from its upper."""
+        return [chebyshev.chebint(self.coefficients, lbnd=end, axis=1) for end in (-1, 1)]
+
     def partial_integrals(self, index: Indices, offset: Floats, upper: bool) -> Floats:
         """Over each panel, up to the offset or from it on."""
         end = self.high[index] if upper else self.low[index]
-        primitive = chebyshev.chebint(self.coefficients, lbnd=1 if upper else -1, axis=1)[index]
+        primitive = self._primitives[upper][index]
         inner = series(primitive, self._t(index, offset)) * 0.5 * (self.high - self.low)[index]
         q, reference = self.power[index] + 1, self.reference[index]
         start, stop = np.abs(end / reference), np.abs(offset / reference)

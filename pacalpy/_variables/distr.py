@@ -26,10 +26,10 @@ Operand: TypeAlias = "Distr | float"
 
 
 class Distr(
+    PacalMethods,
     Expectations,
     Tabulation,
     Comparable,
-    PacalMethods,
     Persistence,
     Subclassing,
     Pictures,

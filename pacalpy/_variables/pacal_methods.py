@@ -8,6 +8,7 @@ import numpy as np
 
 from pacalpy._base.checks import PROBABILITY, require
 from pacalpy._base.typing import Array, Floats, Seed
+from pacalpy._variables.expectations import Expectations
 from pacalpy._variables.formulas import formula
 from pacalpy._variables.node import Node, Text
 from pacalpy._variables.sampling import generator, shape_of
@@ -31,7 +32,7 @@ _SHORT_NAMES = {
 }
 
 
-class PacalMethods(Subclassing):
+class PacalMethods(Expectations, Subclassing):
     def getName(self) -> str:
         """A short formula for legends, such as ``N(0,1)+U(0,1)``."""
 
