@@ -86,6 +86,7 @@ if _typing.TYPE_CHECKING:
     from pacalpy._dependent.joint import NDDistr
     from pacalpy._dependent.order_statistics import IJthOrderStatsNDDistr
     from pacalpy._dependent.propagation import TwoVarsModel, prob, propagate
+    from pacalpy._families.scipy_laws.bridge import from_scipy
     from pacalpy._functions.distribution import PiecewiseDistribution
     from pacalpy._functions.function import PiecewiseFunction
     from pacalpy._functions.segments import (
@@ -106,6 +107,7 @@ __version__ = "0.1.0"
 
 # Names that are loaded on first use, so that importing stays quick: name -> module.
 _LAZY: dict[str, str] = {
+    "from_scipy": "pacalpy._families.scipy_laws.bridge",
     "LoglikelihoodEstimator": "pacalpy._legacy.estimator",
     "DiracSegment": "pacalpy._functions.segments",
     "ConstSegment": "pacalpy._functions.segments",
@@ -231,6 +233,7 @@ __all__ = [
     "cosh",
     "exp",
     "expm1",
+    "from_scipy",
     "hypot",
     "iid_average",
     "iid_average_geom",
