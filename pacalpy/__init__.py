@@ -76,6 +76,7 @@ from pacalpy._variables.iid import (
 from pacalpy._variables.mixtures import MixDistr
 
 if _typing.TYPE_CHECKING:
+    from pacalpy import cdflib as cdflib
     from pacalpy import cupid as cupid
     from pacalpy import estimation as estimation
     from pacalpy import measures as measures
@@ -134,6 +135,7 @@ _LAZY: dict[str, str] = {
     "_restore": "pacalpy._saving.pickling",
     "load": "pacalpy._saving.files",
     "save": "pacalpy._saving.files",
+    "cdflib": "pacalpy.cdflib",
     "compat": "pacalpy.compat",
     "cupid": "pacalpy.cupid",
     "estimation": "pacalpy.estimation",

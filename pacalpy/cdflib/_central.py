@@ -1,0 +1,91 @@
+"""Both tails of the gamma and beta laws, and of those made from them. Arrays broadcast."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.special import log_gamma_peaks, log_shortfall
+from pacalpy._base.typing import Floats
+
+Tails: TypeAlias = tuple[Floats, Floats]  # P(X <= x) and P(X > x)
+
+_SCIPY_SHAPES = 20  # SciPy's incomplete gamma function loses digits in the tails of larger ones
+_CHUNK = 4096
+
+# The trapezoidal rule after v = exp(t - exp(-t)), for integrands that fall like e^-v or faster.
+_T = np.arange(-3.7, 4.1, 0.1)
+_NODES = np.exp(_T - np.exp(-_T))
+_WEIGHTS = 0.1 * _NODES * (1 + np.exp(-_T))
+
+
+def gamma(shape: Any, x: Any) -> Tails:
+    """The regularised incomplete gamma functions."""
+    a, x = np.broadcast_arrays(shape, x)
+    p, q = np.empty(a.shape), np.empty(a.shape)
+    plain = (a < _SCIPY_SHAPES) | (x == 0) | (x == np.inf)
+    p[plain], q[plain] = special.gammainc(a[plain], x[plain]), special.gammaincc(a[plain], x[plain])
+    rest = np.flatnonzero(~plain)
+    for start in range(0, rest.size, _CHUNK):
+        at = rest[start : start + _CHUNK]
+        tail, is_upper = _gamma_tail(a.flat[at], x.flat[at]), x.flat[at] > a.flat[at]
+        p.flat[at], q.flat[at] = np.where(is_upper, [1 - tail, tail], [tail, 1 - tail])
+    return p, q
+
+
+def _gamma_tail(a: Floats, x: Floats) -> Floats:
+    """The tail that does not hold the mode. In s = log(t / x) its integrand only falls."""
+    level = log_gamma_peaks(a) + a * log_shortfall((x - a) / a, np.log(x / a))
+    unit = 1 / (np.abs(x - a) + np.sqrt(x))
+    s = np.outer(np.where(x > a, unit, -unit), _NODES)
+    fall = x[:, None] * log_shortfall(np.expm1(s), s) - (x - a)[:, None] * s
+    return np.exp(level) * (np.exp(fall) @ _WEIGHTS) * unit
+
+
+def beta(a: Any, b: Any, x: Any, y: Any) -> Tails:
+    """I_x(a, b) and its complement, for y = 1 - x. Only the smaller of x and y is read."""
+    swap = y < x
+    first, second, z = np.where(swap, b, a), np.where(swap, a, b), np.minimum(x, y)
+    near, far = special.betainc(first, second, z), special.betaincc(first, second, z)
+    return np.where(swap, far, near), np.where(swap, near, far)
+
+
+def beta_at_odds(a: Any, b: Any, odds: Any, log_odds: Any) -> Tails:
+    """The same at x / y = odds. Where that is beyond doubles, one term of the series is enough."""
+    p, q = beta(a, b, 1 / (1 + 1 / odds), 1 / (1 + odds))
+    if (np.abs(log_odds) < 690).all():
+        return p, q
+    own, other = np.where(log_odds < 0, a, b), np.where(log_odds < 0, b, a)
+    least = 1e-300
+    scale = -own * (np.abs(log_odds) + np.log(least))
+    near = special.betainc(own, other, least) * np.exp(scale)
+    far = special.betaincc(own, other, least) * np.exp(scale) - np.expm1(scale)
+    beyond, swap = np.abs(log_odds) > 691, log_odds > 0
+    return (
+        np.where(beyond, np.where(swap, far, near), p),
+        np.where(beyond, np.where(swap, near, far), q),
+    )
+
+
+def binomial(x: Floats, n: Floats, pr: Floats, ompr: Floats) -> Tails:
+    p, q = beta(np.where(x < n, n - x, 1.0), x + 1, ompr, pr)
+    return np.where(x < n, p, 1.0), np.where(x < n, q, 0.0)
+
+
+def f_odds(x: Any, dfn: Any, dfd: Any) -> tuple[Floats, Floats]:
+    return x * (dfn / dfd), np.log(x) + np.log(dfn) - np.log(dfd)
+
+
+def t_odds(x: Any, df: Any) -> tuple[Floats, Floats]:
+    return x * (x / df), 2 * np.log(np.abs(x)) - np.log(df)
+
+
+def normal(x: Floats, mean: Floats, sd: Floats) -> Tails:
+    z = (x - mean) / sd
+    return special.ndtr(z), special.ndtr(-z)
+
+
+def t(x: Floats, df: Floats) -> Tails:
+    inside, outside = beta_at_odds(0.5, df / 2, *t_odds(x, df))
+    near, far = outside / 2, 0.5 + inside / 2
+    return np.where(x < 0, near, far), np.where(x < 0, far, near)
