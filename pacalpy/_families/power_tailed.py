@@ -69,8 +69,8 @@ class LogLogisticDistr(Family):
 
     def _logpdf(self, z: Abscissae) -> Floats:
         log_z = z.log_positive()
-        size: Floats = self.k * np.abs(log_z)
-        return math.log(self.k) - log_z - size - 2 * np.log1p(np.exp(-size))
+        odds = self.k * log_z
+        return math.log(self.k) - log_z + special.log_expit(odds) + special.log_expit(-odds)
 
     def _cdf(self, z: Abscissae) -> Floats:
         return special.expit(self.k * z.log_positive())

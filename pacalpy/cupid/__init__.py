@@ -39,8 +39,6 @@ from pacalpy._families.cupid.counts import (
     Geometric,
     Hypergeometric,
     NegativeBinomial,
-    NeymanA,
-    Poisson,
     UniformInt,
 )
 from pacalpy._families.cupid.detection import (
@@ -81,6 +79,7 @@ from pacalpy._families.cupid.plus_exponential import (
     ExWaldMn,
     ExWaldMSM,
 )
+from pacalpy._families.cupid.poisson import NeymanA, Poisson
 from pacalpy._families.cupid.power_estimate import tPowerEst
 from pacalpy._families.cupid.power_tailed import DblMon, Loglogistic, NakaRush, Pareto
 from pacalpy._families.cupid.recinormal import Recinormal, RecinormalInv, RecinormalMS

@@ -24,7 +24,10 @@ LINES = [
     if line and not line.startswith("#")
 ]
 CODES = {expression.strip(): codes.strip() for expression, _, codes in LINES}
+SIMULATED = (cupid.Geary, cupid.Lilliefors)
 LEVELS = np.array([1e-4, 0.013, 0.21, 0.47])
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*was simulated:pacalpy.AccuracyWarning")
 
 
 @functools.cache
@@ -72,7 +75,7 @@ def test_every_law_has_an_example():
 
 def test_mass_is_one(law):
     assert abs(law.int_error()) < 1e-12
-    assert law.error_estimate() < 1e-10
+    assert law.error_estimate() < 1e-10 + 2e-3 * isinstance(law, SIMULATED)
     assert (law.cdf(-Inf), law.sf(Inf), law.pdf(Inf), law.pdf(-Inf)) == (0, 0, 0, 0)
     assert_allclose([law.cdf(Inf), law.sf(-Inf)], 1, rtol=1e-12)
 
@@ -130,6 +133,10 @@ def test_repr_builds_it(law):
     assert (type(again), repr(again)) == (type(law), repr(law))
     assert again.parameters() == law.parameters()
     assert again.cdf(law.median()) == law.cdf(law.median())
+
+
+def test_no_attribute_hides_a_method(law):
+    assert [name for name in vars(law) if callable(getattr(Distr, name, None))] == []
 
 
 def test_default_codes(law, expression):

@@ -97,7 +97,8 @@ def recinormal_cdf(mu, sigma, x):
 # A family, its density, its cdf, and parameters.
 # fmt: off
 FAMILIES = [
-    (cupid.Lognormal, *of_score(lambda m, s, x: (mp.log(x) - m) / s), [(3, 1e-9), (500, 3), (0, 25)]),
+    (cupid.Lognormal, *of_score(lambda m, s, x: (mp.log(x) - m) / s),
+     [(3, 1e-9), (500, 3), (0, 25)]),
     (cupid.GenNor2, *of_score(lambda m, s, k, x: -mp.log1p(-k * (x - m) / s) / k),
      [(0, 1, 1e-12), (1, 2, -1e-5), (-1, 1, 1), (0, 1, -6)]),
     (cupid.ghHoag, *of_score(g_and_h_score), [(0, 1, 0, 0.9), (1, 2, 0.5, 1e-12), (0, 1, -3, 0.2)]),
@@ -110,12 +111,14 @@ FAMILIES = [
     (cupid.Quick, *of_cdf(lambda s, k, x: 1 - 2 ** -((x / s) ** k)), [(2, 0.5), (2, 1e6)]),
     (cupid.Logistic, *of_cdf(lambda m, s, x: 1 / (1 + mp.exp((m - x) / s))), [(1e9, 1e-3)]),
     (cupid.HyperbolicTan, *of_cdf(lambda b, x: mp.tanh(b * x)), [(1e-5,)]),
-    (cupid.GenNor1, *of_cdf(lambda m, s, k, x: (1 + mp.sign(x - m) * lower_gamma(1 / k, abs((x - m) / s) ** k)) / 2),
+    (cupid.GenNor1, *of_cdf(lambda m, s, k, x:
+         (1 + mp.sign(x - m) * lower_gamma(1 / k, abs((x - m) / s) ** k)) / 2),
      [(0, 1, 0.05), (1, 2, 3), (0, 3, 1e6)]),
     (cupid.SkewNor, lambda m, s, a, x: 2 * mp.npdf(x, m, s) * mp.ncdf(a * (x - m) / s), None,
      [(0, 1, 1e-9), (1, 2, -50), (0, 1, 1e9)]),
     (cupid.Chi, *of_cdf(lambda df, x: lower_gamma(df / 2, x * x / 2)), [(0.5,), (39,), (3000,)]),
-    (cupid.ProdUni01, *of_cdf(lambda k, x: mp.gammainc(k, -mp.log(x), regularized=True)), [(1,), (2,), (60,)]),
+    (cupid.ProdUni01, *of_cdf(lambda k, x: mp.gammainc(k, -mp.log(x), regularized=True)),
+     [(1,), (2,), (60,)]),
     (cupid.StochCasc2T, *of_cdf(lambda a, b, k, x: lower_gamma(k, a * (x + mp.expm1(-b * x) / b))),
      [(1e6, 1, 3), (1e-6, 1, 1), (1, 3, 500)]),
     (cupid.Wald, *of_cdf(wald_cdf), [(1, 1, 1e-9), (3, 1, 300), (1, 1e-6, 3)]),
@@ -124,16 +127,21 @@ FAMILIES = [
      [(0.3, 5, 1), (3, 1, 1), (3, 1, 1 + 1e-9), (3, 1, 1e-6), (3, 1, 1e6), (200, 1, 30)]),
     (cupid.ExWald, *of_cdf(ex_wald_cdf),
      [(1, 1, 1, 0.5), (1, 1, 1, 0.5000001), (1, 1, 1, 1e4), (1, 1, 1, 1e-6), (1, 0.01, 1, 3)]),
-    (cupid.ExpSum, *of_cdf(lambda r1, r2, x: cut_sum_cdf(r1, r2, mp.inf, x)), [(1, 1), (1, 1 + 1e-12), (1e9, 1)]),
+    (cupid.ExpSum, *of_cdf(lambda r1, r2, x: cut_sum_cdf(r1, r2, mp.inf, x)),
+     [(1, 1), (1, 1 + 1e-12), (1e9, 1)]),
     (cupid.ExpSumT, *of_cdf(cut_sum_cdf), [(1, 1, 1), (1, 2, 1e-9), (1e-9, 100, 1), (1, 2, 1e4)]),
     (cupid.DblMon, *of_cdf(double_monomial_cdf), [(1, 1e-9, 1.1), (3, 1e6, 2), (3, 0.5, 1e6)]),
-    (cupid.Uquad, *of_cdf(lambda a, b, x: (1 + ((2 * x - a - b) / (b - a)) ** 3) / 2), [(0, 1), (-3, 0)]),
-    (cupid.Cosine, *of_cdf(lambda m, s, x: (1 + (x - m) / s + mp.sinpi((x - m) / s) / mp.pi) / 2), [(1, 1)]),
+    (cupid.Uquad, *of_cdf(lambda a, b, x: (1 + ((2 * x - a - b) / (b - a)) ** 3) / 2),
+     [(0, 1), (-3, 0)]),
+    (cupid.Cosine, *of_cdf(lambda m, s, x: (1 + (x - m) / s + mp.sinpi((x - m) / s) / mp.pi) / 2),
+     [(1, 1)]),
     (cupid.Cosine, mp.cos, mp.sin, [()]),
-    (cupid.VonMises, lambda m, k, x: mp.exp(k * mp.cos(x - m)) / (2 * mp.pi * mp.besseli(0, k)), None,
+    (cupid.VonMises, lambda m, k, x:
+         mp.exp(k * mp.cos(x - m)) / (2 * mp.pi * mp.besseli(0, k)), None,
      [(0, 1e-9), (1, 30), (0, 1e12)]),
     (cupid.r, lambda n, x: correlation_pdf(n, 0, x), None, [(3,), (10**8,)]),
-    (cupid.rNoncentral, correlation_pdf, None, [(3, 0.999999), (4, -0.9), (30, 0.95), (31, 0.95), (10**8, 0.3)]),
+    (cupid.rNoncentral, correlation_pdf, None,
+     [(3, 0.999999), (4, -0.9), (30, 0.95), (31, 0.95), (10**8, 0.3)]),
     (cupid.Recinormal, of_cdf(recinormal_cdf)[0], None, [(1, 1), (1, 0.01), (1e-6, 1e-5)]),
 ]
 # fmt: on

@@ -97,9 +97,11 @@ FAMILIES = [
      [(3,), (1e-100,)]),
     (pc.GammaDistr, gamma_pdf, gamma_cdf, [(1e-3, 1), (0.5, 3), (7.9, 1), (19.5, 0.1), (2000, 7)]),
     (pc.GammaDistr, gamma_pdf, None, [(1e12, 0.3)]),
-    (pc.ChiSquareDistr, lambda df, x: gamma_pdf(df / 2, 2, x), lambda df, x: gamma_cdf(df / 2, 2, x),
+    (pc.ChiSquareDistr, lambda df, x: gamma_pdf(df / 2, 2, x), lambda df, x:
+         gamma_cdf(df / 2, 2, x),
      [(1,), (101,)]),
-    (pc.LevyDistr, lambda c, m, x: mp.sqrt(c / (2 * mp.pi * (x - m) ** 3)) * mp.exp(c / (m - x) / 2),
+    (pc.LevyDistr, lambda c, m, x:
+         mp.sqrt(c / (2 * mp.pi * (x - m) ** 3)) * mp.exp(c / (m - x) / 2),
      lambda c, m, x: mp.erfc(mp.sqrt(c / (x - m) / 2)), [(1, 0), (1e-3, 5)]),
     (pc.BetaDistr, beta_pdf, beta_cdf, [(0.5, 0.5), (0.01, 0.2), (2, 3), (300, 0.7), (0.3, 500)]),
     (pc.BetaDistr, beta_pdf, None, [(1e9, 3e9), (2, 1e12)]),
@@ -113,7 +115,8 @@ FAMILIES = [
      lambda m, s, x: mp.exp(-mp.exp((m - x) / s)), [(1, 2), (1e9, 1e-2)]),
     (pc.WeibullDistr, lambda k, s, x: k / x * (x / s) ** k * mp.exp(-((x / s) ** k)),
      lambda k, s, x: -mp.expm1(-((x / s) ** k)), [(0.02, 1), (1.5, 2), (1e7, 0.3)]),
-    (pc.FrechetDistr, lambda a, s, m, x: a / (x - m) * (s / (x - m)) ** a * mp.exp(-((s / (x - m)) ** a)),
+    (pc.FrechetDistr, lambda a, s, m, x:
+         a / (x - m) * (s / (x - m)) ** a * mp.exp(-((s / (x - m)) ** a)),
      lambda a, s, m, x: mp.exp(-((s / (x - m)) ** a)), [(0.1, 1, 0), (2, 3, -1), (1e6, 0.3, 0)]),
     (pc.SemicircleDistr, lambda r, x: 2 * mp.sqrt(r * r - x * x) / (mp.pi * r * r),
      lambda r, x: beta_cdf(1.5, 1.5, (x + r) / (2 * r)), [(1,), (3e-50,)]),
@@ -123,9 +126,11 @@ FAMILIES = [
     (pc.NoncentralChiSquareDistr, noncentral_chi_square_pdf, None,
      [(0.1, 2), (2, 1e-9), (199, 199), (190, 1e-3), (3, 1e8), (1000, 5)]),
     (pc.NoncentralFDistr,
-     lambda m, n, nc, x: poisson_mixture(nc, lambda j: f_pdf(m + 2 * j, n, x * m / (m + 2 * j)) * m / (m + 2 * j)),
+     lambda m, n, nc, x:
+         poisson_mixture(nc, lambda j: f_pdf(m + 2 * j, n, x * m / (m + 2 * j)) * m / (m + 2 * j)),
      None, [(1, 1, 0.5), (3, 40, 12), (180, 0.5, 4)]),
-    (pc.NoncentralBetaDistr, lambda a, b, nc, x: poisson_mixture(nc, lambda j: beta_pdf(a + j, b, x)),
+    (pc.NoncentralBetaDistr, lambda a, b, nc, x:
+         poisson_mixture(nc, lambda j: beta_pdf(a + j, b, x)),
      None, [(0.5, 0.5, 3), (4, 90, 20)]),
 ]
 # fmt: on

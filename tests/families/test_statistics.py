@@ -8,8 +8,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
-from pacalpy import cupid
+from pacalpy import AccuracyWarning, NormalDistr, cupid
 from pacalpy._families.cupid import kolmogorov, simulated
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*was simulated:pacalpy.AccuracyWarning")
 
 
 @pytest.mark.parametrize("df", [0.3, 4, 1e6])
@@ -56,6 +58,13 @@ def test_estimated_power_falls_as_the_sample_variance_grows(delta, alpha, sizes)
     law = cupid.tPowerEst(delta, 1, alpha, *sizes)
     assert_allclose((law.isf if delta > 0 else law.quantile)(levels), power, rtol=1e-10)
     assert law.range() == ((alpha / 2, 1) if delta > 0 else (0, alpha / 2))
+
+
+def test_a_simulated_law_owns_up_to_its_error():
+    for law in (cupid.Geary(3), cupid.Geary(3) + NormalDistr()):
+        with pytest.warns(AccuracyWarning, match="2.0e-03: .* simulated"):
+            law.cdf(0.9)
+        assert law.error_estimate() >= 2e-3
 
 
 @pytest.mark.parametrize("n", [3, 4, 5])

@@ -44,8 +44,7 @@ class Laplace(Defined):
 
 
 def _log_logistic(x: Floats) -> Floats:
-    size: Floats = np.abs(x)
-    return -size - 2 * np.log1p(np.exp(-size))
+    return special.log_expit(x) + special.log_expit(-x)
 
 
 class Logistic(Family):

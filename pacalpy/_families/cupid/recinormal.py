@@ -36,21 +36,23 @@ class Recinormal(Family):
                 "Measure time in a larger unit."
             )
         self._cut_below = float(special.ndtr((least - 1).high / self._cv))
-        self._between = 0.9975 - self._cut_below
+        self._share_kept = 0.9975 - self._cut_below
 
     def _shape(self) -> Shape:
-        centre = ONE / (ONE + self._cv * float(special.ndtri(self._cut_below + self._between / 2)))
+        centre = ONE / (
+            ONE + self._cv * float(special.ndtri(self._cut_below + self._share_kept / 2))
+        )
         width = min(self._cv * centre.high**2, centre.high)
         return Shape(centre, width, *self._ends, low_power=1.0, high_power=1.0)
 
     def _logpdf(self, z: Abscissae) -> Floats:
         score = z.minus(1.0) / z.value / self._cv
-        height = -math.log(self._cv * self._between) - LOG_ROOT_TWO_PI
+        height = -math.log(self._cv * self._share_kept) - LOG_ROOT_TWO_PI
         return height - 0.5 * score**2 - 2 * z.log_distance()
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return np.asarray(
-            1 / (1 + self._cv * special.ndtri(0.9975 - self._between * rng.random(n)))
+            1 / (1 + self._cv * special.ndtri(0.9975 - self._share_kept * rng.random(n)))
         )
 
 

@@ -4,22 +4,27 @@ The seed is fixed. A simulation is summed up by its quantiles at some normal sco
 through those gives the score of any value, and so a smooth density.
 """
 
+import dataclasses
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from pacalpy._algebra.law import Law
 from pacalpy._base.checks import whole_from
 from pacalpy._base.special import log_beta_peak
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._families.cupid.of_normal import OfNormal
 from pacalpy._families.family import Shape
+from pacalpy._piecewise.accuracy import Error
 from pacalpy._piecewise.positions import Abscissae
+from pacalpy._variables.pointwise import Query
 
 _SAMPLES = 2**20
+_SIMULATION_ERROR = Error(absolute=2e-3, cause="a law that has no formula was simulated")
 _DRAWS_AT_ONCE = 2**18
 _LONGEST = 100  # a larger sample is not simulated, but scaled from the law for this one
 _SCORES = np.arange(-256, 257) / 64  # at which a simulation's quantiles are kept
@@ -86,6 +91,13 @@ class _Simulated(OfNormal):
         centre, above = np.interp([0, 1], _SCORES, values)
         return Shape(centre, above - centre, *self._ends, breaks=values[knots].tolist())
 
+    def _compute(self, operands: Sequence[Law], depth: float) -> Law:
+        law = super()._compute(operands, depth)
+        return dataclasses.replace(law, error=law.error.then(_SIMULATION_ERROR))
+
+    def _closed_form(self, query: Query, x: Floats) -> None:
+        """None, so that every answer comes from the law, which warns of its error."""
+
     def _bounds(self) -> tuple[float, float]:
         return self._ends
 
@@ -114,7 +126,8 @@ def _geary_moments(n: int) -> tuple[float, float]:
 class Geary(_Simulated):
     """Geary's ratio for n normal draws: their mean absolute deviation over their rms deviation.
 
-    It is simulated, with the same result on every run, and its cdf is right to 0.002.
+    It is simulated, with the same result on every run. Its cdf is right to 0.002, and the first
+    query says so with an `AccuracyWarning`.
     """
 
     _statistic = staticmethod(_geary)
@@ -133,7 +146,8 @@ class Geary(_Simulated):
 class Lilliefors(_Simulated):
     """Kolmogorov's distance of n normal draws from the normal law with their mean and sd.
 
-    It is simulated, with the same result on every run, and its cdf is right to 0.002.
+    It is simulated, with the same result on every run. Its cdf is right to 0.002, and the first
+    query says so with an `AccuracyWarning`.
     """
 
     _statistic = staticmethod(_lilliefors)
