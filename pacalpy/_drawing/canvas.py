@@ -1,6 +1,6 @@
 """Curves and arrows on matplotlib's axes. Knows nothing of laws."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -30,6 +30,22 @@ def axes_or_current(ax: Axes | None) -> Axes:
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be one of matplotlib's Axes, got {ax!r:.80}.")
     return ax
+
+
+def two_panels(ax: Axes | Iterable[Axes] | None) -> tuple[Axes, Axes]:
+    """The two that are given, the halves of one, or those of a new figure."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(1, 2, figsize=(9, 3.5), layout="constrained")[1]
+    if isinstance(ax, Axes) and (place := ax.get_subplotspec()):
+        halves = place.subgridspec(1, 2, wspace=0.3)
+        ax.set_subplotspec(halves[0])
+        return ax, ax.figure.add_subplot(halves[1])
+    panels = list(ax) if isinstance(ax, Iterable) else []
+    if len(panels) != 2:
+        raise ValueError(f"ax must be a subplot, or a pair of Axes, got {ax!r:.80}.")
+    return axes_or_current(panels[0]), axes_or_current(panels[1])
 
 
 def literal(text: str, longest: int = 60) -> str:

@@ -48,7 +48,7 @@ def _under(formula: str, body: str) -> str:
 def _thumbnail(law: Law) -> bytes:
     figure = Figure(figsize=_INCHES, layout="constrained")  # not pyplot's, which would show it too
     ax = figure.add_subplot()
-    window = chosen_window("plot", natural_window(law), xmin=None, xmax=None)
+    window = chosen_window("plot", natural_window(law))
     draw_density(ax, law, window, {"color": "C0", "linewidth": 1.2})
     draw_band(ax, law, central_window(law, 0.025), window, "C0")
     ax.spines[["left", "right", "top"]].set_visible(False)

@@ -66,7 +66,7 @@ def chosen_window(owner: str, default: Window, **ends: float | None) -> Window:
     """The two ends that the user gave, by name. One that is None or infinite takes the default."""
     given = {n: require(owner, n, end, EXTENDED) for n, end in ends.items() if end is not None}
     require_ordered(owner, True, **given)
-    low, high = (given.get(name, math.inf) for name in ends)
+    low, high = [given.get(name, math.inf) for name in ends] or (math.inf, math.inf)
     width = default[1] - default[0] or abs(default[0]) or 1.0
     if math.isinf(low) and math.isinf(high):
         low, high = default

@@ -1,10 +1,12 @@
 """Histograms on the scale of a law's own picture."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from pacalpy._algebra.law import Law
 from pacalpy._algebra.queries import masses_at
@@ -14,12 +16,15 @@ from pacalpy._drawing.laws import atoms_in
 from pacalpy._drawing.tracing import Window
 
 
-def layout(owner: str, law: Law, window: Window, bins: Any) -> tuple[Floats, Floats]:
+def layout(
+    owner: str, law: Law, window: Window, bins: Any, strays: ArrayLike = ()
+) -> tuple[Floats, Floats]:
     """The edges of the bars, and what to divide each bar's share of the sample by.
 
     That is its width, to match a density; for a discrete law, the number of atoms under it.
+    `strays` are values that need a bar although no atom is there.
     """
-    points = atoms_in(law, window)[0]
+    points = np.union1d(atoms_in(law, window)[0], np.asarray(strays))
     if not is_number(bins):
         edges = require_row(owner, "bins", bins)
         if edges.size < 2 or (np.diff(edges) <= 0).any():
@@ -47,6 +52,28 @@ def counted(law: Law, sample: Floats, edges: Floats) -> Floats:
     if law.density and law.atoms:
         sample = sample[masses_at(law, sample) == 0]
     return np.histogram(sample, edges)[0].astype(np.float64)
+
+
+def observed(
+    owner: str, law: Law, sample: Floats, window: Window, bins: Any, hazard: bool
+) -> tuple[Floats, Floats]:
+    """The edges and heights of bars that estimate the density or the hazard of a sorted sample."""
+    if bins is None:
+        # Rice's rule, with more bars where the sample fills only a part of the window.
+        filled = max((sample[-1] - sample[0]) / (window[1] - window[0]), 0.1)
+        bins = min(math.ceil(2 * sample.size ** (1 / 3) / filled), 200) if law.density else 60
+    strays = sample[masses_at(law, sample) == 0]
+    edges, divisors = layout(owner, law, window, bins, strays)
+    counts = counted(law, sample, edges)
+    if not hazard:
+        return edges, counts / sample.size / divisors
+    passed = np.searchsorted(sample, edges[1:])
+    at_risk = (sample.size - passed) * divisors
+    if law.density:  # events over time at risk, to which those that end in a bar add a part
+        bar = np.searchsorted(edges, sample, side="right") - 1
+        inside = (bar >= 0) & (bar < counts.size)
+        at_risk += np.bincount(bar[inside], sample[inside] - edges[bar[inside]], counts.size)
+    return edges, np.divide(counts, at_risk, out=np.zeros_like(counts), where=at_risk > 0)
 
 
 def draw_bars(ax: Axes, edges: Floats, heights: Floats, style: Mapping[str, Any]) -> None:

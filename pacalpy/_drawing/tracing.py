@@ -1,6 +1,7 @@
 """The points through which to draw a function that has jumps, poles and narrow peaks."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -37,13 +38,7 @@ def trace(
     jump is drawn upright. `landmarks` are places that an even grid might step over.
     """
     low, high = window
-    width = high - low
-
-    def values(x: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            y = np.asarray(function(x), dtype=np.float64)
-        return np.where(np.isfinite(y), y, np.nan)
-
+    width, values = high - low, partial(_finite_values, function)
     at = _inside(np.asarray(breaks, dtype=np.float64), window)
     sides = np.repeat([-1.0, 1.0], at.size)
     at = np.tile(at, 2)
@@ -61,6 +56,19 @@ def trace(
     bottom, top = _extent(y, _distance(x, poles) >= _POLE_MARGIN * width)
     x, y = _refined(values, x, y, at, bottom, top)
     return Trace(x, y, *_extent(y, _distance(x, poles) >= _POLE_MARGIN * width))
+
+
+def trace_evenly(function: Function, window: Window, points: int) -> Trace:
+    """For a smooth function that is costly to evaluate."""
+    x = np.linspace(*window, points)
+    y = _finite_values(function, x)
+    return Trace(x, y, *_extent(y, True))
+
+
+def _finite_values(function: Function, x: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        y = np.asarray(function(x), dtype=np.float64)
+    return np.where(np.isfinite(y), y, np.nan)
 
 
 def _inside(x: Floats, window: Window) -> Floats:
