@@ -146,6 +146,7 @@ _LAZY: dict[str, str] = {
     "stats": "pacalpy._legacy.paths",
     "utils": "pacalpy._legacy.paths",
     "params": "pacalpy._legacy.settings",
+    "plotting": "pacalpy.plotting",
     "show": "pacalpy._legacy.display",
 }
 
