@@ -23,8 +23,8 @@ INTRODUCTION = """\
 # Gallery
 
 Each script asks a question, prints the answer and draws a picture. Run one with
-`python gallery/measured_angle.py`. `python gallery/redraw.py` runs them all, and writes the pictures
-and this page.
+`python gallery/measured_angle.py`. `python gallery/redraw.py` runs them all, and writes the
+pictures and this page.
 """
 
 

@@ -4,18 +4,20 @@ import math
 
 import numpy as np
 
+from pacalpy._algebra.atoms import Atoms
 from pacalpy._algebra.landmarks import density_at
 from pacalpy._algebra.law import Law
 from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.checks import EXTENDED, require, require_ordered
 from pacalpy._base.typing import Floats
-from pacalpy._drawing.tracing import Window
+from pacalpy._drawing.tracing import Function, Window
 
 # These were chosen by eye.
 _SHARES = (np.arange(500) + 0.5) / 500  # so a mode that holds 0.4% of the mass is noticed
 _ALWAYS_SHOWN = np.array([0.15, 0.85])
 _FAINT = 1 / 50  # of a typical density: a tail is cut off where it falls below this
 _FAINT_ATOM = 1 / 500  # of the heaviest
+_NEGLIGIBLE = 1e-6  # atoms, or a density, with less mass than this have no say
 _MARGIN = 0.1  # of the width, added on either side
 _NEAR = 0.35  # of the width: an end of the support that is no farther off is shown
 
@@ -25,14 +27,16 @@ _LARGEST = 1e300  # matplotlib's transforms overflow not far beyond
 def natural_window(law: Law) -> Window:
     """Every mode and atom that matters, without the long faint stretch of a heavy tail."""
     shown = [inverse(law, _ALWAYS_SHOWN * law.total, False)]
-    if law.atoms:
-        points, masses = law.atoms.points, law.atoms.masses
-        shown.append(points[masses >= _FAINT_ATOM * max(masses.max(), 1 - law.atoms.mass)])
-    if law.density and law.density.mass > _FAINT_ATOM * law.total:
+    if atoms := law.atoms:
+        shown.append(
+            atoms.points[atoms.masses >= _FAINT_ATOM * max(atoms.masses.max(), 1 - atoms.mass)]
+        )
+        if len(atoms) > 1 and atoms.mass > _NEGLIGIBLE:
+            x = atoms.points[np.searchsorted(atoms.sums(False)[1:], atoms.mass * _SHARES)]
+            shown.append(_outermost_visible(x, lambda x: _mass_near(atoms, x)))
+    if law.density and law.density.mass > _NEGLIGIBLE:
         x = law.density.tail(False).points(law.density.log_mass + np.log(_SHARES))
-        x = np.clip(x, -_LARGEST, _LARGEST)
-        heights = density_at(law, x)
-        shown.append(x[[_first_visible(heights), -1 - _first_visible(heights[::-1])]])
+        shown.append(_outermost_visible(x, lambda x: density_at(law, x)))
     everything = np.clip(np.concatenate(shown), -_LARGEST, _LARGEST)
     low, high = float(everything.min()), float(everything.max())
     width, (start, end) = high - low, law.bounds
@@ -42,12 +46,26 @@ def natural_window(law: Law) -> Window:
     return low, high
 
 
-def _first_visible(heights: Floats) -> int:
-    """Judged beside the outermost peak too, since a low, wide mode may lie far from the rest."""
-    falls = np.flatnonzero(heights[1:] < 0.99 * np.maximum.accumulate(heights)[:-1])
-    outermost_peak = heights[: falls[0] + 1].max() if falls.size else math.inf
-    typical = np.sort(heights)[heights.size // 2]
-    return int(np.argmax(heights >= _FAINT * min(outermost_peak, typical)))
+def _outermost_visible(quantiles: Floats, height_at: Function) -> Floats:
+    """The first and the last that are not faint, even beside the peak that is nearest their end."""
+    x = np.repeat(np.clip(quantiles, -_LARGEST, _LARGEST), 2)
+    x = 0.5 * (x[:-1] + x[1:])  # with the points half-way between, at which a gap shows
+    heights = height_at(x)
+    typical = np.sort(heights[::2])[quantiles.size // 2]
+
+    def first(heights: Floats) -> int:
+        falls = np.flatnonzero(heights[1:] < 0.99 * np.maximum.accumulate(heights)[:-1])
+        peak = heights[: falls[0] + 1].max() if falls.size else math.inf
+        return 2 * int(np.argmax(heights[::2] >= _FAINT * min(peak, typical)))
+
+    return x[[first(heights), -1 - first(heights[::-1])]]
+
+
+def _mass_near(atoms: Atoms, x: Floats) -> Floats:
+    """That of the next atom, unless it is further off than atoms usually are."""
+    index = np.minimum(atoms.count_below(x), len(atoms) - 1)
+    is_near = atoms.points[index] - x <= 2 * np.median(np.diff(atoms.points))
+    return np.where(is_near, atoms.masses[index], 0.0)
 
 
 def central_window(law: Law, tail: float) -> Window:

@@ -61,7 +61,8 @@ def draw_band(ax: Axes, law: Law, band: Window, window: Window, color: Any) -> N
     if curve is not None:
         canvas.shade(ax, curve, color)
     elif low <= high:
-        ax.axvspan(low, high, color=color, alpha=0.12, linewidth=4, label="_nolegend_")
+        room = 0.01 * (window[1] - window[0])  # so that the atoms at its ends are plainly inside
+        ax.axvspan(low - room, high + room, color=color, alpha=0.12, lw=0, label="_nolegend_")
 
 
 def mark_breaks(ax: Axes, law: Law, window: Window, color: Any) -> None:

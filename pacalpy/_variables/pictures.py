@@ -64,8 +64,10 @@ class Pictures(Statistics, Sampling):
         """
         from pacalpy._drawing import canvas, framing, laws, tracing
 
-        law = self._law()
-        if cl is None:
+        law, ax = self._law(), canvas.axes_or_current(ax)
+        if cl is None and ax.get_xscale() == "log":
+            default = framing.central_window(law, 1e-4)
+        elif cl is None:
             default = framing.natural_window(law)
         else:
             default = framing.central_window(law, require("plot", "cl", cl, OPEN_PROBABILITY) / 2)
@@ -74,7 +76,6 @@ class Pictures(Statistics, Sampling):
         points = require_whole("plot", "numberOfPoints", points, 2)
         band = None if coverage is None else self._band(coverage)
 
-        ax = canvas.axes_or_current(ax)
         line = laws.draw_density(ax, law, window, canvas.line_style(style, color="k"), points)
         if band:
             laws.draw_band(ax, law, band, window, line.get_color())

@@ -71,9 +71,20 @@ def test_narrow_modes_far_apart_are_drawn_to_their_full_height(ax):
     assert y[(x > 0.01) & (x < 999.99)].max() < 1e-9
 
 
-def test_a_low_wide_mode_is_in_view(ax):
-    MixDistr([0.97, 0.03], [NormalDistr(), NormalDistr(60, 4)]).plot(ax=ax)
-    assert ax.get_xlim()[1] > 68
+@pytest.mark.parametrize("near", [NormalDistr(), UniformDistr(), ConstDistr(0)], ids=repr)
+@pytest.mark.parametrize(
+    "far", [NormalDistr(1000, 40), UniformDistr(900, 1080), PoissonDistr(1020)], ids=repr
+)
+def test_a_low_wide_mode_is_in_view(ax, near, far):
+    MixDistr([0.97, 0.03], [near, far]).plot(ax=ax)
+    assert ax.get_xlim()[0] < 0
+    assert ax.get_xlim()[1] > 1080
+
+
+def test_a_logarithmic_axis_shows_both_tails(ax):
+    ax.set_xscale("log")
+    ExponentialDistr(1).plot(ax=ax)
+    assert 1e-6 < ax.get_xlim()[0] < 1e-3
 
 
 def test_jumps_are_upright(ax):
