@@ -16,6 +16,7 @@ from pacalpy._base.checks import (
     require_row,
     require_whole,
 )
+from pacalpy._base.errors import DomainError, LimitError
 from pacalpy._base.typing import Array, Seed
 from pacalpy._variables.sampling import Sampling, generator
 from pacalpy._variables.statistics import Statistics
@@ -199,6 +200,6 @@ class Pictures(Statistics, Sampling):
 
         try:
             law, mean, std = self._law(), self.mean(), self.std()
-        except ValueError as error:  # it may yet have a law under `propagate`
+        except (DomainError, LimitError) as error:  # it may yet have a law under `propagate`
             return card.refusal(repr(self), str(error))
         return card.card(repr(self), law, mean, std, self.error_estimate())
