@@ -12,12 +12,19 @@ from PIL import Image
 GALLERY = Path(__file__).parent
 SCRIPTS = (
     "measured_angle",
+    "parallel_resistors",
+    "mass_calibration",
     "tolerance_stack",
     "load_and_strength",
     "insurance_payout",
     "central_limit",
     "extreme_values",
     "hill_estimator",
+    "frank_copula",
+    "sample_range",
+    "reaction_times",
+    "psychometric_function",
+    "p_curve",
 )
 INTRODUCTION = """\
 # Gallery

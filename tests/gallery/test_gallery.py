@@ -12,7 +12,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import special
+from scipy import integrate, optimize, special, stats
 
 GALLERY = Path(__file__).parents[2] / "gallery"
 redraw = SimpleNamespace(**runpy.run_path(str(GALLERY / "redraw.py")))
@@ -97,3 +97,79 @@ def test_hill_estimator():
     assert_close(s.hill.mean(), 1 + 21 * 0.8 / 20)
     expected = 1 + 21 * 0.8 / special.gammaincinv(21, [0.975, 0.5, 0.025])
     assert_close([s.low, s.hill.median(), s.high], expected)
+
+
+def test_parallel_resistors():
+    s = script("parallel_resistors")
+    mean = mp.quad(lambda a, b: a * b / (a + b), [0.5, 1.5], [1.5, 2.5], method="gauss-legendre")
+    assert_close(s.accounts.exact.mean, mean, rtol=1e-10)
+    # R < 3/4 where R1 < 3 R2 / (4 R2 - 3), and that integrates over R2 to a logarithm.
+    assert_close(s.R.cdf(0.75), 0.25 + 9 / 16 * math.log(7 / 3), rtol=1e-10)
+    assert_close(s.accounts.first_order.std, math.hypot(4 / 9, 1 / 9) / math.sqrt(12))
+
+
+def test_mass_calibration():
+    accounts = script("mass_calibration").accounts
+    with mp.workdps(30):
+        # E 1/U = log(b / a) / (b - a) and E 1/U^2 = 1 / (a b), for U uniform on (a, b).
+        cross = mp.log(mp.mpf(9000) / 7000) / 2000 * mp.log(mp.mpf(8050) / 7950) / 100
+        volumes = mp.mpf(1) / (7000 * 9000) + mp.mpf(1) / (7950 * 8050) - 2 * cross
+        masses = 0.05**2 + 0.02**2
+        variance = masses + (100_001.234**2 + masses) * 0.1**2 / 3 * volumes
+    assert_close(accounts.first_order.std, math.sqrt(masses))
+    assert_close(accounts.exact.std, math.sqrt(variance), rtol=1e-9)
+
+
+def test_frank_copula():
+    def second_below(v, u):  # the copula's derivative by u
+        a, b = mp.expm1(-4 * u), mp.expm1(-4 * v)
+        return (a + 1) * b / (mp.expm1(-4) + a * b)
+
+    s = script("frank_copula")
+    late = mp.quad(lambda u: 1 - second_below(1.5 - u, u), [0.5, 1])
+    assert_close(s.total.sf(1.5), late, rtol=1e-10)
+    assert_close(float(second_below(s.median_second(0.9), 0.9)), 0.5, rtol=1e-10)
+
+
+def test_sample_range():
+    ranges = script("sample_range").ranges
+    assert_close(ranges[2].std(), math.sqrt(2 - 4 / math.pi), rtol=1e-10)
+    for n, spread in ranges.items():  # Tippett's integral for the mean
+        d2, _ = integrate.quad(
+            lambda x, n=n: 1 - special.ndtr(x) ** n - special.ndtr(-x) ** n, -10, 10, epsrel=1e-12
+        )
+        assert_close(spread.mean(), d2, rtol=1e-10)
+
+
+def least(objective, start):
+    options = {"xatol": 1e-7, "fatol": 1e-12}
+    return optimize.minimize(objective, start, method="Nelder-Mead", options=options).x
+
+
+def test_reaction_times():
+    s = script("reaction_times")
+
+    def misfit(v):
+        return -stats.exponnorm.logpdf(s.times, v[2] / v[1], v[0], v[1]).sum()
+
+    assert_close(s.fit.params, least(misfit, [400, 40, 120]), rtol=1e-5)
+
+
+def test_psychometric_function():
+    s = script("psychometric_function")
+
+    def misfit(v):
+        chances = 0.5 + 0.5 * special.ndtr((s.contrasts - v[0]) / v[1])
+        return -stats.binom.logpmf(s.correct, s.trials, chances).sum()
+
+    assert_close(s.fit.params, least(misfit, [4, 2]), rtol=1e-5)
+
+
+def test_p_curve():
+    def power(level):
+        critical = stats.t.isf(level / 2, 38)
+        return sum(stats.nct.sf(critical, 38, side * 0.5 * math.sqrt(10)) for side in (-1, 1))
+
+    s = script("p_curve")
+    assert_close(s.p.cdf(0.05), power(0.05), rtol=1e-10)
+    assert_close(s.significant.cdf(0.01), power(0.01) / power(0.05), rtol=1e-10)
