@@ -80,6 +80,7 @@ if _typing.TYPE_CHECKING:
     from pacalpy import cupid as cupid
     from pacalpy import estimation as estimation
     from pacalpy import measures as measures
+    from pacalpy import plotting as plotting
     from pacalpy._dependent.archimedean import ClaytonCopula, FrankCopula, GumbelCopula
     from pacalpy._dependent.budgets import budget
     from pacalpy._dependent.copulas import PiCopula

@@ -5,7 +5,6 @@ Each function draws on `ax`, or else on the current axes, passes other keywords 
 the point that cuts off 0.001. Atoms are stems.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, get_args
 
@@ -159,17 +158,11 @@ def _check(owner: str, distributions: Sequence[object], kind: str, kinds: object
 
 
 def _default_window(distributions: Sequence[Distr], kind: str) -> Window:
-    if kind != "mgf":
-        lows, highs = zip(*(framing.support_window(d._law()) for d in distributions), strict=True)
-        return min(lows), max(highs)
-    deviations = [d.std() for d in distributions]
-    for d, deviation in zip(distributions, deviations, strict=True):
-        if not 0 < deviation < math.inf:
-            raise ValueError(
-                f"The mgf is drawn over ±1 / std, and the std of {d!r:.80} is {deviation}. "
-                "Call plot with lo and hi."
-            )
-    return -1 / max(deviations), 1 / max(deviations)
+    if kind == "mgf":  # the narrowest, since an mgf grows so fast
+        way_out = "Call plot with lo and hi."
+        return max(framing.mgf_window(d.std(), repr(d), way_out) for d in distributions)
+    lows, highs = zip(*(framing.support_window(d._law()) for d in distributions), strict=True)
+    return min(lows), max(highs)
 
 
 def _draw(ax: Axes, d: Distr, kind: str, window: Window, style: dict[str, Any]) -> None:

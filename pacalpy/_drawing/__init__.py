@@ -1,1 +1,1 @@
-"""Pictures of functions and laws. Importing any module here loads matplotlib."""
+"""Pictures of functions and laws. Most modules here load matplotlib, so import them late."""

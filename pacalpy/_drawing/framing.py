@@ -80,6 +80,15 @@ def support_window(law: Law, tail: float = 0.001) -> Window:
     return start if math.isfinite(start) else low, end if math.isfinite(end) else high
 
 
+def mgf_window(deviation: float, formula: str, way_out: str) -> Window:
+    if not 0 < deviation < math.inf:
+        raise ValueError(
+            f"The mgf is shown from -1 / std to 1 / std, and the std of {formula:.80} is "
+            f"{deviation}. {way_out}"
+        )
+    return -1 / deviation, 1 / deviation
+
+
 def chosen_window(owner: str, default: Window, **ends: float | None) -> Window:
     """The two ends that the user gave, by name. One that is None or infinite takes the default."""
     given = {n: require(owner, n, end, EXTENDED) for n, end in ends.items() if end is not None}

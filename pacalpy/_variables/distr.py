@@ -26,13 +26,13 @@ Operand: TypeAlias = "Distr | float"
 
 
 class Distr(
+    Pictures,
     PacalMethods,
     Expectations,
     Tabulation,
     Comparable,
     Persistence,
     Subclassing,
-    Pictures,
     Reporting,
     Statistics,
     Sampling,

@@ -18,8 +18,8 @@ from pacalpy._base.checks import (
 )
 from pacalpy._base.errors import DomainError, LimitError
 from pacalpy._base.typing import Array, Seed
-from pacalpy._variables.sampling import Sampling, generator
-from pacalpy._variables.statistics import Statistics
+from pacalpy._variables.pacal_methods import PacalMethods
+from pacalpy._variables.sampling import generator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 _BATCH = 10**6  # draws that are held at once
 
 
-class Pictures(Statistics, Sampling):
+class Pictures(PacalMethods):
     def plot(
         self,
         xmin: float | None = None,
@@ -142,8 +142,9 @@ class Pictures(Statistics, Sampling):
             size = min(wanted, most - drawn, _BATCH)
             counts += histograms.counted(law, self.rand(size, rng=source), edges)
             drawn += size
-        style |= {"alpha": alpha, "color": color, "edgecolor": edgecolor}
-        histograms.draw_bars(canvas.axes_or_current(ax), edges, counts / drawn / divisors, style)
+        style |= {"alpha": alpha, "color": color, "edgecolor": style.pop("ec", edgecolor)}
+        heights = counts / drawn / (1 if style.get("cumulative") else divisors)
+        histograms.draw_bars(canvas.axes_or_current(ax), edges, heights, style)
 
     def boxplot(
         self,
@@ -165,8 +166,8 @@ class Pictures(Statistics, Sampling):
         pos, width : float
             The box reaches from ``pos - width`` to ``pos + width``.
         useci : float, optional
-            The probability that lies beyond the two whiskers. Without it they reach the ends of
-            the support, or on an infinite side the point that cuts off 0.001.
+            The probability that lies beyond the two whiskers. Without it they reach the fences of
+            `five_number_summary`.
         showMean : bool
             Draw the mean as a dashed line, if there is one.
         vertical : bool
@@ -176,19 +177,15 @@ class Pictures(Statistics, Sampling):
         ax : matplotlib.axes.Axes, optional
             By default, the current axes.
         """
-        from pacalpy._drawing import canvas, framing, laws
+        from pacalpy._drawing import canvas, laws
 
         place = require("boxplot", "pos", pos), require("boxplot", "width", width, POSITIVE)
-        law = self._law()
-        if useci is None:
-            lowest, highest = framing.support_window(law)
-        else:
-            beyond = require("boxplot", "useci", useci, OPEN_PROBABILITY)
-            lowest, highest = framing.central_window(law, beyond / 2)
-        low, high = self.interval(0.95)
+        lowest, low, median, high, highest = self.five_number_summary()
+        if useci is not None:
+            lowest, highest = self.ci(require("boxplot", "useci", useci, OPEN_PROBABILITY))
         laws.draw_box(
             canvas.axes_or_current(ax),
-            (lowest, low, self.median(), high, highest),
+            (lowest, low, median, high, highest),
             self.mean() if showMean else math.nan,
             *place,
             vertical,

@@ -104,17 +104,11 @@ class Tabulation(Chances):
         return np.column_stack([points, *(getattr(self, str(name))(points) for name in columns)])
 
     def _table_range(self, for_mgf: bool) -> tuple[float, float]:
-        from pacalpy._drawing.framing import support_window
+        from pacalpy._drawing import framing
 
-        if not for_mgf:
-            return support_window(self._law())
-        deviation = self.std()
-        if not 0 < deviation < math.inf:
-            raise ValueError(
-                f"table: the mgf is listed from -1 / std to 1 / std, and the std of {self!r:.80} "
-                f"is {deviation}. Pass the points as x."
-            )
-        return -1 / deviation, 1 / deviation
+        if for_mgf:
+            return framing.mgf_window(self.std(), repr(self), "Pass the points as x.")
+        return framing.support_window(self._law())
 
     def sweep(
         self,

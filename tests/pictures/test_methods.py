@@ -159,6 +159,12 @@ def test_a_histogram_of_part_of_the_range_is_on_the_scale_of_the_density(ax):
     assert_allclose(height, expected, rtol=0.05)  # four standard errors
 
 
+def test_a_histogram_takes_matplotlibs_keywords(ax):
+    UniformDistr(0, 5).hist(1000, cumulative=True, density=True, ec="red", alpha=1, ax=ax)
+    assert bars(ax)[2, -1] == pytest.approx(1)
+    assert ax.patches[0].get_edgecolor() == (1, 0, 0, 1)
+
+
 def test_max_samp_lets_a_histogram_fill_a_tail(ax):
     NormalDistr().hist(1000, xmin=2, xmax=3, bins=1, max_samp=10**6, rng=1, ax=ax)
     assert bars(ax)[2] == pytest.approx([special.ndtr(3) - special.ndtr(2)], rel=0.13)
@@ -189,7 +195,8 @@ def test_a_box_shows_five_numbers_and_the_mean(ax, vertical):
 
 def test_a_box_has_no_mean_where_the_law_has_none(ax):
     CauchyDistr().boxplot(ax=ax)
-    assert len(ax.lines) == 1
+    (box,) = ax.lines
+    assert np.nanmax(box.get_ydata()) == pytest.approx(math.tan(0.475 * math.pi) + 1.5 * 2)
 
 
 @pytest.mark.parametrize(
