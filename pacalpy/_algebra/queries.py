@@ -39,7 +39,7 @@ def logpdf(law: Law, x: Floats) -> Floats:
         logs = masses_at(law, x, in_logs=True)
         (low, high), points = law.atoms.limits, law.atoms.points
         unseen = ((low <= x) & (x < points[0])) | ((points[-1] < x) & (x <= high))
-        faint = (logs < -law.depth) & (logs > -np.inf) & (law.atoms.logs is None)
+        faint = (logs < -law.depth) & (logs > -np.inf)
         if ((unseen & (logs == -np.inf) & np.isfinite(x)) | faint).any():
             raise TooShallow(2 * law.depth, logs)
         return logs
@@ -89,7 +89,9 @@ def log_tail(law: Law, x: Floats, upper: bool) -> Floats:
     """log sf if `upper`, and else log cdf."""
     logs = log_tail_masses(law, x, upper, not upper)
     low, high = law.bounds
-    deep = logs[(logs < -law.depth) & ((x < high) if upper else (x > low))]
+    starts_with_atom = law.atoms is not None and law.atoms.limits[0] == low > -math.inf
+    is_positive = (x < high) if upper else (x >= low) if starts_with_atom else (x > low)
+    deep = logs[(logs < -law.depth) & is_positive]
     if deep.size:
         known = deep[deep > -1e290]
         logs[logs <= -1e290] = -np.inf

@@ -28,7 +28,7 @@ cdef inline double node(const Panel* panel, int j) noexcept nogil:
 
 cdef double narrowness(const Panel* panel) noexcept nogil:
     # By how much the rounding of a distance is magnified, in terms of the panel's own width.
-    return (fabs(panel.centre) + panel.in_logs) * panel.scale
+    return max(1.0, (fabs(panel.centre) + panel.in_logs) * panel.scale)
 
 
 cdef int place_nodes(Trial* trial, Length unit) noexcept nogil:
@@ -132,8 +132,8 @@ cdef void flatten(Trial* trial) noexcept nogil:
     trial.panel.power = min(trial.panel.power, 1.0)
     series_values(trial, values)
     cdef double first = values[0], last = values[NODES - 1]
-    if fabs(last - first) > 1e12:  # the higher end would be lost to rounding
-        first, last = max(first, last - 1e12), max(last, first - 1e12)
+    cdef double fall = 1e12 / narrowness(&trial.panel)  # more would drown the top in rounding
+    first, last = max(first, last - fall), max(last, first - fall)
     trial.panel.terms = 2
     trial.panel.coefficients[0] = 0.5 * first + 0.5 * last
     trial.panel.coefficients[1] = 0.5 * last - 0.5 * first

@@ -117,6 +117,10 @@ class Family(Distr):
                 return self._inverse(x, upper=query == "isf")
             low, high = self._bounds()
             inside = (low < x) & (x < high)
+            if self._scale.high != 1:  # the fit answers where the standard value is beyond doubles
+                size = np.abs(x - self._location.high)
+                inside &= (size > 1e-300 * self._scale.high) | (size == 0)
+                inside &= size < 1e300 * self._scale.high
             if inside.all():
                 return self._inside(query, x)
             values = self._inside(query, x[inside])

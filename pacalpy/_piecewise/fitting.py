@@ -65,7 +65,7 @@ def fit_density(
     for operand in operands:
         inherited = inherited.beside(operand.error)
         density.stand_in += operand.stand_in
-    density.error = inherited.then(own)
+    density.error = inherited.then(own).then(_misplacement(curve, arms))
     density.features = _observed_features(density, snap)
     return density
 
@@ -104,6 +104,19 @@ def fit_levels(
             powers=powers,
             noise=noise,
         )
+
+
+def _misplacement(curve: Curve, arms: Sequence[Arm]) -> Error:
+    """The error of anchors whose 32 digits are too few for the lengths around them."""
+    shifts = [4 * math.ulp(arm.anchor.low) / arm.unit for arm in arms]
+    if max(shifts, default=0.0) < 1e-13:
+        return NO_ERROR
+    masses = (
+        sum(math.exp(min(panel[-1], 0.0)) for panel in panels if panel[1] < 3)
+        for *_, panels in curve.describe()
+    )
+    moved = sum(min(shift, 1.0) * mass for shift, mass in zip(shifts, masses, strict=True))
+    return Error(0.0, moved, "a density is too narrow for its distance from 0")
 
 
 def _observed_features(density: Density, snap: float) -> tuple[Feature, ...]:

@@ -5,6 +5,7 @@ import pytest
 from mpmath import mp
 
 from pacalpy import (
+    AccuracyWarning,
     BetaDistr,
     Between,
     CauchyDistr,
@@ -22,6 +23,8 @@ from pacalpy import (
     iid_average_geom,
     iid_min,
     iid_sum,
+    sign,
+    sin,
 )
 
 
@@ -92,6 +95,21 @@ def test_logarithms_go_on_where_probabilities_underflow():
         assert normal.logpdf(5 * z) == close(mp.log(mp.npdf(z) / 5))
         assert normal.logcdf(-5 * z) == normal.logsf(5 * z) == close(mp.log(mp.ncdf(-z)))
     assert (UniformDistr() + UniformDistr()).logpdf(3) == -math.inf
+
+
+def test_a_remote_atom_is_fitted_deeper_too():
+    signs = sign(NormalDistr(50, 1))
+    assert signs.logcdf(-1) == signs.logpdf(-1) == close(mp.log(mp.ncdf(-50)))
+
+
+def test_a_standard_value_beyond_doubles():
+    truth = (mp.mpf(1e-300) / 1e100) ** 0.001 / mp.gamma(1.001)
+    assert GammaDistr(0.001, 1e100).cdf(1e-300) == close(truth)
+
+
+def test_a_width_below_the_digits_of_its_anchor_is_loud():
+    with pytest.warns(AccuracyWarning, match="too narrow"):
+        sin(NormalDistr(1, 1e-40)).std()
 
 
 def test_conditions_however_far_out():

@@ -35,6 +35,7 @@ FOUND = {
     "noise along a march": (
         "(FDistr(0.6, 1.3) ** BinomialDistr(11, 0.8) | Between(1e-120, 1e56)) * UniformDistr()"
     ),
+    "an end of the support beyond doubles": "tanh(UniformDistr(-900, 1000))",
     "many atoms early in a sum": "PoissonDistr(11) + SemicircleDistr(4) + ParetoDistr(5, 6)",
 }
 
