@@ -108,7 +108,7 @@ cdef class Fit:
             for i in range(count):
                 trial = &self.trials[i]
                 self.requests[i] = Request(trial.arm, place_nodes(trial, self.arms[trial.arm].unit),
-                                           &trial.distances[0], &trial.levels[0])
+                                           &trial.distances[0], &trial.samples[0])
             self.source.sample_all(self.arms, self.requests, count)
             for i in range(count):
                 if self.trials[i].role != PROBE:

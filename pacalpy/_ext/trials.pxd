@@ -21,8 +21,9 @@ cdef struct Trial:
     int stalls  # how many splits in a row have not helped
     double parent_error
     double known_noise  # found in the panel before it, in a march
-    Length distances[NODES]
-    double levels[NODES]
+    Length distances[NODES + 2]  # sampled: the nodes, between the two edges if it checks_edges
+    double samples[NODES + 2]
+    double levels[NODES]  # at the nodes
     double top  # the highest level sampled
     double tolerance
     bint converged

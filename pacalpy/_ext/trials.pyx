@@ -31,24 +31,32 @@ cdef double narrowness(const Panel* panel) noexcept nogil:
     return max(1.0, (fabs(panel.centre) + panel.in_logs) * panel.scale)
 
 
+cdef inline bint checks_edges(const Panel* panel) noexcept nogil:
+    # A break beyond the range of doubles has no anchor, and might hide past the outermost node.
+    return panel.in_logs and max(-panel.start.log, panel.stop.log) > 650
+
+
 cdef int place_nodes(Trial* trial, Length unit) noexcept nogil:
     # Returns how many there are.
-    cdef int j
+    cdef int j, extra = checks_edges(&trial.panel)
     if trial.role == PROBE:
         for j in range(3):
             trial.distances[j] = times(of_log(PROBES[j]), unit)
         return 3
     for j in range(NODES):
         if trial.panel.in_logs:
-            trial.distances[j] = times(of_log(node(&trial.panel, j)), unit)
+            trial.distances[j + extra] = times(of_log(node(&trial.panel, j)), unit)
         else:
             trial.distances[j] = times(of_size(node(&trial.panel, j)), unit)
-    return NODES
+    if extra:
+        trial.distances[0] = times(trial.panel.start, unit)
+        trial.distances[NODES + 1] = times(trial.panel.stop, unit)
+    return NODES + 2 * extra
 
 
 cdef void read_probe(Trial* trial) noexcept nogil:
     # Sets root_power and root_level, if the three samples lie on a rising line.
-    cdef const double* level = trial.levels
+    cdef const double* level = trial.samples
     cdef double power = (level[2] - level[0]) / (PROBES[2] - PROBES[0])
     cdef double noise = 4 * DBL_EPSILON * (fabs(level[1]) + 8)
     if fabs(power - round(2 * power) / 2) * (PROBES[2] - PROBES[0]) < 4 * noise:
@@ -68,11 +76,12 @@ cdef void series_values(const Trial* trial, double* values) noexcept nogil:
 cdef void assess(Trial* trial, Depths depths, double tolerance) noexcept nogil:
     cdef Panel* panel = &trial.panel
     cdef double values[NODES]
-    cdef double bottom = INFINITY, least = INFINITY, most = -INFINITY, miss
+    cdef double bottom = INFINITY, least = INFINITY, most = -INFINITY, miss, edge
     cdef bint undefined = False
-    cdef int j
+    cdef int j, extra = checks_edges(panel)
     trial.top = -INFINITY
     for j in range(NODES):
+        trial.levels[j] = trial.samples[j + extra]
         if isnan(trial.levels[j]) or trial.levels[j] == INFINITY:
             trial.levels[j], undefined = -INFINITY, True
         trial.top, bottom = max(trial.top, trial.levels[j]), min(bottom, trial.levels[j])
@@ -93,6 +102,12 @@ cdef void assess(Trial* trial, Depths depths, double tolerance) noexcept nogil:
         miss = fabs(chebyshev_sum(panel.coefficients, NODES, -1.0) - trial.root_level)
         miss -= 4 * DBL_EPSILON * (fabs(trial.root_level) - panel.power * PROBES[2])
         panel.error = max(panel.error, miss / 8)
+    for j in range(2 * extra):
+        edge = trial.samples[j * (NODES + 1)]
+        if max(edge, trial.levels[j * (NODES - 1)]) > -depths.trusted:
+            miss = fabs(chebyshev_sum(panel.coefficients, NODES, 2 * j - 1) - edge)
+            if miss > 1e-9 + 100 * panel.error:
+                panel.error, trial.top = miss, max(trial.top, edge)
 
     # A sliver holds next to no mass, so a small step in the source is not chased to the last bit.
     trial.tolerance = max(noise, tolerance) * max(1.0, 1e-4 * narrowness(panel))
@@ -144,8 +159,10 @@ cdef double split_point(const Trial* trial, Depths depths) noexcept nogil:
     # Where the samples leave the trusted depths, if they do so well inside; else the middle.
     cdef int first = 0, last = NODES - 1
     if not trial.converged and trial.top > -depths.trusted:
-        while trial.levels[first] < -depths.trusted - 4:
+        while first < NODES and trial.levels[first] < -depths.trusted - 4:
             first += 1
+        if first == NODES:
+            return trial.panel.centre
         while trial.levels[last] < -depths.trusted - 4:
             last -= 1
         if last < NODES - 3:
