@@ -1,0 +1,64 @@
+"""Figures as text, with only the digits that are right."""
+
+import math
+from decimal import Context, Decimal
+
+from pacalpy._variables.distr import Distr
+
+_BEST = 5e-13  # no figure is trusted beyond this, relatively: it covers rounding in the tails
+_NEGLIGIBLE = 1e-15  # an absolute error below this is rounding too
+_EXACT = Context(prec=1000)
+
+
+def rounded(value: float, doubt: float) -> str:
+    """To the last decimal place whose unit is at least twice the doubt. Final zeros are left off."""
+    if not math.isfinite(value):
+        return "undefined" if math.isnan(value) else repr(value)
+    if not math.isfinite(doubt):
+        return f"{value:.0e}"
+    unit = Decimal(f"1e{math.ceil(math.log10(2 * max(doubt, math.ulp(value))))}")
+    number = Decimal(value).quantize(unit, context=_EXACT).normalize(_EXACT)
+    if not number:
+        return "0"
+    return f"{number:f}" if -5 <= number.adjusted() < 15 else f"{number:e}"
+
+
+class Figures:
+    """The error of a variable's cdf, carried over to its other figures."""
+
+    def __init__(self, variable: Distr) -> None:
+        self.variable = variable
+        relative, absolute, _ = variable._law().error
+        self.relative = max(relative, _BEST)
+        self.absolute = absolute if absolute > _NEGLIGIBLE else 0.0
+
+    def _doubt(self, p: float) -> float:
+        return self.relative * p + self.absolute
+
+    def probability(self, p: float) -> str:
+        if 0 < p < self.absolute:
+            return f"below {2 * self.absolute:.0e}"
+        return rounded(p, self._doubt(p))
+
+    def density(self, height: float) -> str:
+        # A derivative has fewer digits than the cdf, so two are given up.
+        return rounded(height, height * (self.relative + min(100 * self.absolute, 0.005)))
+
+    def point(self, x: float) -> str:
+        """A quantile, or an end of an interval."""
+        below, above = self.variable.cdf(x), self.variable.sf(x)
+        if not math.isfinite(x) or x in self.variable.range() or self.variable.pmf(x) > 0:
+            return rounded(x, 0.0)
+        inverse = self.variable.quantile if below < above else self.variable.isf
+        tail = min(below, above)
+        doubt = self._doubt(tail)
+        # Beside a gap in the support only one of the two sides is telling.
+        near = (inverse(min(max(tail + step, 0.0), 1.0)) for step in (-doubt, doubt))
+        return rounded(x, min(abs(other - x) for other in near))
+
+    def moment(self, value: float) -> str:
+        """The mean or the standard deviation."""
+        low, high = self.variable.interval(0.99)
+        size = max(abs(value), high - low)
+        spread = self.variable.std()
+        return rounded(value, (self.relative + 4 * self.absolute) * (spread if spread < size else size))
