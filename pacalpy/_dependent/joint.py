@@ -17,7 +17,7 @@ from pacalpy._dependent.sections import Marginal, Section
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.formulas import formula
-from pacalpy._variables.node import Node
+from pacalpy._variables.persistence import Portable
 from pacalpy._variables.pointwise import elementwise
 from pacalpy._variables.sampling import generator, shape_of
 
@@ -28,7 +28,7 @@ _REGRESSIONS = ("mean", "median", "mode")
 _UNDRAWN = 1e-3  # the probability that a picture leaves out on an infinite side
 
 
-class NDDistr(Node):
+class NDDistr(Portable):
     """A joint law of continuous variables. For one of your own, subclass this and define `pdf`.
 
     Parameters

@@ -26,7 +26,8 @@ def save(d: Distr, path: str | os.PathLike[str]) -> None:
         A file that is already there is replaced only once the new one is complete.
     """
     if not isinstance(d, Distr):
-        raise TypeError(f"save: d must be a distribution, got {d!r:.80}. Call save(d, path).")
+        raise TypeError(f"save: d must be a distribution, got {d!r:.80}. "
+            "Call save(d, path). A joint law is saved with what propagate makes of it.")
     records = flattened(d, carries=lambda node, value: False).state["nodes"]
     lines = ",\n".join(json.dumps(record, allow_nan=False) for record in records)
     write_text(path, f'{{"format": "{FORMAT}", "version": {VERSION}, "nodes": [\n{lines}\n]}}\n')
@@ -60,6 +61,7 @@ def loaded(name: str, text: str) -> Distr:
         expect(0 < len(records) <= MOST_NODES, f"there must be from 1 to {MOST_NODES:,} nodes")
         for record in records:
             nodes.append(node_from(record, nodes))
+        expect(isinstance(nodes[-1], Distr), "the last node must be a variable")
     except (ValueError, TypeError, ArithmeticError) as error:
         reason = str(error).rstrip(".")
         raise ValueError(f"{name} is damaged at node {len(nodes)}: {reason}.") from None

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pacalpy._dependent.joint import NDDistr
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._saving.fields import NOT_FINITE, expect, field, written, written_row
 from pacalpy._saving.kinds import Call, builder_of, call_of
@@ -88,8 +89,13 @@ def _items(value: Any) -> Iterator[Any]:
 
 def _usable_call(node: Node, carries: Carries) -> Call | None:
     call = None if carries(node, node) else call_of(node)
-    others = (x for x in _items(call or ()) if not (isinstance(x, Node) or _is_plain(x)))
-    return call if all(carries(node, other) for other in others) else None
+
+    def is_usable(item: object) -> bool:
+        if isinstance(item, NDDistr):  # it has no pieces of its own, so what uses it is fitted
+            return carries(item, item) or call_of(item) is not None
+        return isinstance(item, Node) or _is_plain(item) or carries(node, item)
+
+    return call if all(map(is_usable, _items(call or ()))) else None
 
 
 def require_version(name: str, state: Any) -> None:

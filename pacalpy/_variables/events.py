@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, cast
 from pacalpy._base.checks import EXTENDED, is_number
 from pacalpy._variables.formulas import bracketed, formula
 from pacalpy._variables.node import Node, Text
+from pacalpy._variables.persistence import Portable
 
 if TYPE_CHECKING:
     from pacalpy._variables.distr import Distr
@@ -15,7 +16,7 @@ COMPARISONS = ("<", "<=", ">", ">=")
 PRECEDENCE = {**dict.fromkeys(COMPARISONS, 6), "|": 7, "&": 9, "~": 13}  # Python's
 
 
-class Event(Node):
+class Event(Portable):
     """Something that happens or does not. Pass it to `prob`, or write ``X | event``."""
 
     __array_ufunc__ = None

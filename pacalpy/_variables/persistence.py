@@ -1,6 +1,7 @@
 """What pickle and copy ask of a variable."""
 
 import importlib
+from functools import cached_property
 from typing import Any, SupportsIndex
 
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
@@ -25,18 +26,33 @@ def _saving(module: str) -> Any:
     return importlib.import_module(f"pacalpy._saving.{module}")
 
 
-class Persistence(Subclassing):
+class Portable(Node):
+    """Ours go as the calls that build them, and a user's subclass as any Python object does."""
+
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         return super().__reduce_ex__(protocol) if is_users(self) else _saving("pickling").reduced(self)
 
-    def __getstate__(self) -> Any:
-        """The attributes of a user's subclass. A density that it was given goes as fitted pieces."""
+    def __getstate__(self) -> tuple[dict[str, Any], dict[str, Any]] | dict[str, Any]:
+        """The attributes of a user's subclass, without those that we derive from the others."""
         state: Any = super().__getstate__()
         attributes, slots = state if isinstance(state, tuple) else (state, None)
-        kept = {key: value for key, value in (attributes or {}).items() if key not in _NOT_STATE}
-        if self._pdf_function is not None and (self._gives_density or has_assigned_law(self)):
-            kept["_given"] = _saving("pieces").FittedDistr(self._law_at(USUAL_DEPTH), "")
+        ours = [vars(base).items() for base in type(self).__mro__ if _is_ours(base)]
+        cached = {key for items in ours for key, item in items if isinstance(item, cached_property)}
+        kept = {key: x for key, x in (attributes or {}).items() if key not in _NOT_STATE | cached}
+        kept |= self._more_state()
         return kept if slots is None else (kept, slots)
+
+    def _more_state(self) -> dict[str, Any]:
+        return {}
+
+
+class Persistence(Portable, Subclassing):
+    """A density that a user's subclass was given may hold any function, so it goes as pieces."""
+
+    def _more_state(self) -> dict[str, Any]:
+        if self._pdf_function is None or not (self._gives_density or has_assigned_law(self)):
+            return {}
+        return {"_given": _saving("pieces").FittedDistr(self._law_at(USUAL_DEPTH), "")}
 
     def __setstate__(self, state: Any) -> None:
         attributes, slots = state if isinstance(state, tuple) else (state, {})

@@ -133,7 +133,7 @@ def holding(*nodes):
         (holding({"kind": "object", "object": 0}), "no object 0"),
         (holding({"kind": "cupid.List", "arguments": ["data.txt"]}), "cannot be 'data.txt'"),
         (holding({"kind": "exp", "arguments": [{"node": 0}]}), "no node 0 before"),
-        (holding({"kind": "+", "arguments": [1]}), "takes 2 operands"),
+        (holding({"kind": "+", "arguments": [1]}), "takes 2 arguments"),
         (holding({"kind": "NormalDistr", "arguments": [0, -1]}), "node 0: .*sigma"),
     ],
     ids=lambda value: value[-30:],
