@@ -136,7 +136,10 @@ def _call(name: str, taken: Sequence[Any], words: Sequence[str], known: Mapping[
     is_path = name in vocabulary.READ_FILES and len(taken) == 1
     _require(taken, str if is_path else int | float | Distr | list, f"write {vocabulary.usage(name)}")
     values = as_one(list(taken))
-    return function(*values[:count], **dict(zip(words, values[count:], strict=True)))
+    try:
+        return function(*values[:count], **dict(zip(words, values[count:], strict=True)))
+    except TypeError as error:
+        raise TypeError(f"{str(error).rstrip('.')}. Write {vocabulary.usage(name)}.") from None
 
 
 def _comparison(sign: str, left: Any, right: Any) -> Any:

@@ -150,6 +150,8 @@ class Table:
 
 
 def _as_numpy_reads(text: str, delimiter: str, mark: str) -> str | None:
+    if text.count('"') % 2:
+        return None
     if not text.isascii():
         if delimiter == SPACES and any(gap in text for gap in "\u00a0\u2009\u202f"):
             return None  # NumPy would part cells there

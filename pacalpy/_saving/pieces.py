@@ -10,6 +10,7 @@ import numpy as np
 from pacalpy._algebra.atoms import Atoms
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.checks import EXTENDED, NON_NEGATIVE, POSITIVE, PROBABILITY, Domain
+from pacalpy._ext.cumulative import Tail
 from pacalpy._ext.curve import curve_from
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import Error
@@ -50,6 +51,19 @@ class _Panel(NamedTuple):
 
     def log_radius(self, edge: float) -> float:
         return edge if self.in_logs else math.log(edge) if edge > 0 else -math.inf
+
+    @property
+    def log_middle(self) -> float:
+        low, high = self.log_radius(self.start), self.log_radius(self.stop)
+        if math.isinf(low) or math.isinf(high):
+            return high - 1 if math.isinf(low) else low + 1
+        return 0.5 * (low + high)
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether rounding leaves its middle inside it."""
+        middle = self.log_middle
+        return middle - self.log_radius(self.start) > 1e-9 * (1 + abs(middle))
 
 
 class _Arm(NamedTuple):
@@ -174,6 +188,7 @@ def _density_from(record: Any) -> Density:
     arms = [_arm_from(arm) for arm in field(record, "arms", list)]
     stretches = [(min(arm.anchor, arm.end), max(arm.anchor, arm.end)) for arm in arms]
     expect(_are_in_order(stretches), "the arms must follow one another")
+    expect(_masses_agree(arms), "a panel's coefficients do not give its log_mass")
     features = tuple(
         Feature(_point_from(each, "at"), number(each, "order"), number(each, "blur", _SIZE))
         for each in field(record, "features", list)
@@ -185,6 +200,26 @@ def _density_from(record: Any) -> Density:
         number(record, "depth", _SIZE),
         roughness=number(record, "roughness", PROBABILITY),
     )
+
+
+def _masses_agree(arms: Sequence[_Arm]) -> bool:
+    """Integrate each panel again, as the two tails at its middle of a curve with no stored mass."""
+    emptied = [
+        arm._replace(panels=[panel._replace(log_mass=-math.inf) for panel in arm.panels])
+        for arm in arms
+    ]
+    places = [
+        (anchor.high, anchor.low, 1.0 if end > anchor else -1.0, p.log_middle + math.log(unit), p.log_mass)
+        for anchor, end, unit, panels in arms
+        for p in panels
+        if p.is_wide
+    ]
+    high, low, sign, log_size, stored = np.reshape(places, (-1, 5)).T.copy()
+    curve = curve_from(list(emptied))
+    with np.errstate(all="ignore"):
+        at = high, low, sign, np.exp(log_size), log_size, 0.0
+        found = np.logaddexp(*(Tail(curve, upper).log_masses_at(*at) for upper in (False, True)))
+        return bool(np.allclose(np.maximum(found, -700), np.maximum(stored, -700), 0, 1e-3))
 
 
 def _are_in_order(intervals: Sequence[tuple[Point, Point]]) -> bool:

@@ -110,6 +110,7 @@ def test_readings(text, options, expected):
         ("n,rt\n1,5,5\n2,6,5\n", "rt", "line 1: the header has 2 cells"),
         ('rt,note\n5,a\n6,"b\n7,c\n', "rt", "line 3: a quotation mark"),
         ("name,rt\nAl,5\nBo,6\nTotal,11\n", "", "line 4: the row 'Total'"),
+        ('rt\n5\n"1\n', "", "line 3: a quotation mark"),
         ("rt\n", "", "line 1: there are no numbers"),
         ("\n \n", "", "holds no numbers"),
         ("5\n\x006\n7\n8\n", "", "line 2: there is a zero byte"),

@@ -154,6 +154,7 @@ def test_other_files_are_refused(path, text, message):
         ("arm", {"end": [7, 0]}),
         ("panel", {"coefficients": [1.0] * 25}),
         ("panel", {"coefficients": ["nan"]}),
+        ("panel", {"coefficients": [3.0]}),
         ("panel", {"stop": 1e-9}),
         ("panel", {"log_mass": "inf"}),
     ],
