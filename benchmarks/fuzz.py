@@ -42,7 +42,9 @@ def attempt(work: Callable[[], Any]) -> Any:
         return work()
     except ValueError as error:
         origin = traceback.extract_tb(error.__traceback__)[-1]
-        if "pacalpy" not in Path(origin.filename).parts or not (origin.line or "").startswith("raise"):
+        if "pacalpy" not in Path(origin.filename).parts or not (origin.line or "").startswith(
+            "raise"
+        ):
             raise
         return None
 
@@ -98,7 +100,9 @@ def load(texts: list[str], data: bytes) -> None:
         if isinstance(holder[key], float) and source.ConsumeBool():
             holder[key] *= math.ldexp(source.ConsumeFloatInRange(-1, 1), source.ConsumeInt(1))
         else:
-            kinds = [f"cupid.{name}" for name in vocabulary.distributions()] if key == "kind" else []
+            kinds = (
+                [f"cupid.{name}" for name in vocabulary.distributions()] if key == "kind" else []
+            )
             holder[key] = source.PickValueInList([*ODD_VALUES, *kinds])
     d = attempt(lambda: files.loaded("saved", json.dumps(state)))
     if d is not None and len(state["nodes"]) == 1:  # the kernel must survive whatever was let in

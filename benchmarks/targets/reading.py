@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from pacalpy.estimation import read_observations
 
 from benchmarks.timing import Comparison, best_time
+from pacalpy.estimation import read_observations
 
 ROWS = 10**6
 

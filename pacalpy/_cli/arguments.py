@@ -34,7 +34,9 @@ def _number_in(domain: Domain) -> Callable[[str], float]:
         except ValueError:
             value = math.nan
         if value not in domain:
-            raise argparse.ArgumentTypeError(f"must be {domain.description}, got {text.strip()!r:.60}")
+            raise argparse.ArgumentTypeError(
+                f"must be {domain.description}, got {text.strip()!r:.60}"
+            )
         if domain.whole:
             return int(text) if text.isdigit() else int(value)
         return value
@@ -48,19 +50,42 @@ def _word(text: str) -> str:
 
 def _add_eval(parser: _Parser) -> None:
     add = parser.add_argument
-    add("formulas", nargs="*", metavar="FORMULA", help='the result, and definitions such as "X=10+-1"')
-    add("--file", type=_word, help="a model: lines of name = formula, of which the last is the result")
+    add(
+        "formulas",
+        nargs="*",
+        metavar="FORMULA",
+        help='the result, and definitions such as "X=10+-1"',
+    )
+    add(
+        "--file",
+        type=_word,
+        help="a model: lines of name = formula, of which the last is the result",
+    )
     for name, meaning, domain, letter in (
         ("pdf", "the density at", EXTENDED, "X"),
         ("cdf", "the probability up to", EXTENDED, "X"),
         ("sf", "the probability above", EXTENDED, "X"),
         ("quantile", "the point where the cdf reaches", PROBABILITY, "P"),
     ):
-        add(f"--{name}", nargs="+", action="extend", type=_number_in(domain), metavar=letter, help=f"{meaning} each {letter}")
+        add(
+            f"--{name}",
+            nargs="+",
+            action="extend",
+            type=_number_in(domain),
+            metavar=letter,
+            help=f"{meaning} each {letter}",
+        )
     add("--interval", type=_number_in(PROBABILITY), metavar="P", help="its coverage (default 0.95)")
     add("--shortest", action="store_true", help="the shortest interval, not that with equal tails")
     add("--budget", action="store_true", help="what each input adds to the uncertainty")
-    add("--table", nargs="?", const=100, type=_number_in(_ROWS), metavar="N", help="CSV of x, pdf, cdf and hazard, in N steps (default 100)")
+    add(
+        "--table",
+        nargs="?",
+        const=100,
+        type=_number_in(_ROWS),
+        metavar="N",
+        help="CSV of x, pdf, cdf and hazard, in N steps (default 100)",
+    )
     add("--sample", type=_number_in(_ROWS), metavar="N", help="N random draws, one on a line")
     add("--seed", type=_number_in(whole_from(0)), metavar="S", help="makes --sample repeatable")
     add("--plot", type=_word, metavar="FILE", help="draw the density into a PNG, SVG or PDF file")
@@ -71,20 +96,47 @@ def _add_fit(parser: _Parser) -> None:
     add = parser.add_argument
     add("start", metavar="FORMULA", help="the law to fit, whose numbers are the starting values")
     add("data", type=_word, metavar="FILE", help="the data, or - for standard input")
-    add("definitions", nargs="*", default=[], metavar="NAME=FORMULA", help="names that the formula uses")
-    add("--criterion", choices=("likelihood", "probit", "probit-chisq"), default="likelihood", help="probit reads level, trials and successes (default likelihood)")
+    add(
+        "definitions",
+        nargs="*",
+        default=[],
+        metavar="NAME=FORMULA",
+        help="names that the formula uses",
+    )
+    add(
+        "--criterion",
+        choices=("likelihood", "probit", "probit-chisq"),
+        default="likelihood",
+        help="probit reads level, trials and successes (default likelihood)",
+    )
     add("--column", type=_word, help="the observations' heading, or their column counted from 1")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the file's decimal mark: . or ,")
     add("--codes", help="a letter for each parameter: r(eal), i(nteger) or f(ixed)")
-    add("--alternatives", type=_number_in(whole_from(2)), metavar="M", help="for probit data from a forced choice among M")
-    add("--plot", type=_word, metavar="FILE", help="draw the data and the fit into a PNG, SVG or PDF file")
+    add(
+        "--alternatives",
+        type=_number_in(whole_from(2)),
+        metavar="M",
+        help="for probit data from a forced choice among M",
+    )
+    add(
+        "--plot",
+        type=_word,
+        metavar="FILE",
+        help="draw the data and the fit into a PNG, SVG or PDF file",
+    )
     add("--save", type=_word, metavar="FILE", help='write the fitted law for load("FILE")')
 
 
 def _add_solve(parser: _Parser) -> None:
     add = parser.add_argument
     add("family", help="such as normal, t or nct: see pacalpy list")
-    add("values", nargs="*", default=[], metavar="NAME=VALUE", help="all of p, x and the parameters but one")
+    add(
+        "values",
+        nargs="*",
+        default=[],
+        metavar="NAME=VALUE",
+        help="all of p, x and the parameters but one",
+    )
     add("--upper", action="store_true", help="give q = 1 - p, when p is the one left out")
 
 
@@ -112,9 +164,13 @@ def parsed(words: Sequence[str]) -> tuple[str, argparse.Namespace]:
     commands = top.add_subparsers(required=True, metavar="COMMAND")
     parsers = {}
     for name, (add, meaning) in _COMMANDS.items():
-        parsers[name] = commands.add_parser(name, help=meaning, description=meaning, allow_abbrev=False)
+        parsers[name] = commands.add_parser(
+            name, help=meaning, description=meaning, allow_abbrev=False
+        )
         add(parsers[name])
-        parsers[name].add_argument("--json", action="store_true", help="print JSON, at full precision")
+        parsers[name].add_argument(
+            "--json", action="store_true", help="print JSON, at full precision"
+        )
     if not words or words[0] not in parsers:
         if words and words[0].startswith("-"):
             top.parse_args(words[:1])
@@ -122,7 +178,9 @@ def parsed(words: Sequence[str]) -> tuple[str, argparse.Namespace]:
         raise ValueError(f"{wrong}Begin with one of {', '.join(parsers)}, or with --help.")
 
     # A space keeps "-X" and "-1e-3" from being taken for options.
-    rest = [f" {w}" if w[:1] == "-" and w[:2] not in ("-", "--") and w != "-h" else w for w in words[1:]]
+    rest = [
+        f" {w}" if w[:1] == "-" and w[:2] not in ("-", "--") and w != "-h" else w for w in words[1:]
+    ]
     parser = parsers[words[0]]
     arguments, unknown = parser.parse_known_intermixed_args(rest)
     if unknown:

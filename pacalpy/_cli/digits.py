@@ -61,4 +61,6 @@ class Figures:
         low, high = self.variable.interval(0.99)
         size = max(abs(value), high - low)
         spread = self.variable.std()
-        return rounded(value, (self.relative + 4 * self.absolute) * (spread if spread < size else size))
+        return rounded(
+            value, (self.relative + 4 * self.absolute) * (spread if spread < size else size)
+        )

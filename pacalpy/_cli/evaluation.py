@@ -134,7 +134,9 @@ def _call(name: str, taken: Sequence[Any], words: Sequence[str], known: Mapping[
         result = function(*taken)
         return result if isinstance(result, Distr) else _number(result, taken)
     is_path = name in vocabulary.READ_FILES and len(taken) == 1
-    _require(taken, str if is_path else int | float | Distr | list, f"write {vocabulary.usage(name)}")
+    _require(
+        taken, str if is_path else int | float | Distr | list, f"write {vocabulary.usage(name)}"
+    )
     values = as_one(list(taken))
     try:
         return function(*values[:count], **dict(zip(words, values[count:], strict=True)))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from pacalpy._base.errors import warn
 from pacalpy._cli.evaluation import value_of
 from pacalpy._cli.syntax import Statement, statement_of
-from pacalpy._cli.tokens import Line
+from pacalpy._cli.tokens import Line, tokens_of
 from pacalpy._reading.text import Document
 from pacalpy._variables.distr import Distr
 
@@ -32,14 +32,16 @@ def model_of(arguments: Sequence[str], file: Document | None = None) -> Model:
 
     definitions = _definitions(written) | _definitions(given)
     known = _values(definitions)
+    if result.name:
+        model = Model(result.name.text, known[result.name.text])
+    else:
+        text = result.line.text[: tokens_of(result.line)[-1].start]  # without its comment
+        model = Model(text.strip(), value_of(result, known))
     used = {name for each in (result, *definitions.values()) for name in _names_in(each)}
     for name, statement in _definitions(given).items():
-        if name not in used and (result.name is None or name != result.name.text):
+        if name not in used and name != model.caption:
             warn(f"{statement.line.text:.60} is defined, but nothing uses it.")
-    if result.name:
-        return Model(result.name.text, known[result.name.text])
-    text = result.line.text
-    return Model(text.strip() if '"' in text else text.partition("#")[0].strip(), value_of(result, known))
+    return model
 
 
 def _statements(lines: Sequence[Line]) -> list[Statement]:

@@ -65,7 +65,9 @@ def text_plot(variable: Distr) -> str:
     typical = np.median(masses[masses > 0]) if variable._law().density else masses.max()
     top = min(masses.max(), 8 * typical) if typical > 0.1 / columns else masses.max()
     eighths = np.rint(8 * _PLOT_ROWS * np.minimum(masses / top, 1)).astype(int)
-    has_blocks = _BLOCKS.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding) == _BLOCKS
+    has_blocks = (
+        _BLOCKS.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding) == _BLOCKS
+    )
     blocks = _BLOCKS if has_blocks else _PLAIN_BLOCKS
     lines = [
         "".join(blocks[part] for part in np.clip(eighths - 8 * row, 0, 8))

@@ -29,7 +29,10 @@ def distributions() -> dict[str, Callable[..., Any]]:
     loaded = {name: vars(pacalpy).get(name) for name in pacalpy.__all__}  # all PaCAL's laws are
     return {
         name: kind
-        for name, kind in {**{name: getattr(cupid, name) for name in cupid.__all__}, **loaded}.items()
+        for name, kind in {
+            **{name: getattr(cupid, name) for name in cupid.__all__},
+            **loaded,
+        }.items()
         if isinstance(kind, type) and issubclass(kind, Distr) and name not in _NEED_PYTHON
     }
 
@@ -50,7 +53,9 @@ def callables() -> dict[str, Callable[..., Any]]:
 
 def signature(name: str) -> inspect.Signature:
     whole = inspect.signature(callables()[name])
-    return inspect.Signature([p for p in whole.parameters.values() if p.name not in _NOT_PARAMETERS])
+    return inspect.Signature(
+        [p for p in whole.parameters.values() if p.name not in _NOT_PARAMETERS]
+    )
 
 
 def usage(name: str) -> str:

@@ -26,8 +26,10 @@ def save(d: Distr, path: str | os.PathLike[str]) -> None:
         A file that is already there is replaced only once the new one is complete.
     """
     if not isinstance(d, Distr):
-        raise TypeError(f"save: d must be a distribution, got {d!r:.80}. "
-            "Call save(d, path). A joint law is saved with what propagate makes of it.")
+        raise TypeError(
+            f"save: d must be a distribution, got {d!r:.80}. "
+            "Call save(d, path). A joint law is saved with what propagate makes of it."
+        )
     records = flattened(d, carries=lambda node, value: False).state["nodes"]
     lines = ",\n".join(json.dumps(record, allow_nan=False) for record in records)
     write_text(path, f'{{"format": "{FORMAT}", "version": {VERSION}, "nodes": [\n{lines}\n]}}\n')

@@ -209,7 +209,13 @@ def _masses_agree(arms: Sequence[_Arm]) -> bool:
         for arm in arms
     ]
     places = [
-        (anchor.high, anchor.low, 1.0 if end > anchor else -1.0, p.log_middle + math.log(unit), p.log_mass)
+        (
+            anchor.high,
+            anchor.low,
+            1.0 if end > anchor else -1.0,
+            p.log_middle + math.log(unit),
+            p.log_mass,
+        )
         for anchor, end, unit, panels in arms
         for p in panels
         if p.is_wide

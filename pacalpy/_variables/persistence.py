@@ -30,7 +30,9 @@ class Portable(Node):
     """Ours go as the calls that build them, and a user's subclass as any Python object does."""
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
-        return super().__reduce_ex__(protocol) if is_users(self) else _saving("pickling").reduced(self)
+        return (
+            super().__reduce_ex__(protocol) if is_users(self) else _saving("pickling").reduced(self)
+        )
 
     def __getstate__(self) -> tuple[dict[str, Any], dict[str, Any]] | dict[str, Any]:
         """The attributes of a user's subclass, without those that we derive from the others."""

@@ -1,6 +1,7 @@
 """Fit the parameters of any distribution, however it was built, to data."""
 
 from pacalpy.estimation._constrained import fit_constrained
+from pacalpy.estimation._files import read_observations, read_probit
 from pacalpy.estimation._fits import (
     fit_chisq,
     fit_density,
@@ -36,5 +37,7 @@ __all__ = [
     "monotonize",
     "outlier_model",
     "outlier_model2",
+    "read_observations",
+    "read_probit",
     "spearman_karber",
 ]

@@ -30,7 +30,11 @@ X, Y = UniformDistr(1, 2, sym="X"), NormalDistr(3, 0.1)
 NAMES = {
     **vars(np),
     **{name: getattr(module, name) for module in (pacalpy, cupid) for name in module.__all__},
-    **{"np": np, "stats": stats, "X": X, "Y": Y, "abs": abs},
+    "np": np,
+    "stats": stats,
+    "X": X,
+    "Y": Y,
+    "abs": abs,
 }
 CUPID = [
     line.rpartition("|")[0].strip()
@@ -59,7 +63,9 @@ NAMED = """
     propagate(Y, NDNormalDistr([3, 0], [[0.01, 0], [0, 1]], [Y, NormalDistr()]))
 """
 NAMED = [each.strip() for line in NAMED.strip().splitlines() for each in line.split(";")]
-NAMED += [f"{name}(X / 4)" for name, o in OPERATIONS.items() if not o.symbol and o.on_numbers.nin == 1]
+NAMED += [
+    f"{name}(X / 4)" for name, o in OPERATIONS.items() if not o.symbol and o.on_numbers.nin == 1
+]
 AS_PIECES = [
     "FunDistr(lambda x: x, [0, 1], normalize=True)",
     "PDistr([ConstSegment(0, 2, 0.25), DiracSegment(3, 0.5)])",

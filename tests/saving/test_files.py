@@ -8,7 +8,19 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from pacalpy import AccuracyWarning, Between, DependenceWarning, DiscreteDistr, FunDistr, Inf, NormalDistr, UniformDistr, cupid, load, save
+from pacalpy import (
+    AccuracyWarning,
+    Between,
+    DependenceWarning,
+    DiscreteDistr,
+    FunDistr,
+    Inf,
+    NormalDistr,
+    UniformDistr,
+    cupid,
+    load,
+    save,
+)
 
 HERE = Path(__file__).parent
 

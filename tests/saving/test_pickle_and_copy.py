@@ -10,8 +10,8 @@ from pacalpy import (
     DependenceWarning,
     Distr,
     FunDistr,
-    PiecewiseDistribution,
     NormalDistr,
+    PiecewiseDistribution,
     UniformDistr,
     exp,
 )

@@ -42,9 +42,13 @@ def run(arguments: Namespace) -> None:
     if arguments.json or not (arguments.table or arguments.sample):
         results = _summary(variable, coverage, arguments)
     if arguments.table:
-        results["table"] = dict(zip(_COLUMNS, variable.table(_COLUMNS[1:], arguments.table).T, strict=True))
+        results["table"] = dict(
+            zip(_COLUMNS, variable.table(_COLUMNS[1:], arguments.table).T, strict=True)
+        )
     if arguments.sample:
-        results["sample"] = variable.rand(arguments.sample, rng=np.random.default_rng(arguments.seed))
+        results["sample"] = variable.rand(
+            arguments.sample, rng=np.random.default_rng(arguments.seed)
+        )
     _write_files(variable, model.caption, coverage, arguments)
 
     if arguments.json:
@@ -79,7 +83,9 @@ def _check_options(arguments: Namespace) -> None:
     alone = _given(arguments, "table", "sample")
     others = alone[1:] + _given(arguments, *_QUERIES, "budget")
     if alone and others and not arguments.json:
-        raise ValueError(f"{alone[0]} fills the output, so it goes with {others[0]} only in --json.")
+        raise ValueError(
+            f"{alone[0]} fills the output, so it goes with {others[0]} only in --json."
+        )
 
 
 def _show_probability(model: Model, arguments: Namespace) -> None:
@@ -91,7 +97,9 @@ def _show_probability(model: Model, arguments: Namespace) -> None:
         output.print_json({"probability": probability, "error_estimate": error})
     else:
         shown = Figures(indicator).probability(probability)
-        output.print_rows(model.caption, [("probability", shown), ("error estimate", f"{error:.1e}")])
+        output.print_rows(
+            model.caption, [("probability", shown), ("error estimate", f"{error:.1e}")]
+        )
 
 
 def _interval(variable: Distr, coverage: float, arguments: Namespace) -> tuple[float, float]:
@@ -122,11 +130,19 @@ def _rows(variable: Distr, results: dict[str, Any], arguments: Namespace) -> lis
         ("error estimate", f"{results['error_estimate']:.1e}"),
     ]
     if not math.isfinite(results["std"]):
-        rows[1] = ("std", f"{rows[1][1]} (the tails are too heavy: use the median and the interval)")
+        rows[1] = (
+            "std",
+            f"{rows[1][1]} (the tails are too heavy: use the median and the interval)",
+        )
     styles = {"pdf": figures.density, "quantile": figures.point}
     for name in _QUERIES:
         for x, value in zip(vars(arguments)[name] or (), results.get(name, ()), strict=True):
-            rows.append((f"{name}({repr(x).removesuffix('.0')})", styles.get(name, figures.probability)(value)))
+            rows.append(
+                (
+                    f"{name}({repr(x).removesuffix('.0')})",
+                    styles.get(name, figures.probability)(value),
+                )
+            )
     return rows
 
 

@@ -16,7 +16,11 @@ def _entries() -> dict[str, list[dict[str, Any]]]:
         "distributions": [_law(name) for name, kind in laws.items() if name == kind.__name__],
         "functions": [_entry(name) for name in everything if name not in laws],
         "solve": [
-            {"name": name, "parameters": names, "usage": " ".join([name, *(f"{n}=" for n in names)])}
+            {
+                "name": name,
+                "parameters": names,
+                "usage": " ".join([name, *(f"{n}=" for n in names)]),
+            }
             for name, names in ((family, solve.unknowns(family)) for family in solve.FAMILIES)
         ],
     }

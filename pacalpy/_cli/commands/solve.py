@@ -18,7 +18,9 @@ _DOUBT = 5e-11  # half the relative accuracy that cdflib promises
 
 
 def keywords(family: str) -> list[str]:
-    return [name for name in inspect.signature(getattr(cdflib, family)).parameters if name != "upper"]
+    return [
+        name for name in inspect.signature(getattr(cdflib, family)).parameters if name != "upper"
+    ]
 
 
 def unknowns(family: str) -> list[str]:
@@ -29,7 +31,9 @@ def run(arguments: Namespace) -> None:
     family = arguments.family.lower()
     if family not in FAMILIES:
         hint = nearest(family, FAMILIES)
-        raise ValueError(f"there is no family {family!r:.40}.{hint} Choose from {', '.join(FAMILIES)}.")
+        raise ValueError(
+            f"there is no family {family!r:.40}.{hint} Choose from {', '.join(FAMILIES)}."
+        )
     given: dict[str, float] = {}
     for text in arguments.values:
         given |= _assignment(Line(text.strip()), family, given)

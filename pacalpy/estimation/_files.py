@@ -1,0 +1,59 @@
+"""Data from files, whether CUPID's or a spreadsheet's."""
+
+import os
+
+from pacalpy._base.checks import require_whole
+from pacalpy._base.typing import Floats
+from pacalpy._reading import formats
+from pacalpy._reading.text import read_text
+
+
+def read_observations(
+    path: str | os.PathLike[str], column: str | int | None = None, *, decimal: str | None = None
+) -> Floats:
+    """Read one value from each line, or one column of a table.
+
+    The encoding, the delimiter, the decimal mark, a title and a header are all recognised.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        Or "-" for standard input.
+    column : str or int, optional
+        Its heading in any letter case, or its number counted from 1. It is needed only if
+        several columns hold numbers.
+    decimal : {".", ","}, optional
+        The decimal mark, for a file that does not show which it is.
+
+    Returns
+    -------
+    ndarray
+
+    Raises
+    ------
+    ValueError
+        If a value is missing, is no number, or could be read in two ways. It names the line.
+    """
+    if column is not None and not isinstance(column, str):
+        column = str(require_whole("read_observations", "column, counted from 1,", column, 1))
+    return formats.observations(read_text(path, column or ""), column or "", decimal)
+
+
+def read_probit(
+    path: str | os.PathLike[str], *, decimal: str | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """Read ``level trials successes`` from each line, as `fit_probit` takes them.
+
+    A success is X <= level, or a correct choice. CUPID's console counted X > level in yes/no
+    data, so for its files use trials - successes.
+
+    Parameters
+    ----------
+    path, decimal
+        As for `read_observations`. Columns with those three headings may come in any order.
+
+    Returns
+    -------
+    levels, trials, successes : ndarray
+    """
+    return formats.probit(read_text(path), decimal)
