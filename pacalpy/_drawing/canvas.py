@@ -19,7 +19,7 @@ ARROWHEAD = Path([(0, 0), (-0.4, -1), (0.4, -1), (0, 0)], closed=True)
 _MOST_HEADS = 80  # more would run together
 _MOST_STEMS = 2000  # more than there are pixels across
 _MOST_CAPTIONS = 6
-_COMPARABLE = 8.0  # masses within this factor of the curve's height are drawn to its scale
+_COMPARABLE = 15.0  # masses within this factor of the curve's height are drawn to its scale
 
 
 def axes_or_current(ax: Axes | None) -> Axes:
