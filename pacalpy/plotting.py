@@ -82,7 +82,7 @@ def plot_density(
 def plot_many(
     ds: Iterable[Distr], kind: _Kind = "pdf", ax: Axes | None = None, **style: Any
 ) -> Axes:
-    """Draw several distributions over one range, with a legend of their names or formulas.
+    """Draw several distributions together, with a legend of their names or formulas.
 
     Parameters
     ----------
@@ -101,6 +101,8 @@ def plot_many(
     window = framing.chosen_window("plot_many", _default_window(distributions, kind))
     ax = canvas.axes_or_current(ax)
     for d in distributions:
+        if kind == "hazard":  # far out in its own tail, one would dwarf the others
+            window = framing.chosen_window("plot_many", _default_window([d], kind))
         _draw(ax, d, kind, window, {"label": canvas.literal(repr(d))} | style)
     ax.legend()
     return ax

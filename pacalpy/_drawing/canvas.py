@@ -39,7 +39,7 @@ def two_panels(ax: Axes | Iterable[Axes] | None) -> tuple[Axes, Axes]:
 
         ax = pyplot.subplots(1, 2, figsize=(9, 3.5), layout="constrained")[1]
     if isinstance(ax, Axes) and (place := ax.get_subplotspec()):
-        halves = place.subgridspec(1, 2, wspace=0.3)
+        halves = place.subgridspec(1, 2)
         ax.set_subplotspec(halves[0])
         return ax, ax.figure.add_subplot(halves[1])
     panels = list(ax) if isinstance(ax, Iterable) else []
