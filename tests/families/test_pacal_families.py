@@ -146,6 +146,11 @@ def test_against_mpmath(assert_matches, law, density, cdf):
     assert_matches(law, density, cdf)
 
 
+def test_points_whose_ratio_to_the_scale_is_no_double():
+    assert_allclose(pc.ParetoDistr(0.01, 1e-100).sf(1e250), 10**-3.5, rtol=1e-12)
+    assert_allclose(pc.GammaDistr(0.01, 1e100).cdf(1e-250), float(10**-3.5 / mp.gamma(1.01)), 1e-12)
+
+
 @pytest.mark.parametrize(("law", "density", "cdf"), CASES)
 def test_closed_moments_agree_with_the_fitted_law(law, density, cdf):
     fitted = law + 0

@@ -147,7 +147,7 @@ class ExWald(_PlusExponential):
     def _log_running(self, x: Floats) -> Floats:
         # Schwarz's formula: Wald's cdf at the drift kappa, which may be imaginary, tilted back.
         mu, a = self._mu / self._sigma, self._a / self._sigma
-        kappa, spread = cmath.sqrt(mu * mu - 2 * self._rate), np.sqrt(2 * x)
+        kappa, spread = cmath.sqrt(mu * mu - 2 * self._rate), _ROOT_TWO * np.sqrt(x)
         mean = Point(self._a) / self._mu
         fall = (mu * ((x - mean.high) - mean.low) / spread) ** 2
         if kappa.imag:
