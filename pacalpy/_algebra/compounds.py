@@ -53,7 +53,7 @@ def compound(
 
 
 def _cut_tail(atoms: Atoms) -> Error:
-    """The share of the variance that may lie past the last atom, which is more than that of mass."""
+    """The share of the variance that may lie past the last atom. That of the mass is less."""
     if atoms.limits[1] <= atoms.points[-1] or len(atoms) < 2:
         return NO_ERROR
     first, median, third = atoms.points[np.searchsorted(atoms.sums(False)[1:-1], [0.25, 0.5, 0.75])]
@@ -137,7 +137,7 @@ class _Compound:
         return np.where(logs > -self.depth - _SPARE_DEPTH, logs, -np.inf)
 
     def _counted(self, probes: list[Counts]) -> Atoms | None:
-        """All the whole numbers between those at which a first, sparse look finds next to nothing."""
+        """The whole numbers, as far as a first and sparse look finds anything."""
         low, high = min(p.limits[0] for p in probes), max(p.limits[1] for p in probes)
         centres, steps = [probe.centre for probe in probes], 1.5 ** np.arange(50)
         ladder = np.concatenate([min(centres) - steps, centres, max(centres) + steps])

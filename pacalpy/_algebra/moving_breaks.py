@@ -7,7 +7,6 @@ is cut wherever a break passes x.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -25,12 +24,10 @@ from pacalpy._piecewise.averages import (
 from pacalpy._piecewise.cells import derivative_matrix
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature, thinned
-from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.inversion import simplest
-from pacalpy._piecewise.layout import lay_out
 from pacalpy._piecewise.positions import Positions
+from pacalpy._piecewise.rounded import fit_rounded
 from pacalpy._piecewise.spans import NODES, Span, basis_at, log_sums, selected
-from pacalpy._piecewise.support import Support
 
 _NOISE = 1e-13  # a break is interpolated to rounding, which counts for more next to it
 _GRID = np.linspace(0, 1, 33)
@@ -51,55 +48,19 @@ def fit_with_moving_breaks(
     staying = [at for at in others[0].breaks if all(at in law.breaks for law in others)]
     breaks = [low, high, *staying, *(Point(_tidy(at.high)) for law in edges for at in law.breaks)]
     features = thinned([*(Feature(at) for at in breaks if math.isfinite(at.high)), *bumps])
-    floor = max(1e-300, 1e-12 * min(feature.blur for feature in bumps or [Feature(low, 0, 1)]))
 
-    def unslid(at: Positions) -> Floats:
+    def levels(at: Positions) -> Floats:
         def estimate(span: Span, wanted: Indices) -> Estimates:
             return _estimates(span, laws_on, selected(at, wanted), -averager.depth - 60)
 
         return averager.log_totals(estimate, at.size.size, EPSILON * np.abs(at.high) / at.size)
 
-    def levels(at: Positions) -> Floats:
-        # Within rounding of an anchor, the density goes on as the power that it is just outside.
-        nearest = np.maximum(1e-11 * np.abs(at.high), floor)
-        close = at.size < nearest
-        size = np.maximum(at.size, nearest)
-        result = unslid(replace(at, size=size, log_size=np.where(close, np.log(size), at.log_size)))
-        if close.any():
-            far = 1e3 * nearest[close]
-            beyond = unslid(replace(selected(at, close), size=far, log_size=np.log(far)))
-            power = np.nan_to_num((beyond - result[close]) / math.log(1e3), nan=1.0, posinf=1.0)
-            result[close] += power * (at.log_size[close] - np.log(nearest[close]))
-        return result
-
-    support = ((low, high),)
-    with np.errstate(all="ignore"):
-        powers = _powers(unslid, support, features)
-    return fit_levels(levels, support, features, averager.depth, powers=powers, noise=_NOISE)
+    return fit_rounded(levels, ((low, high),), features, averager.depth, _NOISE)
 
 
 def _tidy(x: float) -> float:
     """A break at an end of the mixing density was found a rounding inside that end."""
     return simplest(x, max(4 * EPSILON * abs(x), 1e-90)) if math.isfinite(x) else x
-
-
-def _powers(
-    levels: Callable[[Positions], Floats], support: Support, features: Sequence[Feature]
-) -> dict[tuple[Point, int], float]:
-    """Whole powers at the anchors. Told of them, the fit stays clear of the rounding there."""
-    arms = [arm for arm in lay_out(support, features, 0.0, {}) if math.isnan(arm.power)]
-    if not arms:
-        return {}
-    sides = [1 if arm.end > arm.anchor else -1 for arm in arms]
-    columns = [(a.anchor.high, a.anchor.low, s, a.unit) for a, s in zip(arms, sides, strict=True)]
-    high, low, sign, unit = np.repeat(columns, 2, axis=0).T.copy()
-    size = unit * np.tile([1e-7, 1e-6], len(arms))
-    slopes = np.diff(levels(Positions(high, low, sign, size, np.log(size))))[::2] / math.log(10)
-    return {
-        (arm.anchor, side): float(np.rint(slope))
-        for arm, side, slope in zip(arms, sides, slopes, strict=True)
-        if abs(slope - np.rint(slope)) < 1e-3 and slope > 0.5
-    }
 
 
 def _estimates(

@@ -84,10 +84,14 @@ def _sampled(function: Function, spans: Sequence[Span]) -> Iterator[tuple[Cell, 
 
 def _root(function: Function, whole: Span) -> Cell | None:
     """The widest cell from the anchor that is flat, or a power times a nearly level series."""
+    least = math.inf
     for halvings in (_ROOT_HALVINGS[:3], _ROOT_HALVINGS[3:]):
         spans = [replace(whole, stop=whole.stop - k * math.log(2)) for k in halvings]
         for cell, converged in _sampled(function, spans):
-            if converged and (np.abs(cell.series[1:]).max() < _CLEAR * cell.noise or _reduce(cell)):
+            least = min(least, cell.noise)
+            # Next to a pole the rounding grows until it hides the pole. That is not flatness.
+            is_flat = np.abs(cell.series[1:]).max() < _CLEAR * min(cell.noise, 10 * least)
+            if converged and cell.noise < 1e3 * least and (is_flat or _reduce(cell)):
                 return cell
     return None
 
