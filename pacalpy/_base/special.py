@@ -61,9 +61,10 @@ def log_shortfall(u: Floats, log_ratio: Floats) -> Floats:
         v = u[near]
         t = v / (2 + v)
         rest = np.arctanh(t) - t
-        small = np.abs(t) < 0.02
+        small = np.abs(t) < 0.1
         square = t[small] ** 2
-        series = 1 / 3 + square * (1 / 5 + square * (1 / 7 + square * (1 / 9 + square / 11)))
+        series = 1 / 11 + square * (1 / 13 + square * (1 / 15 + square / 17))
+        series = 1 / 3 + square * (1 / 5 + square * (1 / 7 + square * (1 / 9 + square * series)))
         rest[small] = t[small] * square * series
         result[near] = 2 * rest - v * t
     return result

@@ -27,6 +27,7 @@ LogFunction: TypeAlias = Callable[[Floats], Floats]
 _DEPTH = 650.0  # a function that returns plain values underflows soon after
 _SEARCHES = 4
 _MOST_FOUND = 400
+_FINE_SURVEY = 2**16
 
 
 def fit_opaque(
@@ -37,24 +38,38 @@ def fit_opaque(
     `log_f` takes and returns flat arrays; it may give nan where it overflows, far out.
     """
     breaks = sorted(set(breaks))
+    cause = "a density has a jump or a pole that is not among its break points"
+    best = None
     with np.errstate(all="ignore"):
         for _ in range(_SEARCHES):
-            density = _fit_between(log_f, breaks, hints)
+            density, frontiers = _fit_between(log_f, breaks, hints)
+            if density is None and best is None and (hints := _needles(log_f, breaks)):
+                density, frontiers = _fit_between(log_f, breaks, hints)
             if density is None:
-                return None
+                return best
             found, hidden = _undeclared_breaks(log_f, density)
-            found = sorted(set(found) - set(breaks))
+            density = replace(density, error=density.error.then(Error(0.0, hidden, cause)))
+            if best is not None and not _is_better(density, best):  # the breaks were only noise
+                return best
+            noisy = [frontier for frontier in frontiers if frontier.noisy[1]]
+            found = [
+                x for x in set(found) - set(breaks) if not any(f.is_noisy_at(x) for f in noisy)
+            ]
+            best = density
             if not 0 < len(found) <= _MOST_FOUND:
                 break
             breaks = sorted([*breaks, *found])
-    assert density is not None
-    cause = "a density has a jump or a pole that is not among its break points"
-    return replace(density, error=density.error.then(Error(0.0, hidden, cause)))
+    return best
+
+
+def _is_better(new: Density, old: Density) -> bool:
+    is_simpler = new.curve.panel_count < old.curve.panel_count
+    return is_simpler or new.error.total + 1e-13 < 0.5 * old.error.total
 
 
 def _fit_between(
     log_f: LogFunction, breaks: list[float], hints: Sequence[Feature]
-) -> Density | None:
+) -> tuple[Density | None, list[Frontier]]:
     intervals, features, frontiers = [], list(hints), []
     for low, high in pairwise(breaks):
         x = _survey(low, high, hints, len(breaks))
@@ -64,13 +79,12 @@ def _fit_between(
         intervals.append((Point(low), Point(high)))
         features += [Feature(Point(end)) for end in (low, high) if math.isfinite(end)]
         peaks = _peaks(log_f, x, values)
-        features += peaks
-        frontiers += [
-            frontier_at(log_f, end, side, x, values, peaks[0])
-            for end, side in ((low, 1), (high, -1))
-        ]
+        bulk, *others = peaks
+        pair = [frontier_at(log_f, *end, x, values, bulk) for end in ((low, 1), (high, -1))]
+        features += [bulk, *(p for p in others if not any(f.is_noisy_at(p.at.high) for f in pair))]
+        frontiers += pair
     if not intervals:
-        return None
+        return None, []
 
     known: dict[float, list[Frontier]] = {}
     for frontier in frontiers:
@@ -91,7 +105,22 @@ def _fit_between(
     density = fit_levels(levels, union(intervals), features, _DEPTH, powers=powers)
     cause = "a density cannot be evaluated near enough to a pole, or far enough out"
     guessed = Error(0.0, sum(frontier.doubt for frontier in frontiers), cause)
-    return replace(density, error=density.error.then(guessed))
+    return replace(density, error=density.error.then(guessed)), frontiers
+
+
+def _needles(log_f: LogFunction, breaks: list[float]) -> list[Feature]:
+    """Where a function that the survey found to be 0 is not, by a much finer search."""
+    low, high = breaks[0], breaks[-1]
+    if math.isfinite(high - low):
+        x = np.linspace(low, high, _FINE_SURVEY)[1:-1]
+    else:
+        steps = np.geomspace(1e-6, 1e12, _FINE_SURVEY // 2)
+        x = min(max(0.0, low), high) + np.concatenate([-steps[::-1], steps])
+        x = x[(low < x) & (x < high)]
+    values = np.nan_to_num(log_f(x), nan=-np.inf, neginf=-np.inf)
+    inner = values[1:-1]
+    tops = np.flatnonzero((inner >= values[:-2]) & (inner > values[2:]))[:_MOST_FOUND] + 1
+    return [bump(x[i], 0.5 * (x[i + 1] - x[i - 1])) for i in tops]
 
 
 def _survey(low: float, high: float, hints: Sequence[Feature], breaks: int) -> Floats:
@@ -117,13 +146,15 @@ def _peaks(log_f: LogFunction, x: Floats, values: Floats) -> list[Feature]:
     middle = min(middle, x.size - 1)
     bulk = bump(x[middle], max(0.5 * (x[min(high, x.size - 1)] - x[low]), spacing[middle]))
 
-    inner = values[1:-1]
-    rise = 2 * inner - values[:-2] - values[2:]
-    tops = np.flatnonzero((inner >= values[:-2]) & (inner > values[2:]) & (rise > 1e-6)) + 1
+    # Where the survey is crowded a top looks flat, so points of nearly one height count as one.
+    heights = np.floor(values * 1e4 + 0.37)
+    starts = np.flatnonzero(np.append(True, heights[1:] != heights[:-1]))
+    runs = heights[starts]
+    tops = np.flatnonzero((runs[1:-1] > runs[:-2]) & (runs[1:-1] > runs[2:])) + 1
     peaks = []
-    for i in tops[np.argsort(-log_mass[tops])][:40]:
-        if values[i] > -_DEPTH:
-            peaks += _zoom_on_peak(log_f, x[i - 1], x[i + 1])
+    for run in tops[np.argsort(-log_mass[starts[tops]])][:40]:
+        if values[starts[run]] > -_DEPTH:
+            peaks += _zoom_on_peak(log_f, x[starts[run] - 1], x[starts[run + 1]])
     if high - low < 3 and peaks:  # the survey was too coarse to measure the bulk
         return peaks
     return [bulk, *peaks]

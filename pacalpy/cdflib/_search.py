@@ -87,10 +87,10 @@ def first_bracket(
 
 def root_in(gap: Callable[[float], float], low: float, high: float) -> float:
     """The root in a bracket, to rounding."""
-    if low == high:
+    if high - low < 1e-319:  # the root may have underflowed
         return low
     # Rounding noise cannot keep Brent's method from ending, and this many steps bisect any range.
-    return float(optimize.brentq(gap, low, high, xtol=5e-324, rtol=9e-16, maxiter=5000))
+    return float(optimize.brentq(gap, low, high, xtol=1e-322, rtol=9e-16, maxiter=5000))
 
 
 def roots_in(gap: Gap, cases: Indices, low: Floats, high: Floats) -> Floats:
@@ -106,6 +106,6 @@ def roots_in(gap: Gap, cases: Indices, low: Floats, high: Floats) -> Floats:
         lambda v, which: gap(v, which.astype(np.intp)),
         (low, high),
         args=(cases,),
-        tolerances={"xatol": 1e-323, "fatol": 0.0},
+        tolerances={"xatol": 1e-322, "fatol": 0.0},
     )
-    return np.where(low == high, low, np.where(found.success, found.x, np.nan))
+    return np.where(high - low < 1e-319, low, np.where(found.success, found.x, np.nan))
