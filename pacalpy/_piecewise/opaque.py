@@ -63,7 +63,7 @@ def fit_opaque(
 
 
 def _is_better(new: Density, old: Density) -> bool:
-    is_simpler = new.curve.panel_count < old.curve.panel_count
+    is_simpler = new.curve.panel_count < old.curve.panel_count or new.support != old.support
     return is_simpler or new.error.total + 1e-13 < 0.5 * old.error.total
 
 
@@ -197,7 +197,10 @@ def _undeclared_breaks(log_f: LogFunction, density: Density) -> tuple[list[float
     # A break between a panel's edge and its nearest node is seen by no node.
     x, width = np.array(edges), np.array(widths)
     truth, fitted = log_f(x), density.curve.log_values(x, 0.0)[0]
-    missed = (np.abs(truth - fitted) > 1e-11 + 100 * density.roughness) & (fitted > -_DEPTH + 50)
+    # Near a zero, the fit saw the rounding of x many times magnified.
+    rounding = np.abs(density.curve.log_values(x + 16 * np.spacing(x), 0.0)[0] - fitted)
+    allowed = 1e-11 + 100 * density.roughness + np.minimum(rounding, 1e-3)
+    missed = (np.abs(truth - fitted) > allowed) & (fitted > -_DEPTH + 50)
     hidden = float(np.sum((np.abs(np.exp(truth) - np.exp(fitted)) * width)[missed]))
     suspects += zip((x - width)[missed].tolist(), (x + width)[missed].tolist(), strict=True)
 

@@ -80,10 +80,11 @@ class _Search:
         self.domain: Domain = domain or REAL
         self.start = min(max(float(start), -LARGEST), LARGEST)
         self.tails: dict[float, float] = {}  # by value tried; nan for one that is not legal
-        self.too_large: set[float] = set()
+        self.out_of_reach: set[float] = set()  # legal, but too large or too inaccurate a law
+        self.tails[self.start], error = self._tail(self.start)  # a fault of this law is raised
+        self.greatest_error = max(1e-6, 100 * error)
 
     def root(self) -> float:
-        self.tails[self.start] = self._tail(self.start)  # a fault of the law itself is raised
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             bracket = self._bracket()
             root = self._closest_end() if bracket is None else self._refined(*bracket)
@@ -93,18 +94,27 @@ class _Search:
         self._tail(root)  # gives the warnings that are due for the answer
         return root
 
-    def _tail(self, value: float) -> float:
+    def _tail(self, value: float) -> tuple[float, float]:
+        """The smaller of the two tails that were asked for, and the error of the fit behind it."""
         law = self.distr.with_parameters({self.index: value})
-        return law.cdf(self.x) if self.p <= self.q else law.sf(self.x)
+        tail = law.cdf(self.x) if self.p <= self.q else law.sf(self.x)
+        return tail, law._fitted.error.total if law._fitted else 0.0
 
     def _gap(self, value: float) -> float:
         value = float(round(value) if self.domain.whole else value)
         if value not in self.tails:
+            self.tails[value] = math.nan
             try:
-                self.tails[value] = self._tail(value)
-            except (ValueError, ArithmeticError) as error:
-                self.tails[value] = math.nan
-                self.too_large |= {value} if isinstance(error, LimitError) else set()
+                tail, error = self._tail(value)
+            except LimitError:
+                self.out_of_reach.add(value)
+            except (ValueError, ArithmeticError):
+                pass
+            else:
+                if error <= self.greatest_error:
+                    self.tails[value] = tail
+                else:
+                    self.out_of_reach.add(value)
         return float(search.gap_between((self.tails[value],) * 2, self.p, self.q))
 
     def _steps(self, side: int) -> Iterator[float]:
@@ -134,7 +144,7 @@ class _Search:
             last = value
         else:
             return
-        for _ in range(4 if value in self.too_large else _HALVINGS):
+        for _ in range(2 if value in self.out_of_reach else _HALVINGS):
             middle = last / 2 + value / 2
             if math.isnan(self._gap(middle)):
                 value = middle

@@ -11,6 +11,7 @@ from pacalpy._base.typing import Floats
 Tails: TypeAlias = tuple[Floats, Floats]  # P(X <= x) and P(X > x)
 
 _SCIPY_SHAPES = 20  # SciPy's incomplete gamma function loses digits in the tails of larger ones
+_SCIPY_TAILS = 1e-200
 _CHUNK = 4096
 
 # The trapezoidal rule after v = exp(t - exp(-t)), for integrands that fall like e^-v or faster.
@@ -46,8 +47,37 @@ def beta(a: Any, b: Any, x: Any, y: Any) -> Tails:
     """I_x(a, b) and its complement, for y = 1 - x. Only the smaller of x and y is read."""
     swap = y < x
     first, second, z = np.where(swap, b, a), np.where(swap, a, b), np.minimum(x, y)
-    near, far = special.betainc(first, second, z), special.betaincc(first, second, z)
-    return np.where(swap, far, near), np.where(swap, near, far)
+    first, second, z = np.broadcast_arrays(first, second, z)
+    tails = np.array([special.betainc(first, second, z), special.betaincc(first, second, z)])
+    # A factor in SciPy's formula can underflow long before the result does.
+    remote = (tails.min(axis=0) < _SCIPY_TAILS) & (z > 0)
+    if remote.any():
+        known = tails[:, remote]
+        tail = _remote_beta_tail(first[remote], second[remote], z[remote])
+        tails[:, remote] = np.where((known < _SCIPY_TAILS) & ~np.isnan(tail), tail, known)
+    return np.where(swap, tails[1], tails[0]), np.where(swap, tails[0], tails[1])
+
+
+def _remote_beta_tail(a: Floats, b: Floats, x: Floats) -> Floats:
+    """The tail that does not hold the mean, for x <= 1/2, as an integral over the log-odds.
+
+    nan unless it is small because the density there is.
+    """
+    y = 1 - x
+    slope = a * y - b * x
+    level = log_gamma_peaks(a) + log_gamma_peaks(b) - log_gamma_peaks(a + b)
+    level += a * log_shortfall(-slope / a, np.log(x) + np.log1p(b / a))
+    level += b * log_shortfall(slope / b, np.log1p(-x) + np.log1p(a / b))
+    unit = 1 / (np.abs(slope) + np.sqrt((a + b) * x * y))
+    tails = np.where(level < -400, 0.0, np.nan)
+    live = np.flatnonzero((level < -400) & (level + np.log(unit) > -750))
+    for at in np.array_split(live, 1 + live.size // _CHUNK):
+        s = np.outer(np.copysign(unit[at], -slope[at]), _NODES)
+        share = x[at, None] * np.expm1(s)
+        bend = log_shortfall(share, np.log1p(share)) - x[at, None] * log_shortfall(np.expm1(s), s)
+        fall = slope[at, None] * s - (a + b)[at, None] * bend
+        tails[at] = np.exp(level[at] + np.log(unit[at] * (np.exp(fall) @ _WEIGHTS)))
+    return tails
 
 
 def beta_at_odds(a: Any, b: Any, odds: Any, log_odds: Any) -> Tails:

@@ -15,6 +15,7 @@ from pacalpy.cdflib._central import Tails
 from pacalpy.cdflib._search import LARGEST, SMALLEST, NoSolution
 
 _LARGEST_NC = 1e4
+_ROUNDING = 1e-13  # an end of the domain that misses p by less than this, relatively, fits
 
 
 def checked(owner: str, name: str, value: Any, domain: Domain) -> Floats:
@@ -138,14 +139,15 @@ class Equation:
         every = np.arange(p.size)
         low, high = self._range(unknown, known, p.size)
         at_low, at_high = gap(low, every), gap(high, every)
-        roots = np.where(at_low == 0, low, np.nan)
         # A tail of 0 is met only at an end that is in the domain. Elsewhere it has underflowed.
         is_zero = np.minimum(p, q) == 0
-        roots[is_zero & (low == SMALLEST) & (at_high != 0)] = np.nan
-        at_top = is_zero & (at_low != 0) & (at_high == 0) & (high != LARGEST) & (unknown != "nc")
-        roots[at_top] = high[at_top]
+        low_is_closed, high_is_closed = (low >= 0) & (low != SMALLEST), high < LARGEST
+        high_is_closed &= unknown != "nc"
+        roots = np.where((at_low == 0) & (~is_zero | low_is_closed | (at_high == 0)), low, np.nan)
+        if self.domains[unknown].low < 0:  # rounding would move a root at 0 to some 1e-17
+            roots[np.isnan(roots) & (gap(np.zeros(p.size), every) == 0)] = 0.0
 
-        cases = every[~is_zero & (at_low != 0)]
+        cases = every[~is_zero & np.isnan(roots)]
         if unknown in self.turns_with:
             brackets = {i: search.scanned(gap, i, low[i], high[i]) for i in cases.tolist()}
             cases = np.array([i for i, found in brackets.items() if found], dtype=np.intp)
@@ -154,6 +156,9 @@ class Equation:
             cases = cases[at_low[cases] * at_high[cases] <= 0]
             ends = search.bisected(gap, cases, low[cases], high[cases], np.sign(at_low[cases]))
         roots[cases] = search.roots_in(gap, cases, *ends)
+
+        for end, miss, is_closed in ((low, at_low, low_is_closed), (high, at_high, high_is_closed)):
+            roots = np.where(np.isnan(roots) & is_closed & (np.abs(miss) < _ROUNDING), end, roots)
 
         if np.isnan(roots).any():
             i = int(np.argmax(np.isnan(roots)))

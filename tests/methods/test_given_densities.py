@@ -1,0 +1,79 @@
+"""FunDistr, on densities whose difficulties are not declared."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy import inf, pi
+from numpy.testing import assert_allclose
+from scipy import special
+
+import pacalpy as pc
+from pacalpy import FunDistr
+
+
+def normal(x, mean, sd):
+    return np.exp(-0.5 * ((x - mean) / sd) ** 2) / (sd * math.sqrt(2 * pi))
+
+
+LINE = [-inf, inf]
+# The density, its ends, and its mean and variance.
+DENSITIES = {
+    "poles at both ends": (lambda x: 1 / (pi * np.sqrt(1 - x * x)), [-1, 1], 0, 0.5),
+    "a strong pole at 1": (lambda x: 0.1 * (1 - x) ** -0.9, [0, 1], 10 / 11, 1 / 21 - 1 / 121),
+    "a logarithmic pole": (lambda x: -np.log(x), [0, 1], 1 / 4, 7 / 144),
+    "an inner pole": (lambda x: 0.25 / np.sqrt(abs(x - 0.3)), [-0.7, 1.3], 0.3, 0.2),
+    "a jump": (lambda x: np.where(x < 1 / 3, 1.5, 0.75), [0, 1], 5 / 12, 37 / 432),
+    "a kink": (lambda x: np.exp(-abs(x - pi)) / 2, LINE, pi, 2),
+    "a narrower support": (lambda x: np.maximum(1 - abs(x), 0), LINE, 0, 1 / 6),
+    "an inner zero": (lambda x: 12 * (x - 0.5) ** 2, [0, 1], 0.5, 0.15),
+    "a narrow peak": (lambda x: normal(x, 0.3, 1e-4), [0, 1], 0.3, 1e-8),
+    "a narrow peak far out": (lambda x: normal(x, 1e5, 10), [0, inf], 1e5, 100),
+    "two modes": (lambda x: (normal(x, 0, 1) + normal(x, 200, 1)) / 2, LINE, 100, 10001),
+    "a heavy tail": (lambda x: 3 / x**4, [1, inf], 1.5, 0.75),
+    "no mean": (lambda x: 0.01 * x**-1.01, [1, inf], inf, inf),
+    "overflow": (lambda x: np.exp(x) / (1 + np.exp(x)) ** 2, LINE, 0, pi**2 / 3),
+    "underflow": (lambda x: x**100 * np.exp(-x) / special.gamma(101), [0, inf], 101, 101),
+    "cancellation": (lambda x: (1 + np.cos(x)) / (2 * pi), [-pi, pi], 0, pi**2 / 3 - 2),
+    "scalars only": (lambda x: 2 * x if x < 1 else 0, [0, 2], 2 / 3, 1 / 18),
+    "the math module": (lambda x: math.exp(-x * x / 2) / math.sqrt(2 * pi), LINE, 0, 1),
+    "a constant": (lambda x: 1, [3, 4], 3.5, 1 / 12),
+}
+
+
+@pytest.mark.parametrize("name", DENSITIES)
+def test_it_works_in_a_sum(name):
+    fun, ends, mean, variance = DENSITIES[name]
+    total = FunDistr(fun, ends) + pc.UniformDistr()
+    assert_allclose([total.mean(), total.var()], [mean + 0.5, variance + 1 / 12], rtol=1e-12)
+
+
+def test_a_formula_that_cancels_at_zero_has_its_limit_there():
+    law = FunDistr(lambda x: 6 / pi**2 * x / (np.exp(x) - 1), [0, inf])
+    assert_allclose(law.mean(), 12 * special.zeta(3) / pi**2, rtol=1e-12)
+    assert_allclose(law.pdf(1e-30), 6 / pi**2, rtol=1e-9)  # the formula has 10 digits at 1e-6
+
+
+def test_the_error_estimate_covers_a_tail_that_ends_in_noise():
+    law = FunDistr(lambda x: math.sqrt(pi) * (1 - special.erf(x)), [0, inf])
+    x = np.linspace(0, 8, 33)
+    survival = np.exp(-x * x) - math.sqrt(pi) * x * special.erfc(x)
+    assert np.abs(law.sf(x) - survival).max() <= law.error_estimate() < 1e-9
+
+
+def test_a_peak_too_narrow_to_find_shows_in_the_total():
+    def spiked(x):
+        return 0.5 + 0.5 * normal(x, 0.3, 1e-6)
+
+    with pytest.warns(UserWarning, match="total of the density is 0.5"):
+        FunDistr(spiked, [0, 1]).mean()
+    assert_allclose(FunDistr(spiked, [0, 0.3, 1]).mean(), 0.4, rtol=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("fun", "message"),
+    [(lambda x: x - 0.25, "negative"), (lambda x: 0 * x, "0 wherever"), (np.exp, "normalize=True")],
+)
+def test_what_is_no_density_is_refused(fun, message):
+    with pytest.raises(ValueError, match=message):
+        FunDistr(fun, [0, 1]).mean()
