@@ -11,7 +11,7 @@ _EXACT = Context(prec=1000)
 
 
 def rounded(value: float, doubt: float) -> str:
-    """To the last decimal place whose unit is at least twice the doubt. Final zeros are left off."""
+    """To the last decimal place whose unit is at least twice the doubt. Final zeros go."""
     if not math.isfinite(value):
         return "undefined" if math.isnan(value) else repr(value)
     if not math.isfinite(doubt):

@@ -16,8 +16,12 @@ from pacalpy._variables.events import Event
 from pacalpy._variables.node import _repeated_variable
 
 _ARITHMETIC = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow,
-}  # fmt: skip
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+}
 _COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -156,4 +160,4 @@ def _logic(sign: str, *operands: Any) -> Any:
         _require([condition], Event | Gt | Lt | Between, "a condition should follow |")
         return (variable if isinstance(condition, Event) else as_one(variable)) | condition
     _require(operands, Event, f"{sign} works on comparisons")
-    return {"&": operator.and_, "|": operator.or_, "~": operator.invert}[sign](*operands)
+    return Event(sign, *operands)

@@ -91,10 +91,10 @@ def _values(definitions: dict[str, Statement]) -> dict[str, Any]:
         order = list(TopologicalSorter(needs).static_order())
     except CycleError as error:
         cycle = error.args[1][::-1]
-        _, name, _ = statement = definitions[cycle[0]]
-        assert name is not None
+        line, defined, _ = definitions[cycle[0]]
+        assert defined is not None
         complaint = f"this is defined in terms of itself: {' needs '.join(cycle):.100}."
-        raise statement.line.mistake(name, complaint) from None
+        raise line.mistake(defined, complaint) from None
     known: dict[str, Any] = dict.fromkeys(definitions)  # all of them, for the sake of hints
     for name in order:
         value = known[name] = value_of(definitions[name], known)

@@ -80,7 +80,8 @@ def delimiter_of(lines: Sequence[str], least_width: int) -> str:
         return mostly(lambda row: mark in _QUOTED.sub("", row))
 
     above = lines[: numeric[len(numeric) // 2]] if numeric else []
-    heading = next(filter(_is_heading, reversed(above)), "")
+    is_plain = mostly(_is_plain_row)
+    heading = next((line for line in reversed(above) if _is_heading(line, is_plain)), "")
     for mark in ";|":
         if is_common(mark):
             return mark
@@ -92,9 +93,9 @@ def delimiter_of(lines: Sequence[str], least_width: int) -> str:
     if not is_common(","):
         return SPACES
     commas, words = len(cells_of(rows[-1], ",")), len(cells_of(rows[-1], SPACES))
-    if "," in heading and len(cells_of(heading, ",")) >= commas:
+    if _QUOTED.sub("", heading).count(",") >= max(commas - 1, 1):
         return ","
-    if not mostly(_is_plain_row):
+    if not is_plain:
         spaced_heading = "," not in heading and len(cells_of(heading, SPACES)) == words > 1
         inner = (word for row in rows for word in cells_of(row, SPACES) if "," in word.strip(","))
         has_decimals = any(map(is_numeral, inner))
@@ -109,6 +110,10 @@ def _words(line: str) -> list[str]:
     return _BREAK.split(tidied(line))
 
 
-def _is_heading(line: str) -> bool:
+def _is_heading(line: str, rows_are_plain: bool) -> bool:
+    """Above rows that hold words themselves, a heading is told by holding no number."""
     words = _words(line)
-    return any(word[:1].isalpha() for word in words) and not any(map(is_numeral, words))
+    cells = cells_of(line, ",") if "," in line else words
+    return any(w[:1].isalpha() for w in words) and (
+        rows_are_plain or not any(map(is_numeral, cells))
+    )

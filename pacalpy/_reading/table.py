@@ -89,15 +89,20 @@ class Table:
         self._refuse_summary()
         sample = self.layout.sample
         others = [*beside, *(cell for row in sample for cell in row.cells)]
-        own = proven_marks(row.cell(column) for row in sample for column in columns)
-        marks = {decimal} if decimal else set(own or proven_marks(others) or ".")
+        own = [row.cell(column) for row in sample for column in columns]
+        # Between semicolons, and beside 987, the point in 1.234 may well part thousands.
+        has_hundreds = self.layout.delimiter == ";" and any(
+            len(c) == 3 and c.isdigit() for c in own
+        )
+        presumed = "," if has_hundreds else "."
+        marks = {decimal} if decimal else set(proven_marks(own) or proven_marks(others) or presumed)
         if len(marks) == 1 and (values := self._quickly(columns, *marks)) is not None:
             return values
         rows = list(self.rows())
         for row in rows:
             self._require_width(row)
         others += [cell for row in rows[len(sample) :] for cell in row.cells if "," in cell]
-        return numbers_in(self.document, rows, columns, decimal, others)
+        return numbers_in(self.document, rows, columns, decimal, others, presumed)
 
     def _refuse_summary(self) -> None:
         """A total or a mean at the foot would pass for one more value."""
@@ -169,6 +174,7 @@ def numbers_in(
     columns: Sequence[int],
     decimal: str | None,
     others: Sequence[str],
+    presumed: str = ".",
 ) -> Floats:
     """Cell by cell, with an error for the first that is no number or could be either of two."""
     cells = [row.cell(column) for row in rows for column in columns]
@@ -177,7 +183,7 @@ def numbers_in(
     mark = decimal or next(iter(proofs), None)
     if mark is None:
         proofs = proven_marks(others)
-        mark = "," if set(proofs) == {","} else "."
+        mark = next(iter(proofs)) if len(proofs) == 1 else presumed
     groups = decimal is not None or OTHER_MARK[mark] in proofs.get(mark, "")
     values: dict[str, float] = {}
     for cell in distinct:

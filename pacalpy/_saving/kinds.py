@@ -10,6 +10,8 @@ from pacalpy._dependent.copulas import Copula
 from pacalpy._dependent.joint import NDDistr
 from pacalpy._dependent.propagation import Conditioned, Propagated, propagate
 from pacalpy._dependent.sections import Marginal, Section
+from pacalpy._families.scipy_laws.bridge import FromScipy, from_scipy
+from pacalpy._saving import scipy_kinds
 from pacalpy._saving.fields import expect
 from pacalpy._variables.conditions import CondBetweenDistr
 from pacalpy._variables.distr import Distr, Formula, apply
@@ -29,6 +31,13 @@ class Call(NamedTuple):
     keywords: Mapping[str, Any] = MappingProxyType({})
 
 
+def _scipy_call(node: FromScipy, values: list[Any]) -> Call:
+    kind = scipy_kinds.kind_of(node)
+    if kind is None:
+        return Call("from_scipy", [node._source])
+    return Call(kind, [], {argument.name: argument.value for argument in node._arguments})
+
+
 # Each takes a node and the values in its record. These classes are private,
 _BY_CLASS: dict[type, Callable[[Any, list[Any]], Call]] = {
     OfCopies: lambda node, values: Call(node.statistic, values),
@@ -38,6 +47,7 @@ _BY_CLASS: dict[type, Callable[[Any, list[Any]], Call]] = {
     Conditioned: lambda _, values: Call("given", [*values[:2], values[2:]]),
     Marginal: lambda _, values: Call("marginal", values),
     Section: lambda _, values: Call("condition", values),
+    FromScipy: _scipy_call,
 }
 # and these are public, but rebuild themselves in a way of their own.
 _BY_NAME: dict[str, Callable[[Any, list[Any]], tuple[list[Any], dict[str, Any]]]] = {
@@ -78,6 +88,8 @@ def builder_of(kind: str) -> Callable[..., Node]:
         return partial(_of_copies, kind)
     if kind in (*COMPARISONS, "&", "|", "~"):
         return partial(_event, kind)
+    if kind.startswith(scipy_kinds.PREFIX):
+        return partial(scipy_kinds.built, kind)
     builder = _BUILDERS.get(kind) or _public_class(kind)
     if builder is None:
         raise ValueError(f"{kind!r:.40} is not known here. A newer pacalpy may have saved it")
@@ -131,6 +143,7 @@ def _joint(joint: Any) -> NDDistr:
 _BUILDERS: dict[str, Callable[..., Node]] = {
     "Between": CondBetweenDistr,
     "propagate": propagate,
+    "from_scipy": from_scipy,
     "given": _given,
     "marginal": lambda joint, i: _joint(joint).marginals[joint._index("marginal", i)],
     "condition": lambda joint, i, x: _joint(joint).condition(i, x),

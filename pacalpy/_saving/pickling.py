@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from pacalpy._families.scipy_laws.bridge import FromScipy
 from pacalpy._saving.state import flattened, node_from, require_version
 from pacalpy._variables.node import Node
 from pacalpy._variables.parameters import slots
@@ -73,11 +74,14 @@ def _survives_pickle(node: Node, value: object) -> bool:
         return is_users(node)
     # Fitted pieces load anywhere, and a function only where it can be imported. But they have no
     # parameters, which a fit in another process needs.
+    # Other callables may refer back to the variable, which a pickle of this kind cannot hold.
     is_function = isinstance(value, FunctionType | BuiltinFunctionType | np.ufunc)
-    if not is_function or next(slots(node), None) is None:
+    # SciPy's newer objects are left out too: a pickle of its Normal loses the parameters.
+    is_frozen = isinstance(node, FromScipy) and hasattr(value, "dist")
+    if not (is_function or is_frozen) or next(slots(node), None) is None:
         return False
     try:
         pickle.dumps(value)
-    except (pickle.PicklingError, AttributeError):
+    except (pickle.PicklingError, AttributeError, TypeError):
         return False
     return True

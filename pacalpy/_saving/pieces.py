@@ -11,7 +11,7 @@ from pacalpy._algebra.atoms import Atoms
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.checks import EXTENDED, NON_NEGATIVE, POSITIVE, PROBABILITY, Domain
 from pacalpy._ext.cumulative import Tail
-from pacalpy._ext.curve import curve_from
+from pacalpy._ext.curve import Curve, curve_from
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import Error
 from pacalpy._piecewise.density import Density
@@ -194,12 +194,16 @@ def _density_from(record: Any) -> Density:
         for each in field(record, "features", list)
     )
     return Density(
-        curve_from(list(arms)),
+        _curve_of(arms),
         support,
         features,
         number(record, "depth", _SIZE),
         roughness=number(record, "roughness", PROBABILITY),
     )
+
+
+def _curve_of(arms: Sequence[_Arm]) -> Curve:
+    return curve_from([(anchor, end, unit, [*panels]) for anchor, end, unit, panels in arms])
 
 
 def _masses_agree(arms: Sequence[_Arm]) -> bool:
@@ -221,7 +225,7 @@ def _masses_agree(arms: Sequence[_Arm]) -> bool:
         if p.is_wide
     ]
     high, low, sign, log_size, stored = np.reshape(places, (-1, 5)).T.copy()
-    curve = curve_from(list(emptied))
+    curve = _curve_of(emptied)
     with np.errstate(all="ignore"):
         at = high, low, sign, np.exp(log_size), log_size, 0.0
         found = np.logaddexp(*(Tail(curve, upper).log_masses_at(*at) for upper in (False, True)))

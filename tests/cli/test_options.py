@@ -19,8 +19,8 @@ PAGE = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text("utf-8
 
 
 def test_queries_take_several_values_and_options_come_anywhere(answer):
-    found = answer("eval", "X", "--shortest", "X=Exponential(1)", "--cdf", "-1e-3", "1", "inf",
-                   "--sf", "50", "--pdf", "2", "--quantile", "0", "1", "--interval", "0.5")  # fmt: skip
+    queries = "--cdf -1e-3 1 inf --sf 50 --pdf 2 --quantile 0 1 --interval 0.5"
+    found = answer("eval", "X", "--shortest", "X=Exponential(1)", *queries.split())
     assert found["cdf"] == pytest.approx([0, 1 - 1 / math.e, 1])
     assert_allclose([*found["sf"], *found["pdf"]], np.exp([-50, -2]), rtol=1e-13)
     assert (found["quantile"], found["interval"]) == ([0, "inf"], pytest.approx([0, math.log(2)]))

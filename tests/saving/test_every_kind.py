@@ -43,7 +43,8 @@ CUPID = [
     if line.strip() and not line.startswith("#")
 ]
 NAMED = """
-    BernoulliDistr(0.3); BetaDistr(2, 3); BinomialDistr(5, 0.3); CauchyDistr(2, 3); ChiSquareDistr(3)
+    BernoulliDistr(0.3); BetaDistr(2, 3); BinomialDistr(5, 0.3); CauchyDistr(2, 3)
+    ChiSquareDistr(3); from_scipy(stats.gamma(2, 1, scale=3)); from_scipy(stats.binom(5, 0.3))
     ConstDistr(2); DiscreteDistr([3, 1], [1, 3], normalize=True); ExponentialDistr(2); FDistr(3, 4)
     FrechetDistr(2, 3, 4); GammaDistr(2, 3); GumbelDistr(2, 3); LaplaceDistr(2, 3); LevyDistr(2, 3)
     LogLogisticDistr(2, 3); MollifierDistr(2); NormalDistr(2, 3); OneDistr(); ZeroDistr()
@@ -55,10 +56,11 @@ NAMED = """
     iid_sum(X, 2); iid_prod(X, 2); iid_average(X, 2); iid_average_geom(X, 2); iid_min(X, 2)
     iid_max(X, 2); iid_median(X, 3); iid_order_stat(X, 4, 2)
     propagate(X * X - X); X | (X > 1.5) & ~(X >= 1.8); X | (X < 1.2) | (2 * X <= Y)
-    propagate(X + Y, PiCopula([X, Y])); propagate(X | (X < Y / 2), FrankCopula(2, [X, Y]))
+    propagate(X + Y, PiCopula([X, Y])); propagate(X * Y, FrankCopula(2, [X, Y]))
     ClaytonCopula(2, [X, Y]).condition(0, 1.5); GumbelCopula(2, [X, Y]).condition(Y, 3)
     GaussianCopula([[1, 0.5], [0.5, 1]], [X, Y]).condition(0, 1.5)
     StudentCopula(0.5, 4, [X, Y]).condition(0, 1.5); IJthOrderStatsNDDistr(X, 4, 1, 3).marginals[1]
+    propagate(X | (X > 1.5), FrankCopula(2, [X, Y]))
     NDNormalDistr([1, 2], [[2, 1], [1, 3]]).marginals[1]
     propagate(Y, NDNormalDistr([3, 0], [[0.01, 0], [0, 1]], [Y, NormalDistr()]))
 """
@@ -69,6 +71,8 @@ NAMED += [
 AS_PIECES = [
     "FunDistr(lambda x: x, [0, 1], normalize=True)",
     "PDistr([ConstSegment(0, 2, 0.25), DiracSegment(3, 0.5)])",
+    "from_scipy(stats.Normal(mu=1, sigma=2))",
+    "from_scipy(stats.rv_histogram(([1, 2], [0, 1, 2])))",
     "MonotoneTrans(X, lambda x: x**3, np.cbrt)",
 ]
 

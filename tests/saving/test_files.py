@@ -142,6 +142,7 @@ def holding(*nodes):
         (holding(), "damaged"),
         (holding({"kind": "os.system", "arguments": []}), "'os.system' is not known"),
         (holding({"kind": "load", "arguments": []}), "'load' is not known"),
+        (holding({"kind": "scipy.stats.describe", "arguments": []}), "this SciPy has no"),
         (holding({"kind": "object", "object": 0}), "no object 0"),
         (holding({"kind": "cupid.List", "arguments": ["data.txt"]}), "cannot be 'data.txt'"),
         (holding({"kind": "exp", "arguments": [{"node": 0}]}), "no node 0 before"),
