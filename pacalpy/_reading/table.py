@@ -23,6 +23,7 @@ from pacalpy._reading.text import Document
 
 _NAMES = {".": "point", ",": "comma"}
 _PAIR = re.compile(r"[-+]?\d+,(?:0|[1-9]\d*)")
+_GLUED = re.compile(r'"(?<!\S")[^"]*"\S')  # NumPy reads "2"3 as 23
 _SUMMARY = re.compile(
     r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|median|count|min|max|sd|std)[:.]?",
     re.IGNORECASE,
@@ -155,7 +156,7 @@ class Table:
 
 
 def _as_numpy_reads(text: str, delimiter: str, mark: str) -> str | None:
-    if text.count('"') % 2:
+    if '"' in text and (text.count('"') % 2 or (delimiter == SPACES and _GLUED.search(text))):
         return None
     if not text.isascii():
         if delimiter == SPACES and any(gap in text for gap in "\u00a0\u2009\u202f"):

@@ -112,6 +112,7 @@ def test_readings(text, options, expected):
         ('rt,note\n5,a\n6,"b\n7,c\n', "rt", "line 3: a quotation mark"),
         ("name,rt\nAl,5\nBo,6\nTotal,11\n", "", "line 4: the row 'Total'"),
         ('rt\n5\n"1\n', "", "line 3: '\"1' is not a number"),
+        ('rt\n5\n"2"3\n4\n', "", "line 3: .* has 2 cells"),
         ("n;rt\n1;987\n2;1.234\n", "rt", "line 3: '1.234' in column 2 may mean"),
         ("id,2019\n1,5\n2,6\n", "", "there are numbers in columns"),
         ("rt\n", "", "line 1: there are no numbers"),
