@@ -54,15 +54,26 @@ class Frontier(NamedTuple):
             beyond = self.side * (self.origin - x) > self.distance
             log_distance = at.log_distance(self.origin)[beyond]
             return beyond, self._beyond(log_distance) + (at.log_size[beyond] - log_distance)
-        # x is rounded, so the level is found at its true distance and then slid to the one asked.
         ours = (at.high == self.end) & (at.sign == self.side)
-        size, log_size = at.size[ours], at.log_size[ours]
-        known = size > self.distance
-        level = self._beyond(log_size)
-        actual = np.abs(x[ours][known] - self.end)
-        slide = (self.power - 1) * np.log(size[known] / actual)
-        level[known] = log_f(x[ours][known]) + log_size[known] + slide
+        known = at.size[ours] > self.distance
+        level = self._beyond(at.log_size[ours])
+        size, places = at.size[ours][known], x[ours][known]
+        level[known] = self._between_doubles(log_f, places, size) + at.log_size[ours][known]
         return ours, level
+
+    def _between_doubles(
+        self, log_f: Callable[[Floats], Floats], x: Floats, size: Floats
+    ) -> Floats:
+        """log f at distances that x has rounded, as a line in log d through the doubles there."""
+        values, actual = log_f(x), np.abs(x - self.end)
+        coarse = (size != actual) & (size < 0.03 * abs(self.end))
+        if coarse.any():
+            size, actual = size[coarse], actual[coarse]
+            other = np.nextafter(x[coarse], np.copysign(np.inf, self.side * (size - actual)))
+            reach = np.log1p((np.abs(other - self.end) - actual) / actual)
+            change = (log_f(other) - values[coarse]) * np.log1p((size - actual) / actual) / reach
+            values[coarse] += np.where(np.isfinite(change), change, 0.0)
+        return values
 
 
 def frontier_at(
@@ -111,7 +122,8 @@ def _at_end(
     blank: Frontier, probe: _Probe, believed: Floats, room: float, width: float
 ) -> Frontier:
     step = math.ulp(blank.end)
-    last, ratio = max(believed.min(), 4 * step), 2.0**30 if blank.end == 0 else 4.0
+    last = max(believed.min(), 4 * step, min(4096 * step, room / 64))
+    ratio = 2.0**30 if blank.end == 0 else 4.0
     distances = 0.0137 * min(room, width) * 0.25 ** np.arange(26.0)
     distances = distances[distances > max(last, 1e3 * step)]
     start = _first_noisy(probe, distances, step, _NOISY_END)

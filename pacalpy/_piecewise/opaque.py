@@ -47,7 +47,7 @@ def fit_opaque(
                 density, frontiers = _fit_between(log_f, breaks, hints)
             if density is None:
                 return best
-            found, hidden = _undeclared_breaks(log_f, density)
+            found, hidden = _undeclared_breaks(log_f, density, breaks)
             density = replace(density, error=density.error.then(Error(0.0, hidden, cause)))
             if best is not None and not _is_better(density, best):  # the breaks were only noise
                 return best
@@ -80,6 +80,7 @@ def _fit_between(
         features += [Feature(Point(end)) for end in (low, high) if math.isfinite(end)]
         peaks = _peaks(log_f, x, values)
         bulk, *others = peaks
+        others += [layer for end in (low, high) for layer in _layers(end, x, values, bulk.blur)]
         pair = [frontier_at(log_f, *end, x, values, bulk) for end in ((low, 1), (high, -1))]
         features += [bulk, *(p for p in others if not any(f.is_noisy_at(p.at.high) for f in pair))]
         frontiers += pair
@@ -146,18 +147,35 @@ def _peaks(log_f: LogFunction, x: Floats, values: Floats) -> list[Feature]:
     middle = min(middle, x.size - 1)
     bulk = bump(x[middle], max(0.5 * (x[min(high, x.size - 1)] - x[low]), spacing[middle]))
 
-    # Where the survey is crowded a top looks flat, so points of nearly one height count as one.
+    peaks = []
+    for first, after in sorted(_tops(values), key=lambda top: -log_mass[top[0]])[:40]:
+        if values[first] > -_DEPTH:
+            peaks += _zoom_on_peak(log_f, x[first - 1], x[after])
+    if high - low < 3 and peaks:  # the survey was too coarse to measure the bulk
+        return peaks
+    return [bulk, *peaks]
+
+
+def _tops(values: Floats) -> list[tuple[int, int]]:
+    """Where each local maximum starts and stops. Crowded points of nearly one height are one."""
     heights = np.floor(values * 1e4 + 0.37)
     starts = np.flatnonzero(np.append(True, heights[1:] != heights[:-1]))
     runs = heights[starts]
     tops = np.flatnonzero((runs[1:-1] > runs[:-2]) & (runs[1:-1] > runs[2:])) + 1
-    peaks = []
-    for run in tops[np.argsort(-log_mass[starts[tops]])][:40]:
-        if values[starts[run]] > -_DEPTH:
-            peaks += _zoom_on_peak(log_f, x[starts[run] - 1], x[starts[run + 1]])
-    if high - low < 3 and peaks:  # the survey was too coarse to measure the bulk
-        return peaks
-    return [bulk, *peaks]
+    return list(zip(starts[tops].tolist(), starts[tops + 1].tolist(), strict=True))
+
+
+def _layers(end: float, x: Floats, values: Floats, width: float) -> list[Feature]:
+    """Thin layers of mass against an end. Each is a maximum of the level, if not of the density."""
+    distances = np.abs(x - end)
+    near = (1e4 * math.ulp(end) < distances) & (distances < width / 30) & np.isfinite(values)
+    if not near.any():
+        return []
+    levels = values[near] + np.log(distances[near])
+    tops = [first for first, _ in _tops(levels) if levels[first] > -_DEPTH]
+    return [
+        bump(x[near][i], distances[near][i]) for i in sorted(tops, key=lambda i: -levels[i])[:4]
+    ]
 
 
 def _zoom_on_peak(log_f: LogFunction, low: float, high: float) -> list[Feature]:
@@ -172,19 +190,22 @@ def _zoom_on_peak(log_f: LogFunction, low: float, high: float) -> list[Feature]:
     return []  # a pole or a jump, which the search for breaks will find
 
 
-def _undeclared_breaks(log_f: LogFunction, density: Density) -> tuple[list[float], float]:
+def _undeclared_breaks(
+    log_f: LogFunction, density: Density, breaks: list[float]
+) -> tuple[list[float], float]:
     """Where the fit had to use slivers, or does not join up, and the mass that may hide there."""
-    anchors = [feature.at.high for feature in density.features if feature.blur == 0]
     suspects: list[tuple[float, float]] = []
     edges, widths = [], []
     for anchor, end, unit, panels in density.curve.describe():
         sign = 1.0 if end > anchor else -1.0
-        for in_logs, start, stop, _, _, _, log_mass in panels:
+        for in_logs, start, stop, _, _, error, log_mass in panels:
             near, far = np.exp([start, stop]) if in_logs else (start, stop)
             if log_mass < -_DEPTH + 50 or not 0 < far * unit < 1e290:
                 continue
             a, b = (anchor + sign * unit * near).high, (anchor + sign * unit * far).high
-            if far - near < 1e-5 * far:
+            # A bump's anchor may sit on a pole, where the rounding of x shows as noise.
+            on_pole = error > 1e-9 and unit * far < 1e-6 * abs(a) and anchor.high not in breaks
+            if far - near < 1e-5 * far or on_pole:
                 suspects.append((min(a, b) - abs(b - a), max(a, b) + abs(b - a)))
             elif unit * near > 1e-4 * abs(anchor.high):
                 edges += [a + (b - a) * 1e-9, b - (b - a) * 1e-9]
@@ -204,17 +225,20 @@ def _undeclared_breaks(log_f: LogFunction, density: Density) -> tuple[list[float
     hidden = float(np.sum((np.abs(np.exp(truth) - np.exp(fitted)) * width)[missed]))
     suspects += zip((x - width)[missed].tolist(), (x + width)[missed].tolist(), strict=True)
 
-    places = union((Point(a), Point(b)) for a, b in suspects)
+    # Rounding makes a crowd of suspects round one pole, and they are searched as one.
+    margins = [1e-4 * abs(a) if len(suspects) > 100 else 0.0 for a, _ in suspects]
+    pairs = zip(suspects, margins, strict=True)
+    places = union((Point(a - margin), Point(b + margin)) for (a, b), margin in pairs)
     if len(places) > _MOST_FOUND:
         return [], hidden
     found = [_zoom_on_break(log_f, low.high, high.high) for low, high in places]
-    anchors.sort()
-    return [x for x in found if _is_new(x, anchors, density)], hidden
+    return [x for x in found if _is_new(x, breaks, density)], hidden
 
 
-def _is_new(x: float, anchors: list[float], density: Density) -> bool:
-    index = bisect_left(anchors, x)
-    clear = all(abs(x - a) > 1e-11 * abs(a) for a in anchors[max(index - 1, 0) : index + 1])
+def _is_new(x: float, breaks: list[float], density: Density) -> bool:
+    index = bisect_left(breaks, x)
+    neighbours = filter(math.isfinite, breaks[max(index - 1, 0) : index + 1])
+    clear = all(abs(x - a) > 1e-11 * abs(a) for a in neighbours)
     return clear and density.lower < x < density.upper
 
 

@@ -10,13 +10,16 @@ from pacalpy import cdflib
 
 @pytest.fixture(autouse=True)
 def _precision():
-    with mp.workdps(30):
+    with mp.workdps(22):
         yield
 
 
 def beta(a, b, x, y=None):
     y = 1 - x if y is None else y
-    return mp.betainc(a, b, 0, x, regularized=True), mp.betainc(b, a, 0, y, regularized=True)
+    is_low = x < (a + 1) / (a + b + 2)
+    with mp.workdps(22 + max(0, int(-mp.log10(min(a, b))))):  # 1 - tail may be as small as a or b
+        tail = mp.betainc(*((a, b, 0, x) if is_low else (b, a, 0, y)), regularized=True)
+        return (tail, 1 - tail) if is_low else (1 - tail, tail)
 
 
 def gamma(a, x):
@@ -33,7 +36,7 @@ def t(x, df):
 
 
 def poisson_mixture(tails_at, nc):
-    terms = [(mp.exp(-nc / 2) * (nc / 2) ** k / mp.factorial(k), tails_at(k)) for k in range(90)]
+    terms = [(mp.exp(-nc / 2) * (nc / 2) ** k / mp.factorial(k), tails_at(k)) for k in range(70)]
     return [mp.fsum(weight * tails[side] for weight, tails in terms) for side in (0, 1)]
 
 
@@ -53,7 +56,8 @@ def nct(x, df, nc):
             integrand, [0, 0.03, 0.1, 0.2, 0.4, 0.7, 1, 2, 4, 14], method="gauss-legendre"
         )
 
-    return tail(1), tail(-1)
+    small = tail(1 if x < nc else -1)
+    return (small, 1 - small) if x < nc else (1 - small, small)
 
 
 TRUE_TAILS = {
@@ -93,14 +97,24 @@ CASES = [
 ]
 
 
+def true_tails(name, given):
+    tails = TRUE_TAILS[name](**{key: mp.mpf(value) for key, value in given.items()})
+    return [float(tail) for tail in tails]
+
+
 @pytest.mark.parametrize(("name", "given"), CASES)
 def test_both_tails_and_every_argument_against_mpmath(name, given):
     function = getattr(cdflib, name)
-    p, q = map(float, TRUE_TAILS[name](**{key: mp.mpf(value) for key, value in given.items()}))
+    p, q = true_tails(name, given)
     assert_allclose([function(**given), function(**given, upper=True)], [p, q], rtol=1e-12)
     for unknown, value in given.items():
         rest = {key: each for key, each in given.items() if key != unknown}
-        assert_allclose(function(**({"p": p} if p < q else {"q": q}), **rest), value, rtol=1e-10)
+        found = function(**({"p": p} if p < q else {"q": q}), **rest)
+        if name in ("f", "ncf", "nct") and unknown.startswith("df") and found < value / 2:
+            smaller = true_tails(name, {**given, unknown: found})  # there are two solutions
+            assert_allclose(min(smaller), min(p, q), rtol=1e-10)
+        else:
+            assert_allclose(found, value, rtol=1e-10)
 
 
 def test_complements_keep_their_digits():

@@ -29,6 +29,12 @@ DENSITIES = {
     "an inner zero": (lambda x: 12 * (x - 0.5) ** 2, [0, 1], 0.5, 0.15),
     "a narrow peak": (lambda x: normal(x, 0.3, 1e-4), [0, 1], 0.3, 1e-8),
     "a narrow peak far out": (lambda x: normal(x, 1e5, 10), [0, inf], 1e5, 100),
+    "a layer at an end": (
+        lambda x: 0.5 + 5e6 * np.exp(-1e7 * x),
+        [0, 1],
+        0.25 + 5e-8,
+        5 / 48 - 2.5e-8,
+    ),
     "two modes": (lambda x: (normal(x, 0, 1) + normal(x, 200, 1)) / 2, LINE, 100, 10001),
     "a heavy tail": (lambda x: 3 / x**4, [1, inf], 1.5, 0.75),
     "no mean": (lambda x: 0.01 * x**-1.01, [1, inf], inf, inf),
@@ -65,7 +71,7 @@ def test_a_peak_too_narrow_to_find_shows_in_the_total():
     def spiked(x):
         return 0.5 + 0.5 * normal(x, 0.3, 1e-6)
 
-    with pytest.warns(UserWarning, match="total of the density is 0.5"):
+    with pytest.warns(UserWarning, match=r"total of the density is 0\.5"):
         FunDistr(spiked, [0, 1]).mean()
     assert_allclose(FunDistr(spiked, [0, 0.3, 1]).mean(), 0.4, rtol=1e-10)
 
