@@ -147,7 +147,8 @@ class ExWald(_PlusExponential):
     def _log_running(self, x: Floats) -> Floats:
         # Schwarz's formula: Wald's cdf at the drift kappa, which may be imaginary, tilted back.
         mu, a = self._mu / self._sigma, self._a / self._sigma
-        kappa, spread = cmath.sqrt(mu * mu - 2 * self._rate), _ROOT_TWO * np.sqrt(x)
+        kappa = cmath.sqrt(mu * mu - 2 * self._rate)
+        spread: Floats = _ROOT_TWO * np.sqrt(x)
         mean = Point(self._a) / self._mu
         fall = (mu * ((x - mean.high) - mean.low) / spread) ** 2
         if kappa.imag:
@@ -155,7 +156,8 @@ class ExWald(_PlusExponential):
         behind, ahead = (a - kappa.real * x) / spread, (a + kappa.real * x) / spread
         late = self._rate * (2 * a / (mu + kappa.real) - x) + np.log(special.erfc(behind))
         direct = np.where(behind > 0, np.log(special.erfcx(behind)) - fall, late)
-        return np.logaddexp(direct, np.log(special.erfcx(ahead)) - fall) - math.log(2)
+        mirrored = np.log(special.erfcx(ahead)) - fall
+        return np.asarray(np.logaddexp(direct, mirrored) - math.log(2))
 
 
 class ExWaldMn(Defined):
