@@ -148,11 +148,12 @@ class ExWald(_PlusExponential):
         # Schwarz's formula: Wald's cdf at the drift kappa, which may be imaginary, tilted back.
         mu, a = self._mu / self._sigma, self._a / self._sigma
         kappa = cmath.sqrt(mu * mu - 2 * self._rate)
-        spread: Floats = _ROOT_TWO * np.sqrt(x)
+        spread = _ROOT_TWO * np.sqrt(x)
         mean = Point(self._a) / self._mu
         fall = (mu * ((x - mean.high) - mean.low) / spread) ** 2
         if kappa.imag:
-            return np.log(special.wofz((kappa.imag * x + 1j * a) / spread).real) - fall
+            both = special.wofz((kappa.imag * x + 1j * a) / spread).real
+            return np.asarray(np.log(both) - fall)
         behind, ahead = (a - kappa.real * x) / spread, (a + kappa.real * x) / spread
         late = self._rate * (2 * a / (mu + kappa.real) - x) + np.log(special.erfc(behind))
         direct = np.where(behind > 0, np.log(special.erfcx(behind)) - fall, late)
