@@ -103,7 +103,7 @@ class Approach:
 
         def covering(laws: Sequence[Distr]) -> Floats:
             overhangs = [each.overhang(laws[i]) for i, each in self._sketches.items()]
-            return np.append(0.002 * self._misses(laws), overhangs)
+            return np.append(self._misses(laws), 500 * np.array(overhangs))
 
         spot = objective.at(self._shifted(self._solved(shapes, x)))
         return spot if spot.f < math.inf else objective.at(self._solved(covering, spot.x))

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import optimize
 
 from pacalpy._base.typing import Floats
-from pacalpy.estimation._search import differences, plateaus, walls
+from pacalpy.estimation._search import differences, plateaus, slants, walls
 from pacalpy.estimation._search.newton import Descent, Terrain, descend, survey
 from pacalpy.estimation._search.objective import Ending, Objective, Spot, without
 from pacalpy.estimation._search.squares import solve_squares
 
-_MOST_SIMPLEXES = 8
+_MOST_SIMPLEXES = 10
 _MOST_STRIDES = 3
 
 
@@ -25,7 +25,7 @@ def local_minimum(objective: Objective, spot: Spot, axes: Sequence[int]) -> Endi
     if is_solved:
         return Ending(spot, converged=True)
 
-    simplexes = strides = 0
+    simplexes = in_vain = strides = 0
     while True:
         descent = descend(objective, spot, axes)
         spot = descent.spot
@@ -43,14 +43,18 @@ def local_minimum(objective: Objective, spot: Spot, axes: Sequence[int]) -> Endi
             if valley.onward is None or strides == _MOST_STRIDES:
                 return Ending(valley.onward or spot, converged=False, limits=valley.limits)
             spot = valley.onward
-        else:
-            spot, simplexes = _simplex(objective, descent, simplexes), simplexes + 1
-            if descent.spot.f - spot.f < 10 * objective.noise(spot):
-                steps = {axis: differences.first_step(objective, spot.x, axis) for axis in axes}
-                spot, probes = survey(objective, spot, steps)
-                return _verdict(objective, Descent(spot, Terrain.ROUGH, probes))
-            if simplexes == _MOST_SIMPLEXES:
-                return Ending(spot, converged=False)
+            continue
+
+        is_walled = any(each.is_blocked for each in descent.probes)
+        if is_walled and (found := slants.along_support(objective, spot, axes)):
+            return _rough_verdict(objective, found, axes)
+        spot, simplexes = _simplex(objective, descent, simplexes), simplexes + 1
+        # Beside a wall, one simplex may miss the few directions that lead down.
+        in_vain = in_vain + 1 if descent.spot.f - spot.f < 10 * objective.noise(spot) else 0
+        if in_vain == (3 if is_walled else 1):
+            return _rough_verdict(objective, spot, axes)
+        if simplexes == _MOST_SIMPLEXES:
+            return Ending(spot, converged=False)
 
 
 def _simplex(objective: Objective, descent: Descent, attempt: int) -> Spot:
@@ -76,6 +80,12 @@ def _simplex(objective: Objective, descent: Descent, attempt: int) -> Spot:
         },
     )
     return Spot(objective.moved(spot.x, axes, found.x * units), float(found.fun))
+
+
+def _rough_verdict(objective: Objective, spot: Spot, axes: Sequence[int]) -> Ending:
+    steps = {axis: differences.first_step(objective, spot.x, axis) for axis in axes}
+    spot, probes = survey(objective, spot, steps)
+    return _verdict(objective, Descent(spot, Terrain.ROUGH, probes))
 
 
 def _verdict(objective: Objective, descent: Descent) -> Ending:

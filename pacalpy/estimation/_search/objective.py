@@ -30,7 +30,7 @@ class Problem:
     domains: Sequence[Domain]
     codes: str
     penalty: Callable[[Floats], float] | None = None
-    constraints: Sequence[Callable[[Floats], float]] = ()
+    constraints: Sequence[Callable[[Floats], float | Floats]] = ()
 
 
 class Spot(NamedTuple):

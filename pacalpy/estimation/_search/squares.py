@@ -88,11 +88,15 @@ def least_squares(
 def _trust_region(
     residuals: Residuals, size: int, tolerance: float, weights: Floats | float
 ) -> Floats:
-    weights = weights / np.abs(weights * residuals.at_start).max()
+    # SciPy goes to the edge of the trust region along a direction that has no effect. These rows
+    # give every direction a little, and leave the minimum where it is.
+    damping = np.sqrt(tolerance) / 10 * np.min(weights) * np.eye(size)
+    largest = np.abs(weights * residuals.at_start).max()
+    column = np.reshape(weights, (-1, 1))
     found = optimize.least_squares(
-        lambda u: weights * residuals(u),
+        lambda u: np.append(weights * residuals(u), np.zeros(size)) / largest,
         np.zeros(size),
-        lambda u: np.reshape(weights, (-1, 1)) * residuals.jacobian(u),
+        lambda u: np.vstack([column * residuals.jacobian(u), damping]) / largest,
         ftol=tolerance,
         xtol=tolerance,
         gtol=None,

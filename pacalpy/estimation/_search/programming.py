@@ -1,0 +1,90 @@
+"""A smooth minimum that lies on a constraint, by sequential quadratic programming."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy import optimize
+
+from pacalpy._base.typing import Floats
+from pacalpy.estimation._search import differences
+from pacalpy.estimation._search.objective import Objective, Spot
+
+_STEP = 2.0**-17
+
+
+def programme(objective: Objective, spot: Spot, axes: Sequence[int]) -> tuple[Spot, bool]:
+    """Begun again in fresh units until it stays put. Also whether it did, on an active bound."""
+    for _ in range(6):
+        frame = _Frame(objective, spot, axes)
+        found = optimize.minimize(
+            frame.height,
+            np.zeros(len(axes)),
+            jac=lambda u, frame=frame: _derivatives(frame.height, u)[0],
+            method="SLSQP",
+            constraints={"type": "ineq", "fun": frame.margins, "jac": frame.margin_slopes},
+            options={"ftol": 1e-15, "maxiter": 100},
+        )
+        u = frame.inside(found.x)
+        there = objective.at(frame.point(u))
+        if there.f == math.inf:
+            break
+        spot = there
+        if np.abs(u).max() < 1e-6:
+            return spot, frame.is_stationary(u)
+    return spot, False
+
+
+def _derivatives(function: Callable[[Floats], Floats | float], u: Floats) -> Floats:
+    """A row for each of the function's values."""
+    steps = _STEP * np.eye(u.size)
+    return np.column_stack([(function(u + s) - function(u - s)) / (2 * _STEP) for s in steps])
+
+
+class _Frame:
+    """Steps u from a point, in units in which the objective's curvature is about 1."""
+
+    def __init__(self, objective: Objective, spot: Spot, axes: Sequence[int]) -> None:
+        self._objective, self._spot, self._axes = objective, spot, axes
+        rise = objective.rise(spot)
+        steps = [differences.first_step(objective, spot.x, axis) for axis in axes]
+        probes = [
+            differences.calibrated(objective, spot, axis, step, rise)
+            for axis, step in zip(axes, steps, strict=True)
+        ]
+        self._units = np.array([each.step for each in probes]) * math.sqrt(objective.size / rise)
+        self._norms = np.ones(1)
+        norms = np.linalg.norm(self.margin_slopes(np.zeros(len(axes))), axis=1)
+        self._norms = np.where(norms > 0, norms, 1.0)
+
+    def point(self, u: Floats) -> Floats:
+        return self._objective.moved(self._spot.x, self._axes, u * self._units)
+
+    def height(self, u: Floats) -> float:
+        """Finite everywhere, which SLSQP's line search needs."""
+        return min((self._objective.at(self.point(u)).f - self._spot.f) / self._objective.size, 1e9)
+
+    def margins(self, u: Floats) -> Floats:
+        return np.nan_to_num(self._objective.margins(self.point(u)) / self._norms, nan=-1e9)
+
+    def margin_slopes(self, u: Floats) -> Floats:
+        return _derivatives(self.margins, u)
+
+    def inside(self, u: Floats) -> Floats:
+        """SLSQP ends within rounding of a constraint, on either side. This is on the right one."""
+        for spare in 2.0 ** np.arange(-54, -30):
+            margins = self.margins(u)
+            if (margins >= 0).all():
+                break
+            near = margins < spare
+            u = u + np.linalg.lstsq(self.margin_slopes(u)[near], spare - margins[near])[0]
+        return u
+
+    def is_stationary(self, u: Floats) -> bool:
+        """Karush, Kuhn and Tucker's conditions, with a constraint active."""
+        margins, gradient = self.margins(u), _derivatives(self.height, u)[0]
+        active = margins < 1e-7
+        if margins.min() < -1e-13 or not active.any():  # g >= 0 and -g >= 0 hold only to rounding
+            return False
+        _, unbalanced = optimize.nnls(self.margin_slopes(u)[active].T, gradient)
+        return bool(unbalanced < 1e-6 * (1 + np.linalg.norm(gradient)))
