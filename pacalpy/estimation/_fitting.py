@@ -115,7 +115,7 @@ def _result(
 
 def _message(ending: Ending, names: Sequence[str]) -> str:
     def listed(axes: frozenset[int]) -> str:
-        return " and ".join(f"{names[axis]} = {ending.spot.x[axis]:.6g}" for axis in sorted(axes))
+        return " and ".join(f"{names[axis]} = {ending.spot.x[axis]:.10g}" for axis in sorted(axes))
 
     if ending.unbounded:
         return (

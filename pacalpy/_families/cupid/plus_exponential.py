@@ -45,8 +45,10 @@ class _PlusExponential(Defined):
         return self._first.mean() + 1 / self._rate, math.hypot(self._first.std(), 1 / self._rate)
 
     def _closed_form(self, query: Query, x: Floats) -> Floats | None:
-        if query in ("quantile", "isf", "pmf"):
+        if query in ("quantile", "isf"):
             return None
+        if query == "pmf":
+            return np.where(np.isnan(x), np.nan, 0.0)
         inside = (self._least < x) & (x < math.inf)
         logs = np.where(np.isnan(x), np.nan, -np.inf)
         with np.errstate(all="ignore"):

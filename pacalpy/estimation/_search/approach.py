@@ -12,11 +12,9 @@ from scipy import special
 
 from pacalpy._base.typing import Floats
 from pacalpy._variables.distr import Distr
-from pacalpy.estimation._search.objective import Objective, Spot
+from pacalpy.estimation._search.objective import Objective, Spot, replaced
 from pacalpy.estimation._search.squares import Misses, least_squares
 from pacalpy.measures._criteria import Criterion, Moments
-
-_TOLERANCE = 1e-3
 
 
 class Sketch(NamedTuple):
@@ -66,6 +64,7 @@ def _sketch(criterion: Criterion) -> Sketch | None:
 class Approach:
     def __init__(self, objective: Objective, axes: Sequence[int]) -> None:
         self._objective, self._axes = objective, axes
+        self._plain = [axis for axis in axes if not objective.is_logarithmic[axis]]
         sketches = [_sketch(criterion) for criterion in objective.problem.criteria]
         self._sketches = {i: sketch for i, sketch in enumerate(sketches) if sketch}
         lengths = [sketch.xs.size for sketch in self._sketches.values()]
@@ -89,34 +88,60 @@ class Approach:
         objective, criteria = self._objective, self._objective.problem.criteria
         moments = [each for each in criteria if isinstance(each, Moments)]
         if self._axes and moments:
-            return objective.at(self._solved(_relative_misses(moments), x))
+            return objective.at(least_squares(objective, _relative_misses(moments), x, self._axes))
         if not (self._axes and self._sketches):
             return objective.at(x)
 
-        x = self._shifted(x)
-        slopes = self._shifts(x)[1]
+        x = self._shifted(self._widened(self._stretched(x)))
+        moves, slopes = self._shifts(x)
         ignored = slopes @ np.linalg.pinv(slopes)  # what a shift can mend should change no shape
+        shaping = list(self._axes)
+        for move in moves.T[::-1]:  # each shift takes the place of one parameter
+            shaping.remove(next(axis for axis in shaping if move[axis]))
 
         def shapes(laws: Sequence[Distr]) -> Floats:
             misses = self._misses(laws)
-            return misses - ignored @ misses
+            return np.arcsinh(misses - ignored @ misses)
 
         def covering(laws: Sequence[Distr]) -> Floats:
             overhangs = [each.overhang(laws[i]) for i, each in self._sketches.items()]
-            return np.append(self._misses(laws), 500 * np.array(overhangs))
+            return np.append(np.arcsinh(self._misses(laws)), 100 * np.arcsinh(overhangs))
 
-        spot = objective.at(self._shifted(self._solved(shapes, x)))
-        return spot if spot.f < math.inf else objective.at(self._solved(covering, spot.x))
+        x = least_squares(objective, shapes, x, shaping) if shaping else x
+        spot = objective.at(self._shifted(x))
+        if spot.f < math.inf:
+            return spot
+        return objective.at(least_squares(objective, covering, spot.x, self._axes))
 
-    def _solved(self, misses: Misses, x: Floats) -> Floats:
-        return least_squares(self._objective, misses, x, self._axes, _TOLERANCE)
+    def _stretched(self, x: Floats) -> Floats:
+        """Parameters that are all positions, as a triangle's are, spread about their mean."""
+        before = self._objective.ask(x, self._misses)
+        if len(self._plain) < 2 or before is None or self._is_place.all():
+            return x
+        stretched, centre = x.copy(), x[self._plain].mean()
+        factor = np.exp(-np.median(before[~self._is_place]))
+        stretched[self._plain] = centre + factor * (x[self._plain] - centre)
+        after = self._objective.ask(stretched, self._misses)
+        is_as_meant = after is not None and abs(np.median(after[~self._is_place])) < 0.01
+        return stretched if is_as_meant else x
+
+    def _widened(self, x: Floats) -> Floats:
+        """A law that is far too narrow would lose its width to rounding if it were moved first."""
+        axes = [axis for axis in self._axes if axis not in self._plain]
+
+        def gaps(laws: Sequence[Distr]) -> Floats:
+            return np.arcsinh(self._misses(laws)[~self._is_place])
+
+        before = self._objective.ask(x, gaps)
+        if not axes or before is None or not before.size or np.median(before) > -3.5:
+            return x
+        return least_squares(self._objective, gaps, x, axes)
 
     def _shifts(self, x: Floats) -> tuple[Floats, Floats]:
         """Columns: moves that only shift the laws, and what each does to the misses."""
         objective = self._objective
-        plain = [axis for axis in self._axes if not objective.is_logarithmic[axis]]
         length = max(sketch.spread for sketch in self._sketches.values())
-        singles = [length * np.eye(x.size)[axis] for axis in plain]
+        singles = [length * np.eye(x.size)[axis] for axis in self._plain]
         here = objective.ask(x, self._misses)
         moves, slopes = np.empty((x.size, 0)), np.empty((self._is_place.size, 0))
         # All at once comes first, so that the parts of a mixture or a truncation stay together.
@@ -144,11 +169,20 @@ def _relative_misses(criteria: Sequence[Moments]) -> Misses:
 
     def misses(criterion: Moments, law: Distr) -> Floats:
         found, wanted = criterion.predictions(law), criterion.targets
-        plain = (found - wanted) / criterion.scales
-        odd = np.where(criterion.orders == 1, plain, np.arcsinh(plain))
+        odd = np.arcsinh((found - wanted) / criterion.scales)
         return np.where((criterion.orders % 2 == 0) & (wanted > 0), np.log(found / wanted), odd)
 
     return lambda laws: np.concatenate([misses(*pair) for pair in zip(criteria, laws, strict=True)])
+
+
+def neutral(objective: Objective, x: Floats, axes: Sequence[int]) -> Floats:
+    """The point with each parameter at 1 where that is legal, which makes no shape extreme."""
+    for axis in axes:
+        low, high = objective.low[axis], objective.high[axis]
+        plain = 1.0 if low < 1 < high else 0.5 * (low + high) if high < math.inf else low + 1
+        if objective.ask(replaced(x, axis, plain), len):
+            x = replaced(x, axis, plain)
+    return x
 
 
 def scattered(objective: Objective, x: Floats, axes: Sequence[int]) -> Iterator[Spot]:

@@ -9,7 +9,7 @@ import numpy as np
 from pacalpy._base.errors import MUFFLED
 from pacalpy._base.typing import Floats
 from pacalpy.estimation._search import plateaus
-from pacalpy.estimation._search.approach import Approach, scattered
+from pacalpy.estimation._search.approach import Approach, neutral, scattered
 from pacalpy.estimation._search.constraints import respecting_constraints
 from pacalpy.estimation._search.integers import Lattice
 from pacalpy.estimation._search.local import local_minimum
@@ -53,8 +53,10 @@ class _Reals:
         self._is_first = False
         best = Ending(Spot(x, math.inf), converged=False)
         for spot in self._starts(x, axes):
-            best = self._better(best, local_minimum(objective, spot, axes))
-            if _is_clean(best) or (best.spot.f < math.inf and not is_first):
+            ending = local_minimum(objective, spot, axes)
+            is_repeat = abs(ending.spot.f - best.spot.f) < 1e-4 * objective.size
+            best = self._better(best, ending)
+            if _is_clean(best) or is_repeat or (best.spot.f < math.inf and not is_first):
                 break
         if is_first and best.spot.f == math.inf:
             for spot in islice(scattered(objective, x, axes), 1):
@@ -67,22 +69,25 @@ class _Reals:
         return respecting_constraints(objective, best, x, axes)
 
     def _starts(self, x: Floats, axes: Sequence[int]) -> Iterator[Spot]:
-        """The given point and one near the data, the more promising first."""
+        """The given point, and two that are near the data, the more promising first."""
+        objective = self._objective
         if not axes:
-            yield self._objective.at(x)
+            yield objective.at(x)
             return
-        approach = Approach(self._objective, axes)
-        if approach.is_far(x):
-            yield approach.nearer(x)
-            yield self._objective.at(x)
-        else:
-            yield self._objective.at(x)
-            yield approach.nearer(x)
+        approach = Approach(objective, axes)
+        is_far = approach.is_far(x)
+        if not is_far:
+            yield objective.at(x)
+        near, afresh = approach.nearer(x), approach.nearer(neutral(objective, x, axes))
+        # The given shape is preferred, unless it is plainly what is wrong.
+        yield from (afresh, near) if afresh.f < near.f - 0.02 * objective.size else (near, afresh)
+        if is_far:
+            yield objective.at(x)
 
     def _better(self, old: Ending, new: Ending) -> Ending:
-        """Of two that are level, the one that converged."""
-        if abs(old.spot.f - new.spot.f) < self._objective.slack(old.spot) < math.inf:
-            return new if _is_clean(new) else old
+        """Of two that are level, the one that says more."""
+        if abs(old.spot.f - new.spot.f) < 50 * self._objective.slack(old.spot) < math.inf:
+            return new if _is_clean(new) or (old.undetermined and new.limits) else old
         if math.inf in (old.spot.f, new.spot.f):
             return old if new.spot.f == math.inf else new
         return min(old, new, key=lambda ending: ending.rank)

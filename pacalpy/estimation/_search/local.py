@@ -21,6 +21,7 @@ def local_minimum(objective: Objective, spot: Spot, axes: Sequence[int]) -> Endi
     """Newton's method where the objective is smooth, and the simplex where it is not."""
     if not axes or spot.f == math.inf:
         return Ending(spot, converged=spot.f < math.inf)
+    origin = spot
     spot, is_solved = solve_squares(objective, spot, axes)
     if is_solved:
         return Ending(spot, converged=True)
@@ -35,14 +36,15 @@ def local_minimum(objective: Objective, spot: Spot, axes: Sequence[int]) -> Endi
             rest = local_minimum(objective, spot, without(axes, *limits))
             return replace(rest, converged=False, limits=rest.limits | limits)
 
-        if descent.terrain is Terrain.FLAT:
-            valley = plateaus.follow_valley(objective, descent)
-            strides += 1
-            if valley.onward is None and not valley.limits:
-                return replace(_verdict(objective, descent), undetermined=True)
-            if valley.onward is None or strides == _MOST_STRIDES:
+        if descent.terrain is not Terrain.ROUGH:
+            valley, strides = plateaus.follow_valley(objective, descent, origin), strides + 1
+            if valley.is_level:
+                return replace(_verdict(objective, descent), undetermined=True, inverse_hessian=None)
+            if not valley.limits and descent.terrain is Terrain.FLAT:
+                return _verdict(objective, descent)
+            if strides == _MOST_STRIDES or (valley.limits and valley.onward is None):
                 return Ending(valley.onward or spot, converged=False, limits=valley.limits)
-            spot = valley.onward
+            spot = valley.onward or spot
             continue
 
         is_walled = any(each.is_blocked for each in descent.probes)
@@ -91,19 +93,21 @@ def _rough_verdict(objective: Objective, spot: Spot, axes: Sequence[int]) -> End
 def _verdict(objective: Objective, descent: Descent) -> Ending:
     spot, blocked = descent.spot, [each for each in descent.probes if each.is_blocked]
     unbounded = any(walls.is_pole(objective, spot, wall) for wall in blocked)
-    is_regular = descent.terrain is Terrain.BOWL and not unbounded
     return Ending(
         spot,
         converged=not unbounded,
         walls=frozenset(each.axis for each in blocked),
         unbounded=unbounded,
-        inverse_hessian=_inverse_hessian(objective, descent) if is_regular else None,
+        inverse_hessian=_inverse_hessian(objective, descent),
     )
 
 
-def _inverse_hessian(objective: Objective, descent: Descent) -> Floats:
+def _inverse_hessian(objective: Objective, descent: Descent) -> Floats | None:
     """On the parameters' own scale. The gradient is 0, so only the coordinates' slopes count."""
-    assert descent.hessian is not None
+    if descent.hessian is None:
+        return None
+    if (np.linalg.eigvalsh(descent.hessian) < 100 * objective.noise(descent.spot)).any():
+        return None
     x, axes = descent.spot.x, [each.axis for each in descent.free]
     lengths = objective.slopes(x)[axes] * [each.step for each in descent.free]
     inverse = np.linalg.inv(descent.hessian)

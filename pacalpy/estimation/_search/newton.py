@@ -16,8 +16,8 @@ from pacalpy.estimation._search import differences, walls
 from pacalpy.estimation._search.differences import Probe, Quadratic
 from pacalpy.estimation._search.objective import Objective, Spot
 
-_MOST_STEPS = 80
-_MOST_REFINED_STEPS = 15
+_MOST_PLAIN_STEPS = 15
+_MOST_STEPS = 40
 _MOST_ROUGHNESS = 3e-3
 _LONGEST_LOG_MOVE = 2.0
 _LONGEST_MOVE = 2000.0  # in probes' steps
@@ -26,7 +26,8 @@ _WEAK = 1e-4  # an eigenvalue, over the probes' rise, that plain differences can
 
 class Terrain(Enum):
     BOWL = auto()  # a minimum, with a positive definite Hessian
-    FLAT = auto()  # smooth, but level in some direction, or nearly so
+    FLAT = auto()  # no way down is seen, but some direction is level, or nearly so
+    SLOPE = auto()  # smooth, and still falling slowly when the steps ran out
     ROUGH = auto()  # a kink, a jump or a slanting wall
 
 
@@ -62,7 +63,7 @@ def survey(
 def descend(objective: Objective, spot: Spot, axes: Sequence[int]) -> Descent:
     """Go downhill for as long as a quadratic describes the objective."""
     steps = {axis: differences.first_step(objective, spot.x, axis) for axis in axes}
-    fineness, refined_steps, is_stalled, is_polished = 1.0, 0, False, False
+    fineness, is_stalled, is_polished = 1.0, False, False
     for count in range(1, _MOST_STEPS + 1):
         spot, probes = survey(objective, spot, steps, fineness)
         free = [each for each in probes if not each.is_blocked]
@@ -71,7 +72,7 @@ def descend(objective: Objective, spot: Spot, axes: Sequence[int]) -> Descent:
         rise = fineness * objective.rise(spot)
         model = differences.quadratic(objective, spot, free)
         is_refined = _is_finite(model) and (
-            is_stalled or count % 10 == 0 or _gain(model, _WEAK * rise) < 0.01 * rise
+            is_stalled or count > _MOST_PLAIN_STEPS or _gain(model, _WEAK * rise) < 0.01 * rise
         )
         if is_refined:
             model = differences.refined(objective, spot, free, model, rise)
@@ -86,20 +87,19 @@ def descend(objective: Objective, spot: Spot, axes: Sequence[int]) -> Descent:
         gain = _gain(model, floor)
         is_level = is_refined and gain < 1e-12 * objective.size
         lower = None if is_level else _step_down(objective, spot, free, model, floor)
-        refined_steps += is_refined
         if lower is None and is_refined:
             if gain > 1e-8 * objective.size + objective.slack(spot):
                 return Descent(spot, Terrain.ROUGH, probes)
             spot = _last_step(objective, spot, free, model, floor)
-            least = np.linalg.eigvalsh(model.hessian)[0]
-            # Off the floor of a level valley, the curvature along it is not yet 0.
-            if least > _WEAK * rise or is_polished:
-                terrain = Terrain.BOWL if least > 10 * floor else Terrain.FLAT
+            is_firm = np.linalg.eigvalsh(model.hessian)[0] > 10 * _WEAK * rise
+            # A weak curvature changes much with a small step off the floor of its valley.
+            if is_firm or is_polished:
+                terrain = Terrain.BOWL if is_firm else Terrain.FLAT
                 return _stopped(objective, Descent(spot, terrain, probes, model.hessian))
             is_polished = True
         spot, is_stalled = lower or spot, lower is None
-        if refined_steps >= _MOST_REFINED_STEPS or count == _MOST_STEPS:
-            return Descent(spot, Terrain.FLAT, probes, model.hessian)
+        if count == _MOST_STEPS:
+            return Descent(spot, Terrain.SLOPE, probes, model.hessian)
     return Descent(spot, Terrain.ROUGH, probes)
 
 

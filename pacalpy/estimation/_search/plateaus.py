@@ -14,7 +14,8 @@ _NOTICEABLE = 0.01  # of the objective's size
 
 class Valley(NamedTuple):
     onward: Spot | None  # a lower point, further along it
-    limits: frozenset[int]  # empty if it is as high at both ends
+    limits: frozenset[int] = frozenset()  # the parameter that runs off along it, if one does
+    is_level: bool = False
 
 
 def _scaled(objective: Objective, spot: Spot, axis: int, log_factor: float) -> Spot:
@@ -49,8 +50,11 @@ def revived(objective: Objective, spot: Spot, axes: Sequence[int]) -> Iterator[S
             yield back
 
 
-def follow_valley(objective: Objective, descent: Descent) -> Valley:
-    """Stride both ways in the direction of least curvature, and find the floor again."""
+def follow_valley(objective: Objective, descent: Descent, origin: Spot) -> Valley:
+    """Stride both ways in the direction of least curvature, and find the floor again.
+
+    `origin` is where the search came from.
+    """
     assert descent.hessian is not None
     spot, axes = descent.spot, [each.axis for each in descent.free]
     direction = np.linalg.eigh(descent.hessian)[1][:, 0]
@@ -71,4 +75,9 @@ def follow_valley(objective: Objective, descent: Descent) -> Valley:
     if lowest.f < spot.f - slack:
         return Valley(lowest, frozenset([lead]))
     rises = {end.f > spot.f + slack for end in ends}
-    return Valley(None, frozenset([lead] if len(rises) == 2 else []))
+    if True not in rises:
+        # It may have levelled off on the way here. If it is level throughout, any value of the
+        # leading parameter will do, and so will the one that it started at.
+        if descend(objective, origin, others).spot.f <= spot.f + slack:
+            return Valley(None, is_level=True)
+    return Valley(None) if rises == {True} else Valley(None, frozenset([lead]))

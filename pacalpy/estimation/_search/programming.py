@@ -54,7 +54,15 @@ class _Frame:
         ]
         self._units = np.array([each.step for each in probes]) * math.sqrt(objective.size / rise)
         self._norms = np.ones(1)
-        norms = np.linalg.norm(self.margin_slopes(np.zeros(len(axes))), axis=1)
+        origin = np.zeros(len(axes))
+        # An axis that the objective ignores is sized to move the constraints as the others do.
+        idle = np.array([abs(each.up) + abs(each.down) < 1e-3 * rise for each in probes])
+        self._units[idle] = 256 * np.array(steps)[idle]
+        effects = np.abs(self.margin_slopes(origin)).max(axis=0)
+        if effects[~idle].any():
+            idle &= effects > 0
+            self._units[idle] *= effects[~idle].max() / effects[idle]
+        norms = np.linalg.norm(self.margin_slopes(origin), axis=1)
         self._norms = np.where(norms > 0, norms, 1.0)
 
     def point(self, u: Floats) -> Floats:

@@ -66,37 +66,36 @@ class Residuals:
 
 
 def least_squares(
-    objective: Objective,
-    misses: Misses,
-    x: Floats,
-    axes: Sequence[int],
-    tolerance: float,
-    weights: Floats | float = 1.0,
+    objective: Objective, misses: Misses, x: Floats, axes: Sequence[int], weights: Floats | None = None
 ) -> Floats:
-    """Trust-region steps from x, begun again with fresh units for as long as they go far."""
+    """Trust-region steps from x, begun again with fresh units for as long as they go far.
+
+    Without weights the answer is a rough one, which is held back from extreme values.
+    """
     for _ in range(5):
         residuals = Residuals(objective, misses, x, axes)
         if not (residuals.are_finite and residuals.at_start.any()):
             break
-        u = _trust_region(residuals, len(axes), tolerance, weights)
+        u = _trust_region(residuals, len(axes), weights)
         x = residuals.point(u)
         if np.abs(u).max() < 3:
             break
     return x
 
 
-def _trust_region(
-    residuals: Residuals, size: int, tolerance: float, weights: Floats | float
-) -> Floats:
-    # SciPy goes to the edge of the trust region along a direction that has no effect. These rows
-    # give every direction a little, and leave the minimum where it is.
-    damping = np.sqrt(tolerance) / 10 * np.min(weights) * np.eye(size)
+def _trust_region(residuals: Residuals, size: int, weights: Floats | None) -> Floats:
+    # Extra rows give every direction some effect: along one that has none, SciPy would go to the
+    # edge of the trust region. Only in a rough answer do they also pull towards the start.
+    if weights is None:
+        weights, tolerance, damping, pull = np.ones(1), 1e-3, 0.03, 0.03
+    else:
+        tolerance, damping, pull = 1e-14, 1e-8 * weights.min(), 0.0
     largest = np.abs(weights * residuals.at_start).max()
-    column = np.reshape(weights, (-1, 1))
+    rows = damping * np.eye(size)
     found = optimize.least_squares(
-        lambda u: np.append(weights * residuals(u), np.zeros(size)) / largest,
+        lambda u: np.append(weights * residuals(u), pull * u) / largest,
         np.zeros(size),
-        lambda u: np.vstack([column * residuals.jacobian(u), damping]) / largest,
+        lambda u: np.vstack([weights[:, None] * residuals.jacobian(u), rows]) / largest,
         ftol=tolerance,
         xtol=tolerance,
         gtol=None,
@@ -119,7 +118,7 @@ def solve_squares(objective: Objective, spot: Spot, axes: Sequence[int]) -> tupl
         return (np.concatenate(predictions) - targets) / scales
 
     weights = scales / scales.max()
-    found = objective.at(least_squares(objective, misses, spot.x, axes, 1e-14, weights))
+    found = objective.at(least_squares(objective, misses, spot.x, axes, weights))
     spot = found if found.f < spot.f else spot
 
     # Weights as unequal as those of moments make a valley too narrow for a method that must fall

@@ -69,6 +69,11 @@ def are_square(objective: Objective, spot: Spot, probes: Sequence[Probe]) -> boo
 
 
 def is_pole(objective: Objective, spot: Spot, wall: Probe) -> bool:
-    """Whether the objective is still falling fast in the last millionth of a step to the wall."""
-    near, far = (objective.along(spot, wall.axis, -s * _outward(wall)).f for s in (1e-6, 1.0))
-    return far < math.inf and near - spot.f > 0.02 * (far - spot.f) + objective.slack(spot)
+    """Whether the objective follows the logarithm of the distance from the wall, not a line."""
+    value = float(spot.x[wall.axis])
+    inward = -math.copysign(math.ulp(value), _outward(wall))
+    near, far = (
+        objective.at(replaced(spot.x, wall.axis, value + ulps * inward)).f - spot.f
+        for ulps in (2**10, 2**20)
+    )
+    return near > 0.2 * far + 1e-4
