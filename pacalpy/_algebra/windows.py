@@ -84,7 +84,10 @@ def expectation(owner: str, law: Law, function: Integrand) -> float:
             total = float(terms.sum())
             if np.abs(terms[cut]).sum() > 1e-13 * np.abs(terms).sum():
                 _warn_of(owner, "the sum has not converged where the masses underflow")
-        return total + (_integral(owner, law.density, function) if law.density else 0.0)
+        if law.density is None or law.density.mass == 0:
+            return total
+        alone = law.density.transformed(log_weight=-law.density.log_mass)
+        return total + law.density.mass * _integral(owner, alone, function)
 
 
 def _integral(owner: str, density: Density, function: Integrand) -> float:
@@ -135,16 +138,15 @@ def expectation_at_doubles(owner: str, law: Law, function: Callable[[Floats], Fl
     if law.density is None or law.atoms:
         return expectation(owner, law, lambda at: function(np.clip(at.value, *law.bounds)))
     ends = np.array(law.bounds)
-    first = np.nextafter(ends, ends[::-1])
-    value = expectation(owner, law, lambda at: function(np.clip(at.value, *first)))
-    for upper in (False, True):
-        if 0 < abs(ends[int(upper)]) < math.inf:  # doubles are too coarse there to follow a pole
-            x = first[int(upper)] + (first - ends)[int(upper)] * np.arange(2.0)
-            with np.errstate(all="ignore"):
-                near, far = function(x)
-            doubt = 4 * abs(near - far) * math.exp(law.density.tail(upper).log_mass(x[1]))
-            if doubt > _LOUD * abs(value) and abs(near) > 1.001 * abs(far):
-                _warn_of(owner, f"the function is singular at an end, which costs {doubt:.1e}")
+    with np.errstate(all="ignore"):
+        first = np.where(np.isinf(ends), ends, np.nextafter(ends, ends[::-1]))
+        value = expectation(owner, law, lambda at: function(np.clip(at.value, *first)))
+        for side in np.flatnonzero(np.isfinite(ends)):  # no double lies nearer than the first
+            x = first[side] + (first[side] - ends[side]) * np.arange(2.0)
+            near, far = function(x)
+            doubt = 4 * abs(near - far) * math.exp(law.density.tail(bool(side)).log_mass(x[1]))
+            if math.inf > doubt > _LOUD * abs(value) and abs(near) > (1 + 1e-6) * abs(far):
+                _warn_of(owner, "the function is singular at an end, where doubles are too coarse")
     return value
 
 

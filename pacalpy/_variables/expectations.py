@@ -15,7 +15,6 @@ from pacalpy._base.checks import EXTENDED, NON_NEGATIVE, require, require_ordere
 from pacalpy._base.typing import Array, Floats
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import EPSILON
-from pacalpy._piecewise.integrals import tail_power
 from pacalpy._piecewise.positions import Abscissae
 from pacalpy._piecewise.support import ZERO
 from pacalpy._variables.chances import Chances
@@ -29,7 +28,9 @@ def _interval(owner: str, a: float, b: float) -> tuple[float, float]:
 
 
 class Expectations(Chances):
-    def _given(self, low: float, high: float, measure: Callable[[Law], float]) -> float | None:
+    def _measure_given(
+        self, low: float, high: float, measure: Callable[[Law], float]
+    ) -> float | None:
         """A measure of the law given low <= X <= high. None if that has probability 0."""
         from pacalpy._algebra.windows import given_between
 
@@ -39,9 +40,11 @@ class Expectations(Chances):
 
         return self._ask(query)
 
-    def _partial(self, low: float, high: float, measure: Callable[[Law], float]) -> float:
+    def _measure_times_chance(
+        self, low: float, high: float, measure: Callable[[Law], float]
+    ) -> float:
         chance = self.pmf(low) + float(self._between(np.array([low]), np.array([high]))[0])
-        return chance * (self._given(low, high, measure) or 0.0) if chance > 0 else 0.0
+        return chance * (self._measure_given(low, high, measure) or 0.0) if chance > 0 else 0.0
 
     def expect(self, g: Callable[[Any], Any], a: float = -math.inf, b: float = math.inf) -> float:
         """E[g(X); a <= X <= b], which is not divided by the probability of the interval.
@@ -64,13 +67,15 @@ class Expectations(Chances):
         if not callable(g):
             raise TypeError(f"expect: g must be a function, got {g!r:.80}.")
         function, (low, high) = on_arrays(g), _interval("expect", a, b)
-        return self._partial(low, high, lambda law: expectation_at_doubles("expect", law, function))
+        return self._measure_times_chance(
+            low, high, lambda law: expectation_at_doubles("expect", law, function)
+        )
 
     def partial_moment(self, a: float, b: float, k: float, c: float = 0) -> float:
         """E[(X - c)^k; a <= X <= b]. Atoms at either end count."""
         order, centre = require("partial_moment", "k", k), Point(require("partial_moment", "c", c))
         low, high = _interval("partial_moment", a, b)
-        return self._partial(low, high, lambda law: moments.moment(law, order, centre))
+        return self._measure_times_chance(low, high, lambda law: moments.moment(law, order, centre))
 
     def conditional_moment(self, a: float, b: float, k: float, central: bool = False) -> float:
         """E[X^k | a <= X <= b], or the same about the conditional mean if `central`.
@@ -84,7 +89,7 @@ class Expectations(Chances):
                 moments.central_moment(law, order) if central else moments.moment(law, order, ZERO)
             )
 
-        value = self._given(*_interval("conditional_moment", a, b), moment)
+        value = self._measure_given(*_interval("conditional_moment", a, b), moment)
         return math.nan if value is None else value
 
     def cdf_integral(self, a: float, b: float, k: float = 0) -> float:
@@ -98,8 +103,7 @@ class Expectations(Chances):
             return 0.0
         if low < 0 and not power.is_integer():
             return math.nan
-        density = self._law().density
-        diverges = low == -math.inf and density and tail_power(density, False) < power + 1e-9
+        diverges = low == -math.inf and math.isinf(self.partial_moment(low, min(high, 0), power))
         if diverges or high == math.inf:
             left = (math.inf if power % 2 else -math.inf) if diverges else 0.0
             return left + math.inf if high == math.inf else left
@@ -109,7 +113,9 @@ class Expectations(Chances):
             with np.errstate(all="ignore"):
                 top = np.power(high, power)
                 near = -top * np.expm1(power * np.log1p(from_high / high))
-                return np.where(np.abs(from_high) < abs(high) / 2, near, top - x**power) / power
+                return np.where(
+                    np.abs(from_high) < abs(high) / 2, near / power, (top - x**power) / power
+                )
 
         def integrand(at: Abscissae) -> Floats:
             return rest(at.value, at.minus(high))
@@ -117,7 +123,9 @@ class Expectations(Chances):
         # The cdf is a sum of steps, each of which starts at its own X, or at a if that is later.
         below = self.cdf(low) - self.pmf(low)
         start = below * float(rest(np.array([low]), np.array([low - high]))[0]) if below else 0.0
-        return start + self._partial(low, high, lambda x: expectation("cdf_integral", x, integrand))
+        return start + self._measure_times_chance(
+            low, high, lambda x: expectation("cdf_integral", x, integrand)
+        )
 
     @overload
     def mgf(self, theta: None = None) -> Callable[[Any], Any]: ...

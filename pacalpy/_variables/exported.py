@@ -68,7 +68,7 @@ class _WithDensity(_Answers, _Continuous):  # type: ignore[misc]
 class _OnIntegers(_Answers, _Discrete):  # type: ignore[misc]
     _pmf, _logpmf = _answered_by("pmf"), _answered_by("logpdf")
 
-    def expect(  # type: ignore[override]
+    def expect(
         self, func: Any = None, args: Any = (), loc: float = 0, *rest: Any, **options: Any
     ) -> Any:
         return super().expect(func, args, loc, 1, *rest, **options)  # it has no scale

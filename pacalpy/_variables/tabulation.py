@@ -82,7 +82,7 @@ class Tabulation(Chances):
         names : str or sequence of str
             Any of "pdf", "cdf" and "hazard", or else "mgf" alone.
         x : array_like or int, optional
-            The points, or a number of equal steps (100 by default, which makes 101 rows) over the
+            The points, or how many (100 by default) to space equally over the
             support. An infinite end is replaced by the point that cuts off 0.001. For "mgf" the
             range is from -1 / std to 1 / std.
         """
@@ -94,9 +94,9 @@ class Tabulation(Chances):
                 f"table: names must be some of {_COLUMNS}, or 'mgf' alone, got {names!r:.80}."
             )
         if x is None or is_number(x):
-            steps = require_whole("table", "x, as a number of steps,", 100 if x is None else x, 1)
-            require_at_most(MOST_ATOMS, steps, "rows", "Take fewer steps.")
-            points = np.linspace(*self._table_range(columns == ["mgf"]), steps + 1)
+            rows = require_whole("table", "x, as a number of rows,", 100 if x is None else x, 2)
+            require_at_most(MOST_ATOMS, rows, "rows", "Ask for fewer.")
+            points = np.linspace(*self._table_range(columns == ["mgf"]), rows)
         else:
             points = as_floats("table", "x", x)
         if points.ndim != 1:
@@ -171,7 +171,8 @@ def _inner_edges(atoms: Atoms, share: float) -> Floats:
     if len(atoms) <= _FEW_ATOMS and not atoms.is_cut_short:
         return atoms.points[:-1]
     least, below, above = share * (1 - _ROUNDING), atoms.sums(False), -atoms.sums(True)
-    closed, start = [], 0
+    closed: list[int] = []
+    start = 0
     while True:
         sums = below if below[start] < 0.5 else above  # whichever has the smaller rounding here
         start = max(int(np.searchsorted(sums, sums[start] + least)), start + 1)

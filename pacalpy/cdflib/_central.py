@@ -40,7 +40,7 @@ def _gamma_tail(a: Floats, x: Floats) -> Floats:
     unit = 1 / (np.abs(x - a) + np.sqrt(x))
     s = np.outer(np.where(x > a, unit, -unit), _NODES)
     fall = x[:, None] * log_shortfall(np.expm1(s), s) - (x - a)[:, None] * s
-    return np.exp(level) * (np.exp(fall) @ _WEIGHTS) * unit
+    return np.asarray(np.exp(level) * (np.exp(fall) @ _WEIGHTS) * unit)
 
 
 def beta(a: Any, b: Any, x: Any, y: Any) -> Tails:

@@ -25,7 +25,7 @@ def _mixed(tails_at: Callable[[Floats], Tails], mean: float, step: float = 1.0) 
             offsets = np.arange(-below, above, stride)
             counts = mean + offsets
         else:
-            counts, stride = np.arange(math.floor(mean - below), mean + above, step, float), step
+            counts, stride = np.arange(np.floor(mean - below), mean + above, step), step
             offsets = counts - mean
         weights = stride * np.exp(log_poisson(counts, mean, -offsets))
         live = weights > 1e-30 * enough

@@ -102,7 +102,7 @@ def roots_in(gap: Gap, cases: Indices, low: Floats, high: Floats) -> Floats:
                 for case, a, b in zip(cases[:, None], low, high, strict=True)
             ]
         )
-    found: Any = elementwise.find_root(
+    found = elementwise.find_root(  # type: ignore[call-overload]
         lambda v, which: gap(v, which.astype(np.intp)),
         (low, high),
         args=(cases,),

@@ -41,6 +41,7 @@ def test_expect_on_every_kind_of_law():
         (pc.CauchyDistr(), abs, math.inf),
         (pc.CauchyDistr(), lambda x: x, math.nan),
         (UniformDistr(), lambda x: -1 / x, -math.inf),
+        (pc.LevyDistr(), lambda x: x, math.inf),
         (Z, np.log, math.nan),
     ],
 )
@@ -52,6 +53,8 @@ def test_an_expectation_that_does_not_exist_warns(law, g, value):
 def test_a_pole_that_doubles_cannot_follow_warns():
     with pytest.warns(pc.AccuracyWarning, match="expect"):
         assert_allclose(UniformDistr().expect(lambda x: (1 - x) ** -0.5), 2, rtol=1e-7)
+    with pytest.warns(pc.AccuracyWarning, match="singular at an end"):
+        pc.GammaDistr(0.001, 1).expect(np.log)  # half of it lies below the least double
 
 
 def test_partial_and_conditional_moments():

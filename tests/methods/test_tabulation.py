@@ -35,10 +35,10 @@ def test_scores_go_by_largest_remainder_and_ties_to_the_lower_bin():
 
 
 def test_table():
-    x = np.linspace(0, math.log(1000), 101)
+    x = np.linspace(0, math.log(1000), 100)
     assert_allclose(E.table(["cdf", "hazard"]), np.column_stack([x, -np.expm1(-x), x**0]))
     assert_allclose(E.table("pdf", [1]), [[1, math.exp(-1)]])
-    assert_allclose(E.table("mgf", 2), [[-1, 0.5], [0, 1], [1, math.inf]])
+    assert_allclose(E.table("mgf", 3), [[-1, 0.5], [0, 1], [1, math.inf]])
 
 
 @pytest.mark.parametrize("pool", [None, ThreadPoolExecutor, ProcessPoolExecutor])
@@ -78,7 +78,7 @@ def test_a_failure_in_an_executor_is_raised():
         (lambda: U.scores_for_hist([1, 0], 3), ValueError, "ascending"),
         (lambda: U.scores_for_hist([2, 3], 3), ValueError, "no probability"),
         (lambda: U.table(["pdf", "mgf"]), ValueError, "'mgf' alone"),
-        (lambda: U.table("pdf", 2.5), ValueError, "number of steps"),
+        (lambda: U.table("pdf", 2.5), ValueError, "number of rows"),
         (lambda: pc.CauchyDistr().table("mgf"), ValueError, "Pass the points"),
         (lambda: U.sweep(2, [1], "mean"), ValueError, "no parameter 2"),
         (lambda: U.sweep(1, [1], "average"), ValueError, "name must be"),

@@ -64,7 +64,7 @@ def test_parameters_are_the_shapes_then_loc_and_scale():
         law.with_parameters({0: -1})
 
 
-def test_it_is_pickled_with_its_parameters_and_saved_as_its_fit(tmp_path):
+def test_it_is_pickled_and_saved(tmp_path):
     law = from_scipy(stats.gamma(2, scale=3))
     assert_allclose(pickle.loads(pickle.dumps(law)).with_parameters({0: 4}).mean(), 12)
     pc.save(law, tmp_path / "law.json")

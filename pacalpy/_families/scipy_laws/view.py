@@ -77,7 +77,7 @@ def _of_frozen(frozen: Any) -> View:
         support = family.support(*[given[name] for name in shapes])
     if type(family) is type(stats.vonmises) and not np.isnan(support).any():
         support = -math.pi, math.pi  # SciPy repeats the density along the whole line
-    integrates = not is_discrete and type(family)._cdf is stats.rv_continuous._cdf  # type: ignore[attr-defined]
+    integrates = not is_discrete and type(family)._cdf is stats.rv_continuous._cdf
     return View(
         family.name or type(family).__name__,
         parameters,
