@@ -8,7 +8,7 @@ import numpy as np
 from pacalpy._algebra.any_function import image_under
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.tails import cdf_features
-from pacalpy._base.typing import Floats
+from pacalpy._base.typing import Floats, Mask
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.positions import Positions
@@ -49,7 +49,7 @@ def log_ratio(d: Law, h0: Law, h1: Law) -> LogRatio:
     return LogRatio(law_of(atoms, density, d.depth, d.mass - zero, error), zero, undefined)
 
 
-def _is_known(density: Density, levels: Floats, at: Positions) -> Floats:
+def _is_known(density: Density, levels: Floats, at: Positions) -> Mask:
     """Within the depth of the fit, or on a power law, which holds to any depth."""
     known = levels > -density.depth - 20
     for upper in (False, True):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._algebra.atoms import Atoms, atom_at, gathered, pooled, rounding
-from pacalpy._algebra.law import ROUNDING, Law, law_of
+from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.quantiles import inverse
 from pacalpy._algebra.queries import log_tail_masses, tail_masses
 from pacalpy._algebra.tails import cdf_features
@@ -67,10 +67,20 @@ def _filling(piece: Density, ends: Interval) -> Density:
     return piece.transformed(log_weight=math.log((ends[1] - ends[0]).high) - piece.log_mass)
 
 
-def _finished(atoms: Atoms | None, parts: list[Density], x: Law, y: Law, log_unseen: float) -> Law:
+def _finished(
+    atoms: Atoms | None,
+    parts: list[Density],
+    x: Law,
+    y: Law,
+    log_unseen: float,
+    on_probabilities: list[Feature],
+) -> Law:
     """The law of a function of X, which was made from Y."""
     depth = min(x.depth, max(15 - log_unseen, 40))
-    error = x.error.then(y.error).then(ROUNDING).then(Error(0.0, math.exp(log_unseen), _TOO_DEEP))
+    # A probability is known to rounding, which a narrow bump on that scale magnifies.
+    narrowness = [min(at, ONE - at).high / blur for at, _, blur in on_probabilities if blur]
+    error = x.error.then(y.error).then(Error(EPSILON * max([1.0, *narrowness])))
+    error = error.then(Error(0.0, math.exp(log_unseen), _TOO_DEEP))
     return law_of(atoms, side_by_side(parts) if parts else None, depth, x.mass, error)
 
 
@@ -93,7 +103,8 @@ def probability_of(t: Law, h: Law) -> Law:
             else:  # the cdf of H is level here
                 log_mass = t.density.log_mass_in(window)
                 atoms.append(atom_at(ends[0].high, math.exp(log_mass), log_mass))
-    return _finished(pooled(atoms), parts, t, h, log_beyond(t, h))
+    features = [feature for part in parts for feature in part.features]
+    return _finished(pooled(atoms), parts, t, h, log_beyond(t, h), features)
 
 
 def _cuts_for(t: Law, h: Law, null: Density) -> dict[Point, Feature]:
@@ -181,7 +192,7 @@ def quantile_of(x: Law, p: Law) -> Law:
             if piece and piece.log_mass > -math.inf:
                 marks = _end_features(window, [first.mark, second.mark])
                 parts.append(_on_quantiles(p.density, _filling(piece, ends), ends, marks))
-    return _finished(pooled(atoms), parts, p, x, log_near_ends(p, x))
+    return _finished(pooled(atoms), parts, p, x, log_near_ends(p, x), cdf_features(p))
 
 
 def _weighted_atoms(x: Law, atoms: Atoms, p: Density) -> Atoms | None:

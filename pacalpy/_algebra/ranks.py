@@ -174,4 +174,6 @@ def rank_among(x: Law, y: Law, n: int) -> Law:
         logs = np.logaddexp(logs, averager.log_means(chances, n))
         error = error.then(density.error).then(averager.error)
     error = error.then(ROUNDING).then(Error(EPSILON * n))
-    return law_of(gathered(counts + 1.0, np.exp(logs), None, logs), None, depth, x.mass, error)
+    return law_of(
+        gathered(np.arange(1.0, n + 1), np.exp(logs), None, logs), None, depth, x.mass, error
+    )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from pacalpy._base.typing import Floats
+from pacalpy._base.typing import Floats, Indices
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import Error
 from pacalpy._piecewise.cells import Cell, derivative_matrix
@@ -96,11 +96,11 @@ class _Table:
             [(s.anchor.high, s.anchor.low, s.sign, s.unit, s.start, s.stop) for s in spans]
         )
 
-    def _evaluated(self, rows: Floats, u: Floats) -> tuple[Floats, Floats]:
+    def _evaluated(self, rows: Indices, u: Floats) -> tuple[Floats, Floats]:
         basis = np.cos(np.arccos(2 * u - 1)[:, None] * np.arange(NODES))
         return (basis * self.series[rows]).sum(axis=1), (basis * self.slopes[rows]).sum(axis=1)
 
-    def images(self, rows: Floats, u: Floats) -> tuple[Floats, Floats]:
+    def images(self, rows: Indices, u: Floats) -> tuple[Floats, Floats]:
         """g, and the log-density of g(X), at a share of each of these cells."""
         values, slopes = self._evaluated(rows, u)
         high, low, sign, unit, start, stop = self.places[rows].T.copy()
@@ -110,7 +110,7 @@ class _Table:
         stretch = np.abs(slopes) * np.where(is_root, u, 1 / (stop - start))
         return values + self.centres[rows], self.density.levels(at) - np.log(stretch)
 
-    def levels(self, rows: Floats, at: Positions) -> Floats:
+    def levels(self, rows: Indices, at: Positions) -> Floats:
         target = ((at.high - self.centres[rows]) + at.sign * at.size) + at.low
         u = (target - self.starts[rows]) / (self.stops[rows] - self.starts[rows])
         u, low, high = u.clip(1e-30, 1), np.full(u.shape, 1e-30), np.ones(u.shape)

@@ -147,7 +147,7 @@ def cover(function: Function, density: Density, arm: Arm) -> tuple[list[Cell], l
             turns += found
             is_even = sizes.max() < _EVEN * sizes.min() and slopes[1] * slopes[-2] > 0
             if np.isnan(cell.series[0]):  # close in on the edge of what can be trusted
-                again = width > 0.05 and np.isfinite(function(span.nodes)[0]).any()
+                again = width > 0.05 and bool(np.isfinite(function(span.nodes)[0]).any())
             elif converged and is_even:
                 cell.trend = int(np.sign(slopes[1])) if sizes.min() > _CLEAR * cell.noise else 0
                 again = False

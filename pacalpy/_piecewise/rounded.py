@@ -69,7 +69,7 @@ def fit_rounded(
         for a in approaches
     ]
     with np.errstate(all="ignore"):
-        sampled = levels(joined(nodes)).reshape(-1, _SHARES.size) if nodes else []
+        sampled = levels(joined(nodes)).reshape(-1, _SHARES.size) if nodes else np.empty(0)
         for approach, row in zip(approaches, sampled, strict=True):
             approach.learn(row)
     approaches = [approach for approach in approaches if approach.series is not None]

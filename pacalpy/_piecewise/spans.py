@@ -24,7 +24,7 @@ LOG_LARGEST = 680.0
 @cache
 def _transform() -> Floats:
     matrix = np.cos(np.outer(np.arange(NODES)[::-1] + 0.5, np.arange(NODES)) * np.pi / NODES)
-    return matrix * np.where(np.arange(NODES) == 0, 1, 2) / NODES
+    return np.asarray(matrix * np.where(np.arange(NODES) == 0, 1, 2) / NODES)
 
 
 def series_of(values: Floats, matrix: Floats | None = None) -> Floats:
@@ -142,7 +142,7 @@ class Span:
     def node_weights(self) -> Floats:
         """For a rough sum over the nodes alone."""
         logs = self.log_weights(NODE_SHARES) + 0.5 * np.log(NODE_SHARES * (1 - NODE_SHARES))
-        return logs + (self.log_mass - log_sums(logs))
+        return np.asarray(logs + (self.log_mass - log_sums(logs)))
 
     @cached_property
     def halves(self) -> tuple["Span", ...]:

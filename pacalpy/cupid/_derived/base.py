@@ -43,8 +43,8 @@ class Derived(Distr):
         places = [] if fixed is False else list(slots(value))
         places = places if isinstance(fixed, bool) else places[fixed - 1 : fixed]
         to_fix = {(id(node), i) for node, i in places if node._arguments[i].code != "f"}
-        earlier = {id(node) for part in self._operands for node in _members(part)}
-        if to_fix or (earlier and any(id(node) in earlier for node in _members(value))):
+        earlier = {id(node) for part in self._operands for node in members(part)}
+        if to_fix or (earlier and any(id(node) in earlier for node in members(value))):
             value = _twin(value, to_fix)
         return self._operand(name, value)
 
@@ -60,7 +60,7 @@ def clone(node: Any) -> Any:
     return other
 
 
-def _members(root: Node) -> list[Node]:
+def members(root: Node) -> list[Node]:
     nodes = list(post_order(root, lambda node: node._operands))
     require_at_most(MOST_NODES // 2, len(nodes), "nodes in one argument", "Use ConvolutionIID.")
     return nodes
@@ -69,7 +69,7 @@ def _members(root: Node) -> list[Node]:
 def _twin(root: Distr, to_fix: Collection[tuple[int, int]]) -> Distr:
     """The same expression in new nodes, with the code f at these (id of a node, place)s."""
     new: dict[int, Node] = {}
-    for node in _members(root):
+    for node in members(root):
         new[id(node)] = clone(node)
         new[id(node)]._arguments = tuple(
             argument._replace(value=new[id(argument.value)])

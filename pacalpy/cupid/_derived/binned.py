@@ -29,7 +29,7 @@ class _Approximation(Expression):
         self._basis = self._part("X", X)
         self._bins = self._setting("n", require_whole(owner, "n", n, 1))
         require_at_most(MOST_BREAKS - 2, self._bins, "bins", "Use fewer, or X itself.")
-        self._given = [
+        self._stated = [
             self._setting(name, None if bound is None else require(owner, name, bound))
             for name, bound in (("lo", lo), ("hi", hi))
         ]
@@ -48,7 +48,7 @@ class _Approximation(Expression):
 
     @cached_property
     def _definition(self) -> Distr:  # type: ignore[override]
-        (lo, hi), X = self._given, self._basis
+        (lo, hi), X = self._stated, self._basis
         low, high = X._bounds()
         if lo is None:
             lo = low if math.isfinite(low) else X.quantile(_CUT_OFF)

@@ -10,7 +10,6 @@ from typing import Any, cast
 
 import numpy as np
 
-from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
 from pacalpy._families.discrete import ConstDistr
 from pacalpy._families.family import Family
@@ -19,17 +18,16 @@ from pacalpy._piecewise.positions import Standardised
 from pacalpy._piecewise.support import ONE, ZERO, as_point
 from pacalpy._variables.defined import Defined
 from pacalpy._variables.distr import Distr, Formula, apply
-from pacalpy._variables.graph import post_order
 from pacalpy._variables.mixtures import MixDistr
 from pacalpy._variables.node import Node
-from pacalpy.cupid._derived.base import Derived, clone
+from pacalpy.cupid._derived.base import Derived, clone, members
 from pacalpy.cupid._derived.integral import Builder, Integral
 
 
 class Mixed(Derived):
     """A law that is itself a mixture over a parameter."""
 
-    def _given(self, value: float) -> Distr:
+    def _with_value(self, value: float) -> Distr:
         raise TypeError(f"{self._title()} does not say what it mixes.")
 
     def _expansion(self, depth: float, build: Builder | None = None) -> Distr:
@@ -90,7 +88,7 @@ class Mixing:
         inner = cast(Mixed, build(self.values[0]))
 
         def this_first(other: float) -> Distr:
-            return self.of(lambda value: cast(Mixed, build(value))._given(other))
+            return self.of(lambda value: cast(Mixed, build(value))._with_value(other))
 
         if _has_integral(inner._expansion(self.depth)):
             swapped = inner._expansion(self.depth, this_first)
@@ -160,8 +158,8 @@ def _has_shape_of(first: Family, second: Family) -> bool:
     x = centre + shape.width * np.array([-30, -3.1, -0.7, -0.01, 0.02, 0.6, 2.9, 30])
     z = Standardised(x[(low < x) & (x < high)], ZERO, ONE)
     with np.errstate(all="ignore"):
-        values: list[Floats] = [family._logpdf(z) for family in (first, second)]
-    return z.x.size > 0 and bool(np.allclose(*values, rtol=4 * EPSILON, atol=4 * EPSILON))
+        ours, theirs = first._logpdf(z), second._logpdf(z)
+    return z.x.size > 0 and bool(np.allclose(ours, theirs, rtol=4 * EPSILON, atol=4 * EPSILON))
 
 
 def _is_alike(first: Node, second: Node) -> bool:
@@ -190,4 +188,4 @@ def _place_of(node: Node) -> tuple[Point, Point]:
 
 
 def _has_integral(X: Distr) -> bool:
-    return any(isinstance(node, Integral) for node in post_order(X, lambda node: node._operands))
+    return any(isinstance(node, Integral) for node in members(X))

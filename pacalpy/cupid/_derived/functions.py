@@ -161,10 +161,11 @@ class LikeRatioC(_LikelihoodRatio):
             require_continuous(self._title(), name, hypothesis, laws[-1])
         logs, zero, undefined = log_ratio(d, *laws)
         error = self._dropped(undefined, zero)
-        law = logs if self._in_logs or logs is None else functions.exp(logs)
-        atoms = pooled([law and law.atoms, None if self._in_logs else atom_at(0.0, zero)])
-        error = error.then(law.error if law else d.error)
-        return law_of(atoms, law and law.density, law.depth if law else depth, d.mass, error)
+        if logs is None:
+            return law_of(atom_at(0.0, zero), None, depth, d.mass, error.then(d.error))
+        law = logs if self._in_logs else functions.exp(logs)
+        atoms = pooled([law.atoms, None if self._in_logs else atom_at(0.0, zero)])
+        return law_of(atoms, law.density, law.depth, d.mass, error.then(law.error))
 
 
 class LnLikeRatioC(LikeRatioC):

@@ -70,13 +70,13 @@ class InfMix(Mixed):
             )
         refuse_outside(f"InfMix's parameter {self._name}", self._mixing, domain.low, domain.high)
 
-    def _given(self, value: float) -> Distr:
+    def _with_value(self, value: float) -> Distr:
         return self._basis.with_parameters({self._place - 1: value})
 
     def _expansion(self, depth: float, build: Builder | None = None) -> Distr:
         if build is None:
             if depth not in self._expansions:
-                self._expansions[depth] = self._expansion(depth, self._given)
+                self._expansions[depth] = self._expansion(depth, self._with_value)
             return self._expansions[depth]
         m, weights, parts = self._mixing._law_at(depth), [], []
         if m.atoms:
@@ -92,7 +92,7 @@ class InfMix(Mixed):
     def _is_legal(self, value: float, mass: float = 0.0) -> bool:
         """Whether X takes the value. If it does not, and that much mass is there, this raises."""
         try:
-            self._given(value)
+            self._with_value(value)
         except ValueError as failure:
             if mass > NEGLIGIBLE_MASS:
                 raise DomainError(
@@ -147,7 +147,7 @@ class InfMix(Mixed):
         (low, high), last = atoms.limits, values.points[values.masses > 0][-2:]
         if math.isinf(values.limits[1]) and last.size == 2 and all(map(self._is_legal, last)):
             before, after = (
-                self._given(value)._law_at(USUAL_DEPTH).bounds for value in last.tolist()
+                self._with_value(value)._law_at(USUAL_DEPTH).bounds for value in last.tolist()
             )
             low = -math.inf if after[0] == low < before[0] else low
             high = math.inf if after[1] == high > before[1] else high

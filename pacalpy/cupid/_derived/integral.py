@@ -18,10 +18,9 @@ from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.positions import Abscissae, Positions
 from pacalpy._piecewise.support import as_point
 from pacalpy._variables.distr import Distr
-from pacalpy._variables.graph import post_order
 from pacalpy._variables.node import DrawSteps
 from pacalpy._variables.sampling import draw
-from pacalpy.cupid._derived.base import unwrapped
+from pacalpy.cupid._derived.base import members, unwrapped
 
 Builder: TypeAlias = Callable[[float], Distr]
 
@@ -53,7 +52,7 @@ class Integral(Distr):
                 return _from_formula(X)
             if isinstance(X, Counting):
                 return _from_masses(X)
-            nodes = post_order(X, lambda node: node._operands)
+            nodes = members(X)
             cost = sum(_INTEGRAL_COST if isinstance(n, Integral) else _NODE_COST for n in nodes)
             return conditional_of(X._law_at(depth), cost)
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pacalpy._algebra.arithmetic import affine
 from pacalpy._algebra.atoms import NEGLIGIBLE_MASS
 from pacalpy._algebra.domains import inside, without_zero
 from pacalpy._base.checks import NON_NEGATIVE, REAL, Domain
@@ -11,6 +12,7 @@ from pacalpy._base.typing import Floats
 from pacalpy._families.family import Family
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr, apply
+from pacalpy._variables.node import LawSteps
 from pacalpy._variables.pointwise import Query
 from pacalpy.cupid._derived.base import Expression, by_formula, clone, family_of, has_no_atoms
 
@@ -69,8 +71,10 @@ class _Line(_Transformation):
                 moved._place(location, scale)
 
     def _closed_form(self, query: Query, x: Floats) -> Floats | None:
-        if self._moved is None or self._sign > 0:
-            return self._moved and self._moved._closed_form(query, x)
+        if self._moved is None:
+            return None
+        if self._sign > 0:
+            return self._moved._closed_form(query, x)
         if query in ("quantile", "isf"):
             values = self._moved._closed_form(_MIRRORED[query], x)
             return None if values is None else 0.0 - values
@@ -169,4 +173,9 @@ class LogitTrans(_Transformation):
     def __init__(self, X: Distr) -> None:
         self._define(-apply("log", 1 / self._basis(X) - 1))
         refuse_outside(self._title(), X, 0.0, 1.0, closed=False)
-        refuse_zero(self._title(), X)
+
+    def _law_steps(self, depth: float) -> LawSteps:
+        x = yield self._operands[0], depth
+        for law in (x, affine(x, -1.0, 1.0)):  # so that an error speaks of X, and not of 1 / X - 1
+            inside(law, self._title(), 0.0, 1.0, closed=False)
+        return (yield self._definition, depth)
