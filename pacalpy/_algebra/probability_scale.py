@@ -62,6 +62,10 @@ def _from_ends(ends: Interval, upper: Mask, log_size: Floats) -> Positions:
         return Positions(high, low, np.where(upper, -1.0, 1.0), np.exp(log_size), log_size)
 
 
+def _log_density(density: Density, at: Point) -> float:
+    return float(density.curve.log_values(np.array([at.high]), 0.0)[0][0])
+
+
 def _filling(piece: Density, ends: Interval) -> Density:
     """The piece, with exactly the mass that lies between these two probabilities."""
     return piece.transformed(log_weight=math.log((ends[1] - ends[0]).high) - piece.log_mass)
@@ -73,12 +77,17 @@ def _finished(
     x: Law,
     y: Law,
     log_unseen: float,
-    on_probabilities: list[Feature],
+    on_probabilities: list[Density],
 ) -> Law:
     """The law of a function of X, which was made from Y."""
     depth = min(x.depth, max(15 - log_unseen, 40))
     # A probability is known to rounding, which a narrow bump on that scale magnifies.
-    narrowness = [min(at, ONE - at).high / blur for at, _, blur in on_probabilities if blur]
+    narrowness = [
+        min(at, ONE - at).high * math.exp(min(_log_density(density, at), -math.log(blur)))
+        for density in on_probabilities
+        for at, _, blur in density.features
+        if blur > 1e-300
+    ]
     error = x.error.then(y.error).then(Error(EPSILON * max([1.0, *narrowness])))
     error = error.then(Error(0.0, math.exp(log_unseen), _TOO_DEEP))
     return law_of(atoms, side_by_side(parts) if parts else None, depth, x.mass, error)
@@ -103,8 +112,7 @@ def probability_of(t: Law, h: Law) -> Law:
             else:  # the cdf of H is level here
                 log_mass = t.density.log_mass_in(window)
                 atoms.append(atom_at(ends[0].high, math.exp(log_mass), log_mass))
-    features = [feature for part in parts for feature in part.features]
-    return _finished(pooled(atoms), parts, t, h, log_beyond(t, h), features)
+    return _finished(pooled(atoms), parts, t, h, log_beyond(t, h), parts)
 
 
 def _cuts_for(t: Law, h: Law, null: Density) -> dict[Point, Feature]:
@@ -118,7 +126,7 @@ def _cuts_for(t: Law, h: Law, null: Density) -> dict[Point, Feature]:
         if blur == 0:
             cuts[at] = Feature(at)
         elif log_nearer > _LOG_LEAST and at not in cuts:
-            log_width = math.log(blur) + null.curve.log_values(np.array([at.high]), 0.0)[0][0]
+            log_width = math.log(blur) + _log_density(null, at)
             if _LOG_LEAST < log_width < math.log(_NARROW) + log_nearer:
                 cuts[at] = bump(at, math.exp(log_width))
     return cuts
@@ -192,7 +200,9 @@ def quantile_of(x: Law, p: Law) -> Law:
             if piece and piece.log_mass > -math.inf:
                 marks = _end_features(window, [first.mark, second.mark])
                 parts.append(_on_quantiles(p.density, _filling(piece, ends), ends, marks))
-    return _finished(pooled(atoms), parts, p, x, log_near_ends(p, x), cdf_features(p))
+    return _finished(
+        pooled(atoms), parts, p, x, log_near_ends(p, x), [p.density] if p.density else []
+    )
 
 
 def _weighted_atoms(x: Law, atoms: Atoms, p: Density) -> Atoms | None:
@@ -248,7 +258,7 @@ def _quantile(x: Law, density: Density, p: Point) -> Point:
         near = inverse(x, np.array([mass]), upper)
         mass -= x.atoms.sums(upper)[x.atoms.count_through(near)[0]]
     place = density.tail(upper).point(math.log(max(mass, 1e-320)))
-    log_density = density.curve.log_values(np.array([place.high]), 0.0)[0][0]
+    log_density = _log_density(density, place)
     return _simplified(place, min(mass * math.exp(min(-log_density, 600)), density.curve.finest))
 
 

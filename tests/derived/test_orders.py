@@ -1,4 +1,4 @@
-"""Order statistics of unlike variables, ranks, conditions on a rival, and the bound on a minimum."""
+"""Order statistics of unlike variables, ranks, conditions on a rival, and MinBound."""
 
 import itertools
 import math
