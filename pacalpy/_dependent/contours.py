@@ -15,7 +15,6 @@ from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._dependent.equation import Equation, Given
 from pacalpy._dependent.quadrature import NEAREST
 from pacalpy._dependent.roots import middle
-from pacalpy._dependent.spans import Span
 
 _ROUNDS = 400
 _MOST_BOXES = 400_000
@@ -56,8 +55,8 @@ def crossed_boxes(equation: Equation, given: Given) -> Boxes:
     for _ in range(_ROUNDS):
         equation.spend(boxes.job.size)
         boxes = boxes[_may_be_crossed(equation, given, boxes)]
-        slopes = _slopes(equation, given, boxes)
-        simple = slopes[0].keeps_sign & slopes[1].keeps_sign
+        monotone, steepness = _slopes(equation, given, boxes)
+        simple = monotone.all(axis=0)
         found.append(boxes[simple])
         if simple.all():
             break
@@ -65,8 +64,7 @@ def crossed_boxes(equation: Equation, given: Given) -> Boxes:
         # Where the curve runs into a singular point, the boxes close in on it without end.
         is_dust = is_met[boxes.job] & (boxes.high < 1e-19 * widths).all(axis=0)
         rest = ~simple & ~is_dust & (boxes.high - boxes.low > 1e-13 * boxes.high).any(axis=0)
-        boxes, slopes = boxes[rest], [Span(s.low[rest], s.high[rest]) for s in slopes]
-        settled, boxes = _judged(equation, given, boxes, slopes)
+        settled, boxes = _judged(equation, given, boxes[rest], monotone[:, rest], steepness[:, rest])
         found.append(settled)
         if boxes.job.size > _MOST_BOXES:
             equation.give_up()
@@ -82,31 +80,39 @@ def _may_be_crossed(equation: Equation, given: Given, boxes: Boxes) -> Mask:
     return np.asarray(~missed)
 
 
-def _slopes(equation: Equation, given: Given, boxes: Boxes) -> list[Span]:
-    """Bounds just inside each box, since a slope is often 0 along an anchor, but for rounding."""
+def _slopes(equation: Equation, given: Given, boxes: Boxes) -> tuple[Mask, Floats]:
+    """For x and y: whether F changes sign at most once along it, and a bound on its slope.
+
+    They hold just inside each box, since a slope is often 0 along an anchor, but for rounding.
+    """
     anchors = [axis.anchors.high[arm] for axis, arm in zip(equation.axes, boxes.arm, strict=False)]
     margin = np.minimum(4 * _SLACK * np.abs(anchors), 0.01 * (boxes.high - boxes.low))
     spans = equation.spans(given, boxes.job, boxes.arm, boxes.low + margin, boxes.high)
-    return equation.gradient.spans(spans)
+    slopes = equation.gradient.spans(spans)
+    monotone = np.array([slope.keeps_sign for slope in slopes])
+    if equation.own_gradient and not monotone.all():
+        signs = np.array([part.keeps_sign for part in equation.own_gradient.spans(spans)])
+        monotone |= signs[0] & signs[1::2] & signs[2::2]
+    return monotone, np.array([slope.size for slope in slopes])
 
 
 def _judged(
-    equation: Equation, given: Given, boxes: Boxes, slopes: list[Span]
+    equation: Equation, given: Given, boxes: Boxes, monotone: Mask, steepness: Floats
 ) -> tuple[Boxes, Boxes]:
     """The boxes that the curve crosses from side to side, and the halves of those in doubt."""
     width, centre = boxes.high - boxes.low, 0.5 * (boxes.low + boxes.high)
-    smear = np.array([slope.size for slope in slopes]) * width  # how much F changes, at most
+    smear = steepness * width  # how much F changes, at most
     value = equation.residuals(given, boxes.job, boxes.arm, centre)
     open_ = ~(np.abs(value) > 0.51 * smear.sum(axis=0))
     along = np.full(boxes.job.size, EITHER)
     for k in (0, 1):
-        which = np.flatnonzero(open_ & slopes[1 - k].keeps_sign)
+        which = np.flatnonzero(open_ & monotone[1 - k])
         below, above = (_side_sign(equation, given, boxes[which], k, far) for far in (False, True))
         along[which[below * above < 0]] = k
         open_[which[below * above != 0]] = False
 
     # A box should be long in the direction in which F is monotone.
-    smear *= np.where([slope.keeps_sign for slope in slopes], 0.25, 1.0)
+    smear *= np.where(monotone, 0.25, 1.0)
     scaled = width / [[axis.width] for axis in equation.axes[:2]]
     smear = np.where(np.isfinite(smear).all(axis=0) & smear.all(axis=0), smear, scaled)
     smear[width <= 1e-13 * boxes.high] = -1.0

@@ -9,6 +9,7 @@ from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._dependent.axes import Anchored, Axis
 from pacalpy._dependent.calculus import Branch, as_fraction, derivative
 from pacalpy._dependent.programs import Program
+from pacalpy._dependent.rewriting import with_fewer_repeats
 from pacalpy._dependent.roots import middle, solve
 from pacalpy._dependent.spans import Span
 from pacalpy._dependent.terms import variable
@@ -46,8 +47,12 @@ class Equation:
         self.axes, self.spent = axes, 0
         top, bottom = as_fraction(branch.formula)
         value = top - variable(len(axes)) * bottom
-        slopes = [derivative(value, k) for k in range(len(axes))]
+        slopes = [with_fewer_repeats(derivative(value, k), 0) for k in range(len(axes))]
         self.value, self.gradient = Program(value), Program(*slopes[:2])
+        # Where D keeps its sign, those of the slopes of g serve as well as those of F.
+        own = [part for k in (0, 1) for part in as_fraction(derivative(branch.formula, k))]
+        parts = [with_fewer_repeats(part, 0) for part in (bottom, *own)]
+        self.own_gradient = Program(*parts) if bottom.mask else None
         self.value_and_fences = Program(value, *branch.fences)
         self.fences = Program(*branch.fences)
         self.fence_slopes = [

@@ -127,13 +127,13 @@ class LevelSets:
         low = np.where(free, np.minimum(first, last), boxes.low)
         high = np.where(free, np.maximum(first, last), boxes.high)
         gradients = []
-        for point in (first, last, 0.5 * (low + high)):
+        for point in (first, last):
             slopes = self.equation.gradient.wides(
                 self.equation.wides(given, boxes.job, boxes.arm, point)
             )
             gradients.append(np.array([slope.high for slope in slopes]))
-        rising = gradients[2] * [self.axes[k].sign[boxes.arm[k]] for k in (0, 1)] > 0
-        pulls = np.log(np.abs(gradients[:2])) + np.log([first, last])
+        rising = np.array([self._rises(k, given, boxes, low, high) for k in (0, 1)])
+        pulls = np.log(np.abs(gradients)) + np.log([first, last])
         leaning = pulls[:, 0] - pulls[:, 1]  # for each end; above 0, y changes by more decades
         suits_x, suits_y = ~(leaning > 1.5).any(axis=0), ~(leaning < -1.5).any(axis=0)
         prefers_y = self.equation.is_linear[0] and not self.equation.is_linear[1]
@@ -150,6 +150,15 @@ class LevelSets:
             box = np.minimum(end, centre), np.maximum(end, centre)
             parts.append(Arcs(both.job, both.arm, *box, along, rising[1 - along, columns[mixed]]))
         return Arcs.joined(parts)
+
+    def _rises(self, k: int, given: Given, boxes: Boxes, low: Floats, high: Floats) -> Mask:
+        """Whether F grows across the middle of each arc, with the distance of variable k."""
+        if self.equation.is_linear[k]:  # then no root is searched for
+            return np.ones(boxes.job.size, bool)
+        near, far = 0.5 * (low + high), 0.5 * (low + high)
+        near[k], far[k] = low[k] * (1 - 1e-9), high[k] * (1 + 1e-9)
+        a, b = (self.equation.residuals(given, boxes.job, boxes.arm, end) for end in (near, far))
+        return b > a
 
     def _inside(self, fence: int, k: int, given: Given, arcs: Arcs) -> Arcs:
         """The parts of arcs along variable k on which this fence is positive."""

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.polynomial import legendre
 
-from pacalpy._base.typing import Floats, Indices
+from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._piecewise.accuracy import EPSILON
 
 # Given the numbers of some pieces and a distance in each: the logarithm of the integrand.
@@ -52,7 +52,7 @@ def log_integrals(
     for remaining in range(_ROUNDS, 0, -1):
         if piece.size == 0:
             break
-        at_anchor = low < 1e-100 * high
+        at_anchor = low < 1e-100 * np.minimum(high, 1e-50)
         in_logs = ~at_anchor & (high > 6 * low)
         value, error = _panels(integrand, piece, low, high, in_logs, at_anchor)
         whose = owner[piece]
@@ -77,8 +77,8 @@ def _panels(
     piece: Indices,
     low: Floats,
     high: Floats,
-    in_logs: Floats,
-    at_anchor: Floats,
+    in_logs: Mask,
+    at_anchor: Mask,
 ) -> tuple[Floats, Floats]:
     """The logarithms of each panel's integral and of its error."""
     nodes, weights, last = _rule()

@@ -40,14 +40,14 @@ _EFFORTS = {
     2: _Effort(230.0, 1e-14, 1e-14, 41.0),
     3: _Effort(35.0, 1e-11, 2e-11, 30.0),
 }
-_SPARE_DEPTH = 45.0  # of the variables, past that of the result
+_SPARE_DEPTH = 62.0  # of the variables: past where the fit of the result aims to stop
 
 
 def branch_density(branch: Branch, space: Space, sample: Sequence[Floats]) -> Density | None:
     """Its mass is the probability of the fences. `sample` holds some points with the joint law."""
     effort = _EFFORTS[len(space.variables)]
     densities = [v._law_at(USUAL_DEPTH).density for v in space.variables]
-    axes = [Axis(density, effort.depth + _SPARE_DEPTH) for density in densities if density]
+    axes = [Axis(density, 1.03 * effort.depth + _SPARE_DEPTH) for density in densities if density]
     axes = _with_breaks(axes, singular_points(branch, axes))
     branch = _fenced(branch, space, axes)
     values, coordinates = vertices(branch, axes)
@@ -107,11 +107,13 @@ def _support(
     values: list[Point], sample: Floats, width: float, sets: LevelSets
 ) -> supports.Support:
     """Those gaps between the break points in which the density is positive."""
+    if not values:  # then nothing ends the density anywhere
+        return (supports.LINE,)
     gaps = list(pairwise([supports.MINUS_INFINITY, *values, supports.INFINITY]))
     taken, trials, owners = [], [], []
     for low, high in gaps:
-        margin = 1e-9 * min(width, (high - low).high) + 1e-12 * min(abs(low.high), abs(high.high))
-        if ((low.high + margin < sample) & (sample < high.high - margin)).any():
+        margin = 1e-9 * width + 1e-14 * np.abs(sample)
+        if ((low.high < sample - margin) & (sample + margin < high.high)).any():
             taken.append((low, high))
             continue
         length = abs(high.high - low.high)
