@@ -180,6 +180,11 @@ class Axis:
     def count(self) -> int:
         return self.sign.size
 
+    def arms_at_breaks(self) -> Indices:
+        """One arm for each break."""
+        arms = {anchor: arm for arm, anchor in enumerate(self.anchors.points())}
+        return np.array([arms[at] for at in self.breaks if at in arms], dtype=np.intp)
+
     def floats(self, arm: Indices, distance: Floats) -> Floats:
         return self.anchors.high[arm] + self.sign[arm] * distance
 

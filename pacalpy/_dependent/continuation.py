@@ -36,6 +36,7 @@ class Continued:
         self._log_density, self._width, self._reach = log_density, width, reach
         self._lines: dict[_Key, _Line] = {}
         self.depth = depth  # down to which the levels are right, as far as they have been asked for
+        self.is_exact_at_zero = True
         self.far = math.inf  # the log distance at which the lines towards infinity start
 
     @property
@@ -89,7 +90,11 @@ class Continued:
             if abs(slope - round(2 * slope) / 2) < 1e-6 and abs(slope) > 0.1:
                 slope = round(2 * slope) / 2
             self._lines[key] = _Line(start, a, slope, bend)
-            if bend > 1e-9 and a > -self.depth and (key[0] == 0 or key[3] > 0):
+            if (
+                bend > 1e-9
+                and a > -self.depth
+                and (key[3] > 0 or (key[0] == 0 and self.is_exact_at_zero))
+            ):
                 if may_deepen and abs(start) < 400:
                     deeper[key] = start + 3 * key[3] * self._reach
                 else:

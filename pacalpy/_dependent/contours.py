@@ -64,7 +64,9 @@ def crossed_boxes(equation: Equation, given: Given) -> Boxes:
         # Where the curve runs into a singular point, the boxes close in on it without end.
         is_dust = is_met[boxes.job] & (boxes.high < 1e-19 * widths).all(axis=0)
         rest = ~simple & ~is_dust & (boxes.high - boxes.low > 1e-13 * boxes.high).any(axis=0)
-        settled, boxes = _judged(equation, given, boxes[rest], monotone[:, rest], steepness[:, rest])
+        settled, boxes = _judged(
+            equation, given, boxes[rest], monotone[:, rest], steepness[:, rest]
+        )
         found.append(settled)
         if boxes.job.size > _MOST_BOXES:
             equation.give_up()

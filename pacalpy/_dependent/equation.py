@@ -9,6 +9,7 @@ from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._dependent.axes import Anchored, Axis
 from pacalpy._dependent.calculus import Branch, as_fraction, derivative
 from pacalpy._dependent.programs import Program
+from pacalpy._dependent.quadrature import NEAREST
 from pacalpy._dependent.rewriting import with_fewer_repeats
 from pacalpy._dependent.roots import middle, solve
 from pacalpy._dependent.spans import Span
@@ -44,7 +45,7 @@ class Equation:
     """
 
     def __init__(self, branch: Branch, axes: Sequence[Axis]) -> None:
-        self.axes, self.spent = axes, 0
+        self.branch, self.axes, self.spent = branch, axes, 0
         top, bottom = as_fraction(branch.formula)
         value = top - variable(len(axes)) * bottom
         slopes = [with_fewer_repeats(derivative(value, k), 0) for k in range(len(axes))]
@@ -123,3 +124,13 @@ class Equation:
         start = np.where(low < 1e-100 * high, 0.5 * high, middle(low, high))
         start = np.clip(solve(roughly, low, high, start, 1e-8, 30), low, high)
         return solve(closely, low, high, start, 1e-11)
+
+    def roots_on_arms(
+        self, k: int, given: Given, job: Indices, arm: Indices, distance: Floats
+    ) -> tuple[Indices, Floats]:
+        """Which of these arms of variable k have a root, and where. F is monotone on each."""
+        low, high = distance.copy(), distance.copy()
+        low[k], high[k] = NEAREST, self.axes[k].length[arm[k]]
+        a, b = (self.residuals(given, job, arm, end) > 0 for end in (low, high))
+        i = np.flatnonzero(a != b)
+        return i, self.root(k, given, job[i], arm[:, i], low[:, i], low[k, i], high[k, i], b[i])

@@ -5,6 +5,7 @@ over the third.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,8 +13,9 @@ from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._dependent.axes import Anchored, Space
 from pacalpy._dependent.contours import EITHER, Boxes, crossed_boxes, crossings
 from pacalpy._dependent.equation import Equation, Given
-from pacalpy._dependent.quadrature import NEAREST, log_integrals, log_sums
+from pacalpy._dependent.quadrature import Yardstick, cut_at, log_integrals, log_sums
 from pacalpy._dependent.roots import middle, solve
+from pacalpy._dependent.sweeps import Sweep
 from pacalpy._dependent.wide import Wide
 from pacalpy._piecewise.positions import Positions
 
@@ -62,25 +64,18 @@ class LevelSets:
             inside &= fence.high > 0
         return inside
 
-    def _roots_on_arms(
-        self, k: int, given: Given, job: Indices, arm: Indices, distance: Floats
-    ) -> tuple[Indices, Floats]:
-        """Which of these arms of variable k have a root, and where. F is monotone on each."""
-        low, high = distance.copy(), distance.copy()
-        low[k], high[k] = NEAREST, self.axes[k].length[arm[k]]
-        a, b = (self.equation.residuals(given, job, arm, end) > 0 for end in (low, high))
-        i = np.flatnonzero(a != b)
-        root = self.equation.root
-        return i, root(k, given, job[i], arm[:, i], low[:, i], low[k, i], high[k, i], b[i])
-
     def _over_points(self, given: Given) -> tuple[Floats, Floats]:
         job, arm = np.indices((given.count, self.axes[0].count)).reshape(2, -1)
-        hit, distance = self._roots_on_arms(0, given, job, arm[None], np.ones((1, job.size)))
+        hit, distance = self.equation.roots_on_arms(
+            0, given, job, arm[None], np.ones((1, job.size))
+        )
         logs, inputs = self._weights(0, given, job[hit], arm[None, hit], distance[None])
         logs[~(self._is_fenced_in(inputs) & (logs < np.inf))] = -np.inf
         return log_sums(job[hit], logs, given.count), np.full(given.count, -np.inf)
 
-    def _over_curves(self, given: Given) -> tuple[Floats, Floats]:
+    def _over_curves(
+        self, given: Given, yardstick: Yardstick = np.asarray
+    ) -> tuple[Floats, Floats]:
         arcs = self._arcs(given)
         for fence in range(len(self.equation.fence_slopes)):
             arcs = Arcs.joined(
@@ -89,7 +84,7 @@ class LevelSets:
         columns = np.arange(arcs.job.size)
         low, high = arcs.low[arcs.along, columns], arcs.high[arcs.along, columns]
         bulk = 4 * np.array([axis.width for axis in self.axes])[arcs.along]
-        piece, low, high = _cut_at(bulk, low, high)
+        piece, low, high = cut_at(bulk, low, high)
 
         def integrand(which: Indices, t: Floats) -> Floats:
             logs, which = np.empty(t.shape), piece[which]
@@ -100,7 +95,9 @@ class LevelSets:
                     logs[mine] = self._weights(1 - k, given, part.job, part.arm, points)[0]
             return logs
 
-        return log_integrals(integrand, arcs.job[piece], low, high, given.count, self.tolerance)
+        return log_integrals(
+            integrand, arcs.job[piece], low, high, given.count, self.tolerance, yardstick
+        )
 
     def _on_arcs(self, k: int, given: Given, arcs: Arcs, t: Floats) -> Floats:
         """The points at which the distance of variable k is t."""
@@ -205,43 +202,11 @@ class LevelSets:
         return Arcs.joined([whole, kept[kept.low[k] < kept.high[k]]])
 
     def _over_surfaces(self, given: Given) -> tuple[Floats, Floats]:
-        """The integral over the third variable is cut where the curve passes a corner."""
-        axis, count = self.axes[2], given.count
-        corners = [_arms_at_breaks(self.equation, k) for k in (0, 1)]
-        job, i, j, arm = np.indices((count, *map(len, corners), axis.count)).reshape(4, -1)
-        arms = np.array([corners[0][i], corners[1][j], arm])
-        hit, cuts = self._roots_on_arms(2, given, job, arms, np.full(arms.shape, NEAREST))
-        every = np.arange(count * axis.count)
-        line = np.concatenate([every, every, (job * axis.count + arm)[hit]])
-        cuts = np.concatenate([np.full(every.size, NEAREST), axis.length[every % axis.count], cuts])
-        order = np.lexsort((cuts, line))
-        line, cuts = line[order], cuts[order]
-        starts = np.flatnonzero((line[1:] == line[:-1]) & (cuts[1:] > cuts[:-1] * (1 + 1e-13)))
-        piece, low, high = _cut_at(
-            np.full(starts.size, 4 * axis.width), *cuts[[starts, starts + 1]]
-        )
-        job, arm = np.divmod(line[starts][piece], axis.count)
+        def over_curves(inner: Given, yardstick: Yardstick) -> Floats:
+            return self._over_curves(inner, yardstick)[0]
 
-        def integrand(which: Indices, t: Floats) -> Floats:
-            outer = axis.site(arm[which], t, axis.wides(arm[which], t))
-            return self._over_curves(Given(given.z[job[which]], outer))[0]
+        return self._sweep.log_density(given, over_curves, 3 * self.tolerance)
 
-        return log_integrals(integrand, job, low, high, count, 10 * self.tolerance)
-
-
-def _arms_at_breaks(equation: Equation, k: int) -> Indices:
-    axis = equation.axes[k]
-    arms = {anchor: arm for arm, anchor in enumerate(axis.anchors.points())}
-    return np.array([arms[at] for at in axis.breaks if at in arms], dtype=np.intp)
-
-
-def _cut_at(bulk: Floats, low: Floats, high: Floats) -> tuple[Indices, Floats, Floats]:
-    """Ranges that go far past the bulk are cut there. Gives the range that each piece is from."""
-    long = np.flatnonzero((2 * low < bulk) & (2 * bulk < high))
-    near = high.copy()
-    near[long] = bulk[long]
-    return (
-        np.append(np.arange(low.size), long),
-        np.append(low, bulk[long]),
-        np.append(near, high[long]),
-    )
+    @cached_property
+    def _sweep(self) -> Sweep:
+        return Sweep(self.equation)

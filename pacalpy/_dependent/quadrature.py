@@ -16,6 +16,8 @@ from pacalpy._piecewise.accuracy import EPSILON
 
 # Given the numbers of some pieces and a distance in each: the logarithm of the integrand.
 Integrand: TypeAlias = Callable[[Indices, Floats], Floats]
+# From the logarithms of the totals so far, those of what the errors are measured against.
+Yardstick: TypeAlias = Callable[[Floats], Floats]
 
 NEAREST = 1e-280  # the distance that stands for an anchor itself
 _NODES = 24
@@ -40,11 +42,17 @@ def log_sums(owner: Indices, logs: Floats, count: int) -> Floats:
 
 
 def log_integrals(
-    integrand: Integrand, owner: Indices, low: Floats, high: Floats, count: int, tolerance: float
+    integrand: Integrand,
+    owner: Indices,
+    low: Floats,
+    high: Floats,
+    count: int,
+    tolerance: float,
+    yardstick: Yardstick = np.asarray,
 ) -> tuple[Floats, Floats]:
     """For each owner, the logarithms of the integral over its pieces and of what stayed in doubt.
 
-    Nan counts as nothing. The tolerance is relative to each owner's total.
+    Nan counts as nothing.
     """
     piece, ratio = np.arange(owner.size), np.full(owner.size, 6.0)
     kept, doubt = np.full(count, -np.inf), np.full(count, -np.inf)
@@ -56,7 +64,7 @@ def log_integrals(
         in_logs = ~at_anchor & (high > 6 * low)
         value, error = _panels(integrand, piece, low, high, in_logs, at_anchor)
         whose = owner[piece]
-        whole = np.logaddexp(kept, log_sums(whose, value, count))
+        whole = yardstick(np.logaddexp(kept, log_sums(whose, value, count)))
         wanting = error > whole[whose] + np.log(tolerance)
         crowded = np.bincount(whose[wanting], minlength=count) > allowed
         divided = wanting & ~crowded[whose] & (high - low > 1e-14 * high) & (remaining > 1)
@@ -106,3 +114,12 @@ def _panels(
     climbing = at_anchor & (logs[:, 0] - logs[:, 1] > np.log(nodes[1] / nodes[0]))
     hidden = np.where(climbing, 60 + 10 * rise, np.maximum(rise - 2, 0))
     return top + np.log(integral), top + np.log(error) + hidden
+
+
+def cut_at(bulk: Floats, low: Floats, high: Floats) -> tuple[Indices, Floats, Floats]:
+    """Ranges that go far past the bulk are cut there. Gives the range that each piece is from."""
+    long = np.flatnonzero((2 * low < bulk) & (2 * bulk < high))
+    near = high.copy()
+    near[long] = bulk[long]
+    piece = np.append(np.arange(low.size), long)
+    return piece, np.append(low, bulk[long]), np.append(near, high[long])

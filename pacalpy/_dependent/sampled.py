@@ -105,7 +105,7 @@ def _law_from(sample: Floats, count: int, error: Error) -> Law | None:
     if not is_atom.all():
         rest = np.repeat(points[~is_atom], counts[~is_atom])
         density, misfit = _smoothed(rest)
-        density = density.transformed(log_weight=math.log(rest.size / count))
+        density = density.transformed(log_weight=math.log(rest.size / count) - density.log_mass)
         error = error._replace(absolute=error.absolute + misfit * rest.size / count)
     atoms = gathered(points[is_atom], counts[is_atom] / count)
     law = law_of(atoms, density, USUAL_DEPTH, sample.size / count, error)
@@ -149,5 +149,6 @@ def _smoothed(sample: Floats) -> tuple[Density, float]:
         return np.asarray(at.log_size + np.log(stretch) - 0.5 * score**2)
 
     features = [bump(centre, width / 2), *[Feature(Point(z), 2.0) for z in sample[knots]]]
-    line = ((Point(-math.inf), Point(math.inf)),)
-    return fit_levels(levels, line, features, USUAL_DEPTH, noise=1e-10), gaps.max() + 12 / size
+    # It ends where the sample does, so that a later root or logarithm finds nothing outside.
+    support = ((Point(sample[0]), Point(sample[-1])),)
+    return fit_levels(levels, support, features, USUAL_DEPTH, noise=1e-10), gaps.max() + 12 / size

@@ -16,7 +16,7 @@ from pacalpy._dependent.equation import Equation
 from pacalpy._dependent.level_sets import LevelSets
 from pacalpy._dependent.programs import Program
 from pacalpy._dependent.spans import Span
-from pacalpy._dependent.terms import variable
+from pacalpy._dependent.terms import variable, walk
 from pacalpy._dependent.vertices import singular_points, vertices
 from pacalpy._dependent.wide import Wide
 from pacalpy._ext.points import Point
@@ -38,7 +38,7 @@ class _Effort(NamedTuple):
 _EFFORTS = {
     1: _Effort(600.0, 0.0, 4e-15, 41.0),
     2: _Effort(230.0, 1e-14, 1e-14, 41.0),
-    3: _Effort(35.0, 1e-11, 2e-11, 30.0),
+    3: _Effort(35.0, 1e-11, 2e-11, 21.0),
 }
 _SPARE_DEPTH = 62.0  # of the variables: past where the fit of the result aims to stop
 
@@ -72,6 +72,7 @@ def branch_density(branch: Branch, space: Space, sample: Sequence[Floats]) -> De
 
     spare = min(axis.density.depth for axis in axes) - 20
     levels = Continued(log_density, width, effort.reach, min(effort.depth, max(spare, 30.0)))
+    levels.is_exact_at_zero = not _cancels(branch, axes)
     levels.far = math.log(max([width, abs(centre), *[abs(v.high) for v in values]])) + effort.reach
     features = [bump(centre, width), *map(Feature, values), *_bumps(branch, axes, width)]
     density = fit_levels(levels.levels, support, features, levels.depth, noise=effort.noise)
@@ -83,12 +84,23 @@ def branch_density(branch: Branch, space: Space, sample: Sequence[Floats]) -> De
 def _fenced(branch: Branch, space: Space, axes: list[Axis]) -> Branch:
     """With fences round the formula's domain, and round that of the joint laws."""
     limits = domain_limits(branch.formula, *branch.fences)
-    bounds = Program(*limits).spans([Span(*np.array([e.high for e in a.reach])) for a in axes])
+    bounds = Program(*limits).spans(_whole(axes))
     fences = [limit for limit, span in zip(limits, bounds, strict=True) if not span.low >= 0]
     for joint, _, places in space.couplings:
         if joint._is_ordered:
             fences.append(variable(places[1]) - variable(places[0]))
     return Branch(branch.formula, tuple(dict.fromkeys([*branch.fences, *fences])))
+
+
+def _cancels(branch: Branch, axes: list[Axis]) -> bool:
+    """Whether the formula is near 0 where variables cancel, and so is no better known there."""
+    sums = [t for t in walk(branch.formula) if t.kind == "sum" and t.mask.bit_count() > 1]
+    bounds = Program(*sums).spans(_whole(axes))
+    return any(not span.keeps_sign for span in bounds)
+
+
+def _whole(axes: list[Axis]) -> list[Span]:
+    return [Span(*np.array([end.high for end in axis.reach])) for axis in axes]
 
 
 def _with_breaks(axes: list[Axis], points: list[list[Point]]) -> list[Axis]:

@@ -1,12 +1,12 @@
 """The points at which the level sets of a formula change shape, so that its density breaks.
 
-They are the critical points of the formula on each face of its domain. A face fixes some variables
-at their breaks and puts some fences at zero. Newton's method is started from all over each face.
+They are the critical points of the formula on each face of its domain. Newton's method is started
+from all over each face.
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import combinations, product
+from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from pacalpy._base.typing import Floats, Mask
 from pacalpy._dependent.axes import Axis
 from pacalpy._dependent.calculus import Branch, derivative, domain_limits
 from pacalpy._dependent.equation import TooIntricate
+from pacalpy._dependent.faces import converge, faces, newton_step
 from pacalpy._dependent.programs import Program
-from pacalpy._dependent.terms import ZERO, Term, indices, total, walk
+from pacalpy._dependent.terms import Term, indices, walk
 from pacalpy._dependent.wide import Wide, where
 from pacalpy._ext.points import Point
 
@@ -41,7 +42,7 @@ def vertices(branch: Branch, axes: Sequence[Axis]) -> tuple[list[Point], list[li
     """The formula's values at them, and for each variable the coordinates of the isolated ones."""
     values: list[Point] = []
     coordinates: list[list[Point]] = [[] for _ in axes]
-    for free, equations in _faces(branch, len(axes)):
+    for free, equations, _ in faces(branch, len(axes)):
         pins = [[] if k in free else _pins(axis) for k, axis in enumerate(axes)]
         points, isolated = _solutions(equations, free, pins, axes)
         inside = np.ones(isolated.size, bool)
@@ -78,29 +79,6 @@ def _size(term: Term, points: list[Wide]) -> Floats:
     return np.asarray(np.nansum(np.abs(np.multiply(slopes.floats(at), at)), axis=0))
 
 
-def _faces(branch: Branch, count: int) -> Iterator[tuple[list[int], list[Term]]]:
-    """The free variables of each kind of face, and Lagrange's equations for it."""
-    for size in range(count + 1):
-        for free in combinations(range(count), size):
-            fences = [h for h in branch.fences if any(h.mask >> k & 1 for k in free)]
-            for active in (a for n in range(size + 1) for a in combinations(fences, n)):
-                rows = [branch.formula, *active]
-                minors = [_minor(rows, columns) for columns in combinations(free, len(rows))]
-                equations = [*active, *[minor for minor in minors if minor is not ZERO]]
-                if all(equation.mask for equation in equations) and (equations or not free):
-                    yield list(free), equations
-
-
-def _minor(rows: Sequence[Term], columns: Sequence[int]) -> Term:
-    """The Jacobian determinant of these terms by these variables."""
-    if len(rows) == 1:
-        return derivative(rows[0], columns[0])
-    return total(
-        (derivative(rows[0], k) * _minor(rows[1:], [c for c in columns if c != k]), (-1.0) ** i)
-        for i, k in enumerate(columns)
-    )
-
-
 def _solutions(
     equations: list[Term], free: list[int], pins: list[list[Point]], axes: Sequence[Axis]
 ) -> tuple[list[Wide], Mask]:
@@ -122,16 +100,20 @@ def _solutions(
 
     program, widths = Program(*equations, *slopes), np.array([axes[k].width for k in free])
     x = np.array([point.high for point in points])
-    found = _converge(program, x, free, axes)
+    found = converge(program, x, free, axes)
     rounded = x[:, found].copy()
     rounded[free] = np.round(rounded[free] / widths[:, None], 7) + 0.0
     first = found[np.unique(rounded, axis=1, return_index=True)[1]]
     points = [Wide(x[k, first], point.low[first]) for k, point in enumerate(points)]
     isolated = np.zeros(first.size, bool)
     for _ in range(3 * bool(first.size)):
-        step, _, isolated = _step([v.high for v in program.wides(points)], widths)
+        values = np.array([value.high for value in program.wides(points)])
+        rough = program.floats([point.high for point in points])
+        is_noise = np.abs(rough - values) > 0.5 * np.abs(values)  # as along a line of solutions
+        values[len(equations) :][is_noise[len(equations) :]] = 0.0
+        step, _, isolated = newton_step(list(values), widths)
         for k, change in zip(free, step, strict=True):
-            points[k] = points[k] - np.nan_to_num(change)
+            points[k] = points[k] - np.nan_to_num(change, posinf=0.0, neginf=0.0)
     inside = np.ones(first.size, bool)
     for k in free:
         for known in (Point(0.0), *axes[k].breaks):
@@ -140,45 +122,6 @@ def _solutions(
             points[k] = where(near, Wide(known.high, known.low), points[k])
         inside &= np.array([axes[k].holds(point) for point in points[k].points()], bool)
     return [point[inside] for point in points], isolated[inside]
-
-
-def _converge(program: Program, x: Floats, free: list[int], axes: Sequence[Axis]) -> Floats:
-    """Moves the points, and says which of them have come to a solution."""
-    widths = np.array([axes[k].width for k in free])
-    low, high = np.array([[end.high for end in axes[k].reach] for k in free]).T[:, :, None]
-    going, found = np.arange(x.shape[1]), np.zeros(x.shape[1], bool)
-    strikes = np.zeros(x.shape[1], int)
-    for _ in range(100):
-        if going.size == 0:
-            break
-        step, miss, _ = _step(program.floats(list(x[:, going])), widths)
-        here = np.ix_(free, going)
-        moved = x[here] - step
-        x[here] = np.clip(moved, low, high)
-        strikes[going] += (x[here] != moved).any(axis=0)
-        still = (np.abs(step) <= 1e-13 * widths[:, None] + 1e-15 * np.abs(moved)).all(axis=0)
-        found[going[still & (miss < 1e-7)]] = True
-        going = going[~still & (strikes[going] < 3) & np.isfinite(moved).all(axis=0)]
-    return np.flatnonzero(found)
-
-
-def _step(values: list[Floats], widths: Floats) -> tuple[Floats, Floats, Mask]:
-    """The Gauss-Newton step, the residual in widths, and whether the Jacobian has full rank."""
-    count = len(values) // (1 + widths.size)
-    residual = np.array(values[:count]).T
-    jacobian = np.array(values[count:]).T.reshape(-1, count, widths.size) * widths
-    size = np.abs(jacobian).max(axis=2)
-    residual = np.where(residual == 0, 0.0, residual / size)
-    jacobian = np.nan_to_num(jacobian / size[..., None])
-    if widths.size == 1:
-        norm = np.sum(jacobian**2, axis=(1, 2))
-        step = np.sum(jacobian[..., 0] * residual, axis=1)[None] / np.maximum(norm, 1)
-        return step * widths[:, None], np.abs(residual).max(axis=1), norm > 0
-    left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
-    solid = singular > 1e-9
-    turned = np.where(solid, np.einsum("pei,pe->pi", left, residual) / singular, 0.0)
-    step = np.einsum("pik,pi->kp", right, turned) * widths[:, None]
-    return step, np.abs(residual).max(axis=1), solid.sum(axis=1) == widths.size
 
 
 def _limits(formula: Term, points: list[Wide]) -> list[Point]:

@@ -1,0 +1,112 @@
+"""The integral over a third variable, of the integrals along the curves in the other two.
+
+It is cut wherever the curve changes shape: where it passes a corner, or touches a side or a fence.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._dependent.calculus import derivative
+from pacalpy._dependent.equation import Equation, Given
+from pacalpy._dependent.faces import converge, faces
+from pacalpy._dependent.programs import Program
+from pacalpy._dependent.quadrature import NEAREST, Yardstick, cut_at, log_integrals
+
+
+class _Cuts(NamedTuple):
+    job: Indices
+    arm: Indices
+    distance: Floats
+    is_tangent: Mask
+
+
+class Sweep:
+    def __init__(self, equation: Equation) -> None:
+        self.equation, self.axis = equation, equation.axes[2]
+        self.systems = []
+        for face in faces(equation.branch, 2):
+            if face.free:
+                rows, free = [*equation.value.roots, *face.equations], [*face.free, 2]
+                slopes = [derivative(row, k) for row in rows for k in free]
+                is_linear = not any(slope.mask >> k & 1 for slope in slopes for k in free)
+                starts = [
+                    axis.spread(8)[:: 8 if is_linear else 2]
+                    if k in free
+                    else [at.high for at in axis.breaks]
+                    for k, axis in enumerate(equation.axes)
+                ]
+                self.systems.append((Program(*rows, *slopes), free, starts, face.is_tangent))
+
+    def log_density(
+        self, given: Given, over_curves: Callable[[Given, Yardstick], Floats], tolerance: float
+    ) -> tuple[Floats, Floats]:
+        job, arm, origin, side, low, high = self._pieces(given)
+        greatest = np.full(given.count, -np.inf)
+
+        def integrand(which: Indices, t: Floats) -> Floats:
+            # From a point of tangency the distance is a square, which takes the root out.
+            bent, whose = side[which] != 0, job[which]
+            distance = np.maximum(np.where(bent, origin[which] + side[which] * t * t, t), NEAREST)
+            stretch = np.where(bent, np.log(2 * t), 0.0)
+            weight = stretch + np.log(np.minimum(t, (high - low)[which]))
+
+            def yardstick(totals: Floats) -> Floats:
+                """A curve that adds little to its z need not be integrated to its own last digit."""
+                np.maximum.at(greatest, whose, totals + weight)
+                return np.maximum(totals, greatest[whose] - weight - 2)
+
+            outer = self.axis.site(arm[which], distance, self.axis.wides(arm[which], distance))
+            return over_curves(Given(given.z[whose], outer), yardstick) + stretch
+
+        return log_integrals(integrand, job, low, high, given.count, tolerance)
+
+    def _pieces(self, given: Given) -> tuple[Indices, Indices, Floats, Floats, Floats, Floats]:
+        """Job, arm, origin, side and range. The range is of the distance itself if side is 0."""
+        axis = self.axis
+        job, arm = np.indices((given.count, axis.count)).reshape(2, -1)
+        plain = np.zeros(job.size, bool)
+        ends = [_Cuts(job, arm, d, plain) for d in (np.full(job.size, NEAREST), axis.length[arm])]
+        parts = [*ends, self._at_corners(given), *[self._on_face(given, *s) for s in self.systems]]
+        job, arm, at, tangent = (np.concatenate(rows) for rows in zip(*parts, strict=True))
+        order = np.lexsort((at, arm, job))
+        job, arm, at, tangent = job[order], arm[order], at[order], tangent[order]
+        same_arm = (job[1:] == job[:-1]) & (arm[1:] == arm[:-1])
+        distinct = np.flatnonzero(np.append(True, ~same_arm | (at[1:] > at[:-1] * (1 + 1e-11))))
+        tangent = np.logical_or.reduceat(tangent, distinct)
+        job, arm, at = job[distinct], arm[distinct], at[distinct]
+
+        first = np.flatnonzero((job[1:] == job[:-1]) & (arm[1:] == arm[:-1]))
+        low, high = at[first], at[first + 1]
+        after = np.where(tangent[first], np.minimum(0.45 * (high - low), low), 0.0)
+        before = np.where(tangent[first + 1], 0.45 * (high - low), 0.0)
+        piece, *span = cut_at(np.full(first.size, 4 * axis.width), low + after, high - before)
+        rows = [(first[piece], 0 * span[0], *span)]
+        for cut, length, side in ((first, after, 1.0), (first + 1, before, -1.0)):
+            root = np.sqrt(length[length > 0])
+            rows.append((cut[length > 0], 0 * root + side, 0 * root + NEAREST, root))
+        cut, sides, low, high = (np.concatenate(column) for column in zip(*rows, strict=True))
+        return job[cut], arm[cut], at[cut], sides, low, high
+
+    def _at_corners(self, given: Given) -> _Cuts:
+        corners = [axis.arms_at_breaks() for axis in self.equation.axes[:2]]
+        job, i, j, arm = np.indices((given.count, *map(len, corners), self.axis.count)).reshape(
+            4, -1
+        )
+        arms = np.array([corners[0][i], corners[1][j], arm])
+        hit, cuts = self.equation.roots_on_arms(2, given, job, arms, np.full(arms.shape, NEAREST))
+        return _Cuts(job[hit], arm[hit], cuts, np.zeros(hit.size, bool))
+
+    def _on_face(
+        self, given: Given, program: Program, free: list[int], starts: list[Floats], tangent: bool
+    ) -> _Cuts:
+        grid = np.indices([*map(len, starts), given.count]).reshape(4, -1)
+        x = np.array(
+            [np.take(row, i) for row, i in zip([*starts, given.z.high], grid, strict=True)]
+        )
+        found = converge(program, x, free, self.equation.axes, 30)
+        distance = (x[2, found, None] - self.axis.anchors.high) * self.axis.sign
+        point, arm = np.nonzero((distance > 0) & (distance < self.axis.length * (1 - 1e-10)))
+        return _Cuts(grid[3, found[point]], arm, distance[point, arm], np.full(arm.size, tangent))
