@@ -141,6 +141,7 @@ _LAZY: dict[str, str] = {
     "cupid": "pacalpy.cupid",
     "estimation": "pacalpy.estimation",
     "measures": "pacalpy.measures",
+    "depvars": "pacalpy._legacy.paths",
     "distr": "pacalpy._legacy.paths",
     "segments": "pacalpy._legacy.paths",
     "standard_distr": "pacalpy._legacy.paths",

@@ -190,7 +190,8 @@ class GumbelCopula(_Archimedean):
         return np.asarray(x - y * np.expm1(excess) + more * (low - high - 2 * excess) + last)
 
     def _ccdf(self, ranks: Sequence[Rank]) -> Floats:
-        return np.exp(np.minimum(ranks[0][0], ranks[1][0]) * np.exp(self._parts(ranks)[2]))
+        least: Floats = np.minimum(ranks[0][0], ranks[1][0])
+        return np.exp(least * np.exp(self._parts(ranks)[2]))
 
     def _coupled(self, uniform: Floats) -> Floats:
         # P(V <= v | u) = p is x expm1(s) + (theta - 1) s = -log p, for -log C(u, v) = x exp(s).

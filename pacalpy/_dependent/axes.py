@@ -53,6 +53,10 @@ class Anchored(Site):
     def log_tails(self, variable: Distr) -> tuple[Floats, Floats]:
         return log_tails_at(variable._law_at(USUAL_DEPTH), self.at)
 
+    def __getitem__(self, which: Indices) -> "Anchored":
+        high, low, sign, size, log_size = (row[which] for row in self.at.arrays()[:5])
+        return Anchored(Positions(high, low, sign, size, log_size, self.at.snap), self.value[which])
+
     def moved(self, which: Indices, steps: Floats) -> Site:
         at = self.at
         offset = at.sign[which] * at.size[which] + steps
@@ -174,11 +178,19 @@ class Axis:
         arms = [arm for arm in arms if abs(arm[1]) > NEAREST]
         self.anchors = Wide.of([anchor for anchor, _ in arms])
         extents = np.array([extent for _, extent in arms])
-        self.sign, self.length = np.sign(extents), np.abs(extents)
+        self.sign: Floats = np.sign(extents)
+        self.length: Floats = np.abs(extents)
 
     @property
     def count(self) -> int:
         return self.sign.size
+
+    def unseen(self) -> float:
+        """Roughly the log of the mass that is too near an anchor, or too far, to be integrated."""
+        arm, nearest = np.arange(self.count), np.full(self.count, NEAREST)
+        near = self.density.levels(self.site(arm, nearest, self.anchors).at).max()
+        far = [self.density.log_tail(Point(x), x > 0) for x in (-_FARTHEST, _FARTHEST)]
+        return max(float(near), *far)
 
     def arms_at_breaks(self) -> Indices:
         """One arm for each break."""
@@ -186,7 +198,7 @@ class Axis:
         return np.array([arms[at] for at in self.breaks if at in arms], dtype=np.intp)
 
     def floats(self, arm: Indices, distance: Floats) -> Floats:
-        return self.anchors.high[arm] + self.sign[arm] * distance
+        return np.asarray(self.anchors.high[arm] + self.sign[arm] * distance)
 
     def wides(self, arm: Indices, distance: Floats) -> Wide:
         return self.anchors[arm] + self.sign[arm] * distance

@@ -81,13 +81,13 @@ class Budget:
         def shown(x: float) -> str:
             return f"{round(x, places) + 0.0:.12g}"
 
-        results = [("", "mean", "std", f"{100 * self.coverage:g}% interval")]
+        results = [("result", "mean", "std", f"{100 * self.coverage:g}% interval")]
         for name, (mean, std, (low, high)) in (
             ("first order", self.first_order),
             ("exact", self.exact),
         ):
             results.append((name, shown(mean), f"{std:.4g}", f"[{shown(low)}, {shown(high)}]"))
-        return "\n".join([*_table([head, *rows]), "", *_table(results), *self._verdict()])
+        return "\n".join([*_table([head, *rows]), *_table(results), *self._verdict()])
 
     def _verdict(self) -> list[str]:
         first, exact = self.first_order.std, self.exact.std
@@ -159,7 +159,7 @@ def budget(expr: Distr, given: Given = (), *, coverage: float = 0.95) -> Budget:
     means, stds = np.array([[law.mean(), law.std()] for law in laws]).reshape(-1, 2).T
     smooth = elementary(term)
     program = Program(smooth, *[derivative(smooth, k) for k in range(len(used))])
-    value, *slopes = np.concatenate(program.floats([*means[:, None], np.zeros(1)])).tolist()
+    value, *slopes = [float(x[0]) for x, _ in program.rounded([*means[:, None], np.zeros(1)])]
 
     with np.errstate(all="ignore"):
         effects = np.multiply(slopes, stds)

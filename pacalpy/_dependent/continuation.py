@@ -87,8 +87,9 @@ class Continued:
             if not (math.isfinite(bend) and slope * key[3] < 0):
                 self._lines[key] = _Line(start, -math.inf, 0.0, 0.0)
                 continue
-            if abs(slope - round(2 * slope) / 2) < 1e-6 and abs(slope) > 0.1:
-                slope = round(2 * slope) / 2
+            simple = round(12 * slope) / 12  # as at a critical point of order 2, 3 or 4
+            if simple and abs(slope - simple) < min(10 * bend + 1e-11, 1e-4):
+                slope, bend = simple, 0.0
             self._lines[key] = _Line(start, a, slope, bend)
             if (
                 bend > 1e-9

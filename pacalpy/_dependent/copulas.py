@@ -1,6 +1,6 @@
 """Copulas: joint laws that are given by their marginals and a density on the unit cube."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -47,7 +47,8 @@ class Copula(NDDistr):
             self._operand(f"marginals[{i}]", member)
 
     def _rebuilt(self, values: Sequence[Any]) -> Node:
-        return type(self)(*values[: -self.d], values[-self.d :])
+        kind: Callable[..., Node] = type(self)
+        return kind(*values[: -self.d], values[-self.d :])
 
     def _format(self, arguments: Sequence[Text]) -> Text:
         marginals = Text(f"[{', '.join(argument.text for argument in arguments[-self.d :])}]")
@@ -60,7 +61,7 @@ class Copula(NDDistr):
         return np.zeros(ranks[0][0].shape)
 
     def _ccdf(self, ranks: Sequence[Rank]) -> Floats:
-        return np.exp(np.sum([below for below, _ in ranks], axis=0))
+        return np.asarray(np.exp(np.sum([below for below, _ in ranks], axis=0)))
 
     def _coupled(self, uniform: Floats) -> Floats:
         """Points of the copula, from rows of independent uniform numbers."""
@@ -82,7 +83,7 @@ class Copula(NDDistr):
     def _bounded_ccdf(self, ranks: Sequence[Rank]) -> Floats:
         """On the sides of the cube, where formulas fail, it is the least of its arguments."""
         below = np.array([rank[0] for rank in ranks])
-        values = np.exp(below.min(axis=0))
+        values: Floats = np.exp(below.min(axis=0))
         inner = (values > 0) & (np.sum(below < 0, axis=0) > 1)
         values[inner] = np.minimum(
             values[inner], self._ccdf([(a[inner], b[inner]) for a, b in ranks])

@@ -30,7 +30,7 @@ def _positive_definite(owner: str, name: str, given: Any, size: int | None = Non
     size = size or (len(matrix) if matrix.ndim else 2)
     if matrix.shape != (size, size) or not np.isfinite(matrix).all():
         raise ValueError(
-            f"{owner}: {name} must be a {size} by {size} matrix of finite numbers, got {given!r:.80}."
+            f"{owner}: {name} must be a finite {size} by {size} matrix, got {given!r:.80}."
         )
     scale = np.sqrt(np.abs(np.diag(matrix)))
     if (np.abs(matrix - matrix.T) > 1e-12 * np.outer(scale, scale)).any():
@@ -209,7 +209,7 @@ class StudentCopula(_Elliptical):
         for k, row in enumerate(uniform):  # given those before it, each is Student's again
             white[k] = special.stdtrit(self.df + k, row) * radius / math.sqrt(self.df + k)
             radius = np.hypot(radius, white[k])
-        return special.stdtr(self.df, np.linalg.cholesky(self._matrix) @ white)
+        return np.asarray(special.stdtr(self.df, np.linalg.cholesky(self._matrix) @ white))
 
     def _rho_s(self, i: int, j: int) -> float:
         return Copula._rho_s(StudentCopula(float(self._matrix[i, j]), self.df), 0, 1)

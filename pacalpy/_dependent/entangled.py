@@ -107,13 +107,15 @@ def _enumerated(program: Program, laws: list[Law]) -> Law | None:
     shape = [len(each) for each in atoms]
     grid = np.indices(shape).reshape(len(shape), math.prod(shape))
     points = [each.points[i] for each, i in zip(atoms, grid, strict=True)] or [np.zeros(1)]
-    masses = np.prod([each.masses[i] for each, i in zip(atoms, grid, strict=True)] or [[1.0]], 0)
+    masses = np.prod(
+        [each.masses[i] for each, i in zip(atoms, grid, strict=True)] or [np.ones(1)], 0
+    )
     (values, slack), (condition, _) = program.rounded(points)
     require_defined(np.where(np.isinf(values), np.nan, values), condition, masses)
     kept = (condition != 0) & np.isfinite(values)
     found = gathered(values[kept], masses[kept], slack[kept])
     depth = min([law.depth for law in laws], default=USUAL_DEPTH)
-    return found and law_of(found, None, depth, found.mass, ROUNDING)
+    return law_of(found, None, depth, found.mass, ROUNDING) if found else None
 
 
 def _by_atoms(
@@ -131,7 +133,8 @@ def _by_atoms(
     for weight, value in cases:
         (still,) = substituted([condition], {variable(index): value})
         if still is not ZERO:
-            parts.append((weight, solver(*substituted([formula], {variable(index): value}), still)))
+            (fixed,) = substituted([formula], {variable(index): value})
+            parts.append((weight, solver(fixed, still)))
     mixed = _mixed(parts)
     if mixed is None:
         return None
@@ -175,7 +178,7 @@ def _branch_law(branch: Branch, leaves: Leaves, solver: Solver) -> Law | None:
     if value is None:
         return law_of(None, density, density.depth, density.mass)
     atom = atom_at(value, density.mass)
-    return atom and law_of(atom, None, density.depth, density.mass, density.error)
+    return law_of(atom, None, density.depth, density.mass, density.error) if atom else None
 
 
 def _constant_value(formula: Term, sample: list[Floats]) -> float | None:

@@ -1,7 +1,8 @@
 """The equation g = z for one smooth branch of a formula, and its roots in any one variable."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, NoReturn
+from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
@@ -16,14 +17,16 @@ from pacalpy._dependent.spans import Span
 from pacalpy._dependent.terms import variable
 from pacalpy._dependent.wide import Wide
 
-MOST_POINTS = 4e7  # at which one branch may be evaluated
+# A branch may be evaluated at so many points, and so many more for each z, up to a limit.
+_FIRST_POINTS, _POINTS_PER_TARGET, _MOST_POINTS = 2e6, 5e4, 4e7
 
 
 class TooIntricate(Exception):
     """Quadrature would take too long on this formula."""
 
 
-class Given(NamedTuple):
+@dataclass(frozen=True)
+class Given:
     """For each job, the value z, and the place of the third variable if there is one."""
 
     z: Wide
@@ -46,6 +49,7 @@ class Equation:
 
     def __init__(self, branch: Branch, axes: Sequence[Axis]) -> None:
         self.branch, self.axes, self.spent = branch, axes, 0
+        self.allowed = _FIRST_POINTS
         top, bottom = as_fraction(branch.formula)
         value = top - variable(len(axes)) * bottom
         slopes = [with_fewer_repeats(derivative(value, k), 0) for k in range(len(axes))]
@@ -63,9 +67,12 @@ class Equation:
         self.jacobian = [Program(value, slope, top, bottom) for slope in slopes]
         self.is_linear = [not slope.mask >> k & 1 for k, slope in enumerate(slopes)]
 
+    def allow(self, targets: int) -> None:
+        self.allowed = min(self.allowed + _POINTS_PER_TARGET * targets, _MOST_POINTS)
+
     def spend(self, points: int) -> None:
         self.spent += points
-        if self.spent > MOST_POINTS:
+        if self.spent > self.allowed:
             self.give_up()
 
     def give_up(self) -> NoReturn:

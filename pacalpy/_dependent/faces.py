@@ -57,17 +57,20 @@ def converge(
     widths = np.array([axes[k].width for k in free])
     low, high = np.array([[end.high for end in axes[k].reach] for k in free]).T[:, :, None]
     going, found = np.arange(x.shape[1]), np.zeros(x.shape[1], bool)
-    strikes = np.zeros(x.shape[1], int)
+    strikes, last = np.zeros(x.shape[1], int), np.full(x.shape[1], np.inf)
     for _ in range(rounds):
         if going.size == 0:
             break
         step, miss, _ = newton_step(program.floats(list(x[:, going])), widths)
-        here = np.ix_(free, going)
+        here = np.ix_(np.array(free), going)
         moved = x[here] - step
         x[here] = np.clip(moved, low, high)
         strikes[going] += (x[here] != moved).any(axis=0)
         still = (np.abs(step) <= 1e-13 * widths[:, None] + 1e-15 * np.abs(moved)).all(axis=0)
-        found[going[still & (miss < 1e-7)]] = True
+        stride = np.abs(step / widths[:, None]).max(axis=0)
+        still |= (last[going] <= stride) & (stride < 1e-5)  # rounding halts it at a multiple root
+        last[going] = stride
+        found[going[still & (miss < 1e-4)]] = True
         going = going[~still & (strikes[going] < 3) & np.isfinite(moved).all(axis=0)]
     return np.flatnonzero(found)
 

@@ -10,14 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._dependent.axes import Anchored, Space
+from pacalpy._dependent.axes import Space
 from pacalpy._dependent.contours import EITHER, Boxes, crossed_boxes, crossings
 from pacalpy._dependent.equation import Equation, Given
 from pacalpy._dependent.quadrature import Yardstick, cut_at, log_integrals, log_sums
 from pacalpy._dependent.roots import middle, solve
 from pacalpy._dependent.sweeps import Sweep
 from pacalpy._dependent.wide import Wide
-from pacalpy._piecewise.positions import Positions
 
 _BOXES_AT_ONCE = 60_000
 _SCAN = np.linspace(0, 1, 9)
@@ -38,6 +37,7 @@ class LevelSets:
     def log_density(self, z: Wide) -> tuple[Floats, Floats]:
         """The logarithms of the density, and of the part of it that stayed in doubt."""
         method = (self._over_points, self._over_curves, self._over_surfaces)[len(self.axes) - 1]
+        self.equation.allow(z.high.size)
         size = max(1, _BOXES_AT_ONCE // int(np.prod([axis.count for axis in self.axes])))
         parts = [method(Given(z[i : i + size])) for i in range(0, z.high.size, size)]
         logs, doubts = np.concatenate(parts, axis=1)
@@ -54,8 +54,7 @@ class LevelSets:
         divisor = np.where(np.abs(z) > 10 * self.scale, top.high / z, bottom.high)
         sites = [self.axes[i].site(arm[i], distance[i], inputs[i]) for i in range(len(arm))]
         if given.outer is not None:
-            at = Positions(*[row[job] for row in given.outer.at.arrays()[:5]], given.outer.at.snap)
-            sites.append(Anchored(at, inputs[2]))
+            sites.append(given.outer[job])
         return self.space.log_density(sites) + np.log(np.abs(divisor / slope.high)), inputs
 
     def _is_fenced_in(self, inputs: list[Wide]) -> Mask:
@@ -195,9 +194,10 @@ class LevelSets:
         cuts = solve(oriented, a, b, middle(a, b))
         # Entries and exits alternate along each arc, so in order they pair off.
         opens, closes = np.flatnonzero(inside[:, 0]), np.flatnonzero(inside[:, -1])
-        row, cuts = np.concatenate([opens, row, closes]), [t[opens, 0], cuts, t[closes, -1]]
+        row = np.concatenate([opens, row, closes])
+        cuts = np.concatenate([t[opens, 0], cuts, t[closes, -1]])
         order = np.argsort(row, kind="stable")
-        kept, ends = arcs[row[order][0::2]], np.concatenate(cuts)[order]
+        kept, ends = arcs[row[order][0::2]], cuts[order]
         kept.low[k], kept.high[k] = ends[0::2], ends[1::2]
         return Arcs.joined([whole, kept[kept.low[k] < kept.high[k]]])
 

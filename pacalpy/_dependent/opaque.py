@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cache, reduce
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -33,7 +33,7 @@ def log_density(joint: "NDDistr", x: Sequence[Floats]) -> Floats:
     if (values < -1e-12).any():
         point = tuple(float(row[np.nanargmin(values)]) for row in x)
         raise ValueError(
-            f"{joint._title()}: a density cannot be negative, but pdf{point} is {np.nanmin(values)}."
+            f"{joint._title()}: a density cannot be negative, but pdf{point} is {values.min()}."
         )
     return np.log(np.maximum(values, 0))
 
@@ -108,15 +108,13 @@ def mode(joint: "NDDistr") -> Floats:
         x[:, np.argmax(joint.pdf(*x))],
         np.ptp(np.quantile(x, [0.25, 0.75], axis=1), axis=0),
     )
+    simplex = np.vstack([np.zeros(joint.d), 0.1 * np.eye(joint.d)])
+    options: Any = {"xatol": 1e-9, "fatol": 1e-14, "initial_simplex": simplex}
     best = optimize.minimize(
         lambda step: -math.log(min(max(joint.pdf(*(start + scale * step)), 1e-300), 1e300)),
         np.zeros(joint.d),
         method="Nelder-Mead",
-        options={
-            "xatol": 1e-9,
-            "fatol": 1e-14,
-            "initial_simplex": np.vstack([np.zeros(joint.d), 0.1 * np.eye(joint.d)]),
-        },
+        options=options,
     )
     return np.asarray(start + scale * best.x)
 

@@ -119,5 +119,5 @@ def _log_choose(n: int, k: int) -> float:
     return (
         math.log(math.comb(n, k))
         if n < 10_000
-        else -math.log(n + 1) - special.betaln(k + 1, n - k + 1)
+        else -math.log(n + 1) - float(special.betaln(k + 1, n - k + 1))
     )

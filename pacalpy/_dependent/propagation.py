@@ -1,9 +1,9 @@
 """`propagate`, `prob` and ``X | event``, in all of which one object is one variable."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.mixtures import mix
 from pacalpy._base.checks import is_number
 from pacalpy._base.errors import DomainError
+from pacalpy._base.typing import Floats
 from pacalpy._dependent.joint import NDDistr
 from pacalpy._dependent.programs import Program
 from pacalpy._dependent.reduction import Reducer
@@ -149,7 +150,9 @@ class Propagated(Distr):
     def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
         return (yield from self._draw_roots(n, rng))[0]
 
-    def _draw_roots(self, n: int, rng: np.random.Generator) -> Any:
+    def _draw_roots(
+        self, n: int, rng: np.random.Generator
+    ) -> Generator[tuple[Node, int], Floats, list[Floats]]:
         reducer, terms = self._translation
         values = {-1: np.empty(n)}
         for joint, members in zip(self._joints, reducer.leaves.joints, strict=True):
@@ -235,7 +238,7 @@ class _Windowed(Truncated):
         return Text(f"{arguments[0].text} from {self._window.low} to {self._window.high}")
 
 
-def _window(subject: Distr, event: Event) -> Window | None:
+def _window(subject: Distr, event: Node) -> Window | None:
     """The bounds, if the event only compares the subject with numbers. It may then be remote."""
     low, high = (-math.inf, True), (math.inf, False)  # with whether a tie is out, and is in
     for node in post_order(event, lambda e: e._operands if e._title() == "&" else ()):
@@ -269,7 +272,7 @@ class TwoVarsModel:
                 "For independent variables pass PiCopula(marginals=[X, Y])."
             )
         self.nddistr, self.d = nddistr, as_variable("TwoVarsModel", d)
-        below = {id(node) for node in post_order(self.d, lambda node: node._operands)}
+        below = {id(node) for node in post_order(cast(Node, self.d), lambda node: node._operands)}
         members = [*nddistr.Vars, *nddistr.marginals]
         if self.d._is_random and not any(id(member) in below for member in members):
             raise ValueError(

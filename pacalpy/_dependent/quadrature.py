@@ -1,7 +1,8 @@
 """Many integrals of positive functions at once, in logarithms, over distances from anchors.
 
 A panel that spans a wide ratio is integrated in the logarithm of the distance. One that reaches
-the anchor is tried as it is, and else gives up an ever larger ratio of itself to such a panel.
+the anchor is tried as it is. If that fails, it gives up an ever larger ratio of itself to such a
+panel, and the rest is integrated in a root of the distance, which smooths a pole or a logarithm.
 """
 
 from collections.abc import Callable
@@ -21,6 +22,8 @@ Yardstick: TypeAlias = Callable[[Floats], Floats]
 
 NEAREST = 1e-280  # the distance that stands for an anchor itself
 _NODES = 24
+_WIDE = 6.0  # a ratio of distances
+_ROOT = 6
 _ROUNDS = 48
 _MOST_PANELS = 150  # that one integral may divide in a round, besides its first pieces
 _CHUNK = 400 * _NODES  # small enough for the temporaries to stay in the cache
@@ -54,15 +57,15 @@ def log_integrals(
 
     Nan counts as nothing.
     """
-    piece, ratio = np.arange(owner.size), np.full(owner.size, 6.0)
+    piece, ratio = np.arange(owner.size), np.full(owner.size, _WIDE)
     kept, doubt = np.full(count, -np.inf), np.full(count, -np.inf)
     allowed = _MOST_PANELS + np.bincount(owner, minlength=count)
     for remaining in range(_ROUNDS, 0, -1):
         if piece.size == 0:
             break
         at_anchor = low < 1e-100 * np.minimum(high, 1e-50)
-        in_logs = ~at_anchor & (high > 6 * low)
-        value, error = _panels(integrand, piece, low, high, in_logs, at_anchor)
+        in_logs = ~at_anchor & (high > _WIDE * low)
+        value, error = _panels(integrand, piece, low, high, in_logs, at_anchor, ratio > _WIDE)
         whose = owner[piece]
         whole = yardstick(np.logaddexp(kept, log_sums(whose, value, count)))
         wanting = error > whole[whose] + np.log(tolerance)
@@ -87,17 +90,20 @@ def _panels(
     high: Floats,
     in_logs: Mask,
     at_anchor: Mask,
+    has_failed: Mask,
 ) -> tuple[Floats, Floats]:
     """The logarithms of each panel's integral and of its error."""
     nodes, weights, last = _rule()
     width = np.where(in_logs, np.log(high / low), high - low)
-    steps = width[:, None] * nodes
+    in_roots = (at_anchor & has_failed)[:, None]
+    steps = width[:, None] * np.where(in_roots, nodes**_ROOT, nodes)
     x = np.where(in_logs[:, None], low[:, None] * np.exp(steps), low[:, None] + steps)
     flat, which = x.ravel(), np.repeat(piece, _NODES)
     chunks = [slice(start, start + _CHUNK) for start in range(0, flat.size, _CHUNK)]
     logs = np.concatenate([integrand(which[c], flat[c]) for c in chunks]).reshape(x.shape)
     logs = np.where(logs < np.inf, logs, -np.inf)
-    logs += np.log(np.where(in_logs[:, None], x, 1.0) * width[:, None])
+    stretch = np.where(in_roots, _ROOT * nodes ** (_ROOT - 1), np.where(in_logs[:, None], x, 1.0))
+    logs += np.log(stretch * width[:, None])
 
     rows, best = np.arange(piece.size), logs.argmax(axis=1)
     top = np.maximum(logs[rows, best], -1e300)

@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from pacalpy._algebra.law import Law
 from pacalpy._dependent.entangled import restricted_law, whole_law
+from pacalpy._dependent.normals import with_fewer_normals
 from pacalpy._dependent.rewriting import with_fewer_repeats
 from pacalpy._dependent.steps import FUNCTIONS
 from pacalpy._dependent.terms import ONE, ZERO, Term, indices, product, substituted, total, walk
@@ -86,6 +87,8 @@ class Reducer:
             return (yield self._collapsed([term], closed, (yield closed[0]))[0])
         laws = {i: leaves.variables[i]._law_at(USUAL_DEPTH) for i in indices(term)}
         simpler = with_fewer_repeats(term, sum(1 << i for i in laws if laws[i].atoms is None))
+        if simpler is term:
+            simpler = with_fewer_normals(term, leaves)
         return Entangled(term, self) if simpler is term else (yield simpler)
 
     def _clusters(self, pairs: _Pairs) -> list[_Pairs]:

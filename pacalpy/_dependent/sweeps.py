@@ -35,7 +35,7 @@ class Sweep:
                 starts = [
                     axis.spread(8)[:: 8 if is_linear else 2]
                     if k in free
-                    else [at.high for at in axis.breaks]
+                    else np.array([at.high for at in axis.breaks])
                     for k, axis in enumerate(equation.axes)
                 ]
                 self.systems.append((Program(*rows, *slopes), free, starts, face.is_tangent))
@@ -54,9 +54,9 @@ class Sweep:
             weight = stretch + np.log(np.minimum(t, (high - low)[which]))
 
             def yardstick(totals: Floats) -> Floats:
-                """A curve that adds little to its z need not be integrated to its own last digit."""
+                """A curve that adds little to its z needs fewer digits of its own."""
                 np.maximum.at(greatest, whose, totals + weight)
-                return np.maximum(totals, greatest[whose] - weight - 2)
+                return np.asarray(np.maximum(totals, greatest[whose] - weight - 2))
 
             outer = self.axis.site(arm[which], distance, self.axis.wides(arm[which], distance))
             return over_curves(Given(given.z[whose], outer), yardstick) + stretch

@@ -16,7 +16,7 @@ from pacalpy._dependent.equation import Equation
 from pacalpy._dependent.level_sets import LevelSets
 from pacalpy._dependent.programs import Program
 from pacalpy._dependent.spans import Span
-from pacalpy._dependent.terms import variable, walk
+from pacalpy._dependent.terms import indices, variable, walk
 from pacalpy._dependent.vertices import singular_points, vertices
 from pacalpy._dependent.wide import Wide
 from pacalpy._ext.points import Point
@@ -36,9 +36,9 @@ class _Effort(NamedTuple):
 
 # By the number of variables.
 _EFFORTS = {
-    1: _Effort(600.0, 0.0, 4e-15, 41.0),
+    1: _Effort(550.0, 0.0, 4e-15, 41.0),
     2: _Effort(230.0, 1e-14, 1e-14, 41.0),
-    3: _Effort(35.0, 1e-11, 2e-11, 21.0),
+    3: _Effort(35.0, 4e-11, 6e-11, 21.0),
 }
 _SPARE_DEPTH = 62.0  # of the variables: past where the fit of the result aims to stop
 
@@ -70,8 +70,7 @@ def branch_density(branch: Branch, space: Space, sample: Sequence[Floats]) -> De
         doubts.append(float(np.exp(doubt + np.log(gaps.min(axis=1))).max()))
         return logs
 
-    spare = min(axis.density.depth for axis in axes) - 20
-    levels = Continued(log_density, width, effort.reach, min(effort.depth, max(spare, 30.0)))
+    levels = Continued(log_density, width, effort.reach, min(effort.depth, _depth(branch, axes)))
     levels.is_exact_at_zero = not _cancels(branch, axes)
     levels.far = math.log(max([width, abs(centre), *[abs(v.high) for v in values]])) + effort.reach
     features = [bump(centre, width), *map(Feature, values), *_bumps(branch, axes, width)]
@@ -90,6 +89,15 @@ def _fenced(branch: Branch, space: Space, axes: list[Axis]) -> Branch:
         if joint._is_ordered:
             fences.append(variable(places[1]) - variable(places[0]))
     return Branch(branch.formula, tuple(dict.fromkeys([*branch.fences, *fences])))
+
+
+def _depth(branch: Branch, axes: list[Axis]) -> float:
+    """How deep the variables allow. A logarithm brings in what lies beyond the range of doubles."""
+    depth = min(axis.density.depth for axis in axes) - 20
+    logged = [term for term in walk(branch.formula) if term.kind == "log"]
+    for k in indices(*logged):
+        depth = min(depth, (-axes[k].unseen() - _SPARE_DEPTH) / 1.03)
+    return max(depth, 30.0)
 
 
 def _cancels(branch: Branch, axes: list[Axis]) -> bool:

@@ -105,15 +105,7 @@ def _solutions(
     rounded[free] = np.round(rounded[free] / widths[:, None], 7) + 0.0
     first = found[np.unique(rounded, axis=1, return_index=True)[1]]
     points = [Wide(x[k, first], point.low[first]) for k, point in enumerate(points)]
-    isolated = np.zeros(first.size, bool)
-    for _ in range(3 * bool(first.size)):
-        values = np.array([value.high for value in program.wides(points)])
-        rough = program.floats([point.high for point in points])
-        is_noise = np.abs(rough - values) > 0.5 * np.abs(values)  # as along a line of solutions
-        values[len(equations) :][is_noise[len(equations) :]] = 0.0
-        step, _, isolated = newton_step(list(values), widths)
-        for k, change in zip(free, step, strict=True):
-            points[k] = points[k] - np.nan_to_num(change, posinf=0.0, neginf=0.0)
+    isolated = _polish(program, points, free, widths) if first.size else np.zeros(0, bool)
     inside = np.ones(first.size, bool)
     for k in free:
         for known in (Point(0.0), *axes[k].breaks):
@@ -122,6 +114,24 @@ def _solutions(
             points[k] = where(near, Wide(known.high, known.low), points[k])
         inside &= np.array([axes[k].holds(point) for point in points[k].points()], bool)
     return [point[inside] for point in points], isolated[inside]
+
+
+def _polish(program: Program, points: list[Wide], free: list[int], widths: Floats) -> Mask:
+    """Takes solutions on to twice the digits, and says which are isolated."""
+    values = np.array([value.high for value in program.wides(points)])
+    slopes = slice(len(values) // (1 + len(free)), None)
+    # Along a line of solutions the slopes are nothing but rounding.
+    is_noise = np.abs(program.floats([x.high for x in points]) - values) > 0.5 * np.abs(values)
+    values[slopes][is_noise[slopes]] = 0.0
+    step, _, isolated = newton_step(list(values), widths)
+    for _ in range(40):  # a multiple root gains only a bit or so each time
+        step = np.where(np.abs(step) < 1e-3 * widths[:, None], step, 0.0)
+        for k, change in zip(free, step, strict=True):
+            points[k] = points[k] - change
+        if (np.abs(step) < 1e-15 * widths[:, None]).all():
+            break
+        step = newton_step([value.high for value in program.wides(points)], widths)[0] * isolated
+    return isolated
 
 
 def _limits(formula: Term, points: list[Wide]) -> list[Point]:

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
 
 
@@ -48,14 +49,14 @@ class Wide:
     def __neg__(self) -> "Wide":
         return Wide(-self.high, -self.low)
 
-    def __add__(self, other: Any) -> "Wide":
+    def __add__(self, other: "Wide | Floats | float") -> "Wide":
         if not isinstance(other, Wide):
             total, error = _two_sum(self.high, other)
             return Wide(*_two_sum(total, error + self.low))
         total, error = _two_sum(self.high, other.high)
         return Wide(*_two_sum(total, error + (self.low + other.low)))
 
-    def __sub__(self, other: Any) -> "Wide":
+    def __sub__(self, other: "Wide | Floats | float") -> "Wide":
         return self + -other
 
     def __mul__(self, other: Any) -> "Wide":
@@ -78,9 +79,9 @@ class Wide:
             return self
         if exponent == 0.5:
             root = np.sqrt(self.high)
-            return Wide(*_two_sum(root, (self - Wide(root) * root).high / (2 * root)))
+            return Wide(*_two_sum(root, (self - Wide(root) * root).high / (2 * root + 1e-300)))
         if not exponent.is_integer():
-            return (self.log() * exponent).exp()
+            return where(self.high == 0, Wide(0.0), (self.log() * exponent).exp())
         even = (self * self) ** (exponent // 2)
         return even * self if exponent % 2 else even
 
@@ -90,10 +91,11 @@ class Wide:
         rest = x - Wide(0.6931471805599453 / 256, 2.3190468138462996e-17 / 256) * count
         doublings, index = np.divmod(np.nan_to_num(count).astype(np.int64), 256)
         value = _series(rest, 0, 1, 10, 5) * _roots_of_two()[index]
-        return Wide(np.ldexp(value.high, doublings), np.ldexp(value.low, doublings))
+        value = Wide(np.ldexp(value.high, doublings), np.ldexp(value.low, doublings))
+        return where(self.high <= -690, Wide(np.exp(self.high)), value)
 
     def log(self) -> "Wide":
-        guess = np.log(self.high)
+        guess: Floats = np.log(self.high)
         return (self * Wide(-guess).exp() - 1.0) + guess
 
     def sin(self, quarter_turns: int = 0) -> "Wide":
@@ -108,7 +110,7 @@ class Wide:
         return self.sin(1)
 
     def atan(self) -> "Wide":
-        guess = np.arctan(self.high)
+        guess: Floats = np.arctan(self.high)
         sine, cosine = Wide(guess).sin(), Wide(guess).cos()
         return (self * cosine - sine) / (self * sine + cosine) + guess
 

@@ -15,6 +15,8 @@ _FAMILIES = """
 """
 _NONCENTRAL = "NoncentralBetaDistr NoncentralChiSquareDistr NoncentralFDistr NoncentralTDistr"
 _FUNCTIONS = "atan cos exp log max min sigmoid sign sin sqrt tan tanh"
+_COPULAS = "ClaytonCopula FrankCopula GumbelCopula PiCopula"
+_JOINT = "IJthOrderStatsNDDistr NDDistr NDNormalDistr"
 _CONDITIONS = "Between CondGtDistr CondLtDistr Gt Lt"
 _IID = "iid_average iid_average_geom iid_max iid_median iid_min iid_order_stat iid_prod iid_sum"
 _SEGMENTS = """
@@ -28,7 +30,7 @@ _SEGMENTS = """
 PATHS: dict[str, dict[str, str]] = {
     "pacal": {
         "pacalpy": f"""{_FAMILIES} {_NONCENTRAL} {_FUNCTIONS} {_CONDITIONS} {_IID} Inf
-            LoglikelihoodEstimator params show""",
+            {_COPULAS} {_JOINT} TwoVarsModel LoglikelihoodEstimator params show""",
     },
     "pacal.distr": {
         "pacalpy": f"""{_FUNCTIONS} {_CONDITIONS} {_SEGMENTS} ConstDistr DiscreteDistr Distr Inf
@@ -73,6 +75,22 @@ PATHS: dict[str, dict[str, str]] = {
             zeros""",
         "matplotlib.pyplot": "figure loglog plot semilogx",
         "functools": "partial",
+    },
+    "pacal.depvars": {},
+    "pacal.depvars.copulas": {
+        "pacalpy": f"{_COPULAS} NDDistr UniformDistr show",
+        "pacalpy._legacy.depvars": "FrankCopula2d GumbelCopula2d",
+        "numpy": "array linspace meshgrid ones_like zeros zeros_like",
+        "matplotlib.pyplot": "axis figure legend plot subplot title xlabel ylabel",
+    },
+    "pacal.depvars.models": {
+        "pacalpy": "TwoVarsModel",
+        "pacalpy._legacy.depvars": "Model",
+    },
+    "pacal.depvars.nddistr": {
+        "pacalpy": f"{_JOINT} show",
+        "numpy": "array linspace meshgrid ones_like zeros zeros_like",
+        "matplotlib.pyplot": "axis figure legend plot subplot title xlabel ylabel",
     },
     "pacal.stats": {},
     "pacal.stats.iid_ops": {

@@ -32,7 +32,7 @@ TENTHS, THIRDS = DiscreteDistr([0.1, 0.2], [0.5, 0.5]), DiscreteDistr([0.3, 0.4]
         (X + U > X, 1),
         (X >= X, 1),
         (X < X, 0),
-        (X < Inf, 1),
+        (Inf > X, 1),
         (np.float64(1) < X, special.ndtr(-1)),
         ((X > 8) & (X < 9), special.ndtr(-8) - special.ndtr(-9)),
         ((X < -9) | (X > 9), 2 * special.ndtr(-9)),
@@ -45,7 +45,7 @@ TENTHS, THIRDS = DiscreteDistr([0.1, 0.2], [0.5, 0.5]), DiscreteDistr([0.3, 0.4]
         (B > 1, 0.25),
         (B >= 1, 0.75),
         ((B >= 1) & (B <= 1), 0.5),
-        (B <= BinomialDistr(2, 0.5), 11 / 16),
+        (BinomialDistr(2, 0.5) >= B, 11 / 16),
         ((B > 2 * U) & (B < 2), 0.25),
         (TENTHS + 0.2 <= THIRDS, 0.75),
         ((TENTHS + 0.2 <= THIRDS) & (TENTHS * THIRDS > 0), 0.75),
@@ -108,4 +108,6 @@ def test_equality_stays_identity():
 
 def test_an_event_prints_as_it_was_written():
     x, y = NormalDistr(sym="x"), NormalDistr(sym="y")
-    assert repr(x | (~(x + y > 1) & ((x < 0) | (y <= x)))) == "x | ~(x + y > 1) & ((x < 0) | (y <= x))"
+    assert (
+        repr(x | (~(x + y > 1) & ((x < 0) | (y <= x)))) == "x | ~(x + y > 1) & ((x < 0) | (y <= x))"
+    )

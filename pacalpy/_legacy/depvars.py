@@ -1,0 +1,22 @@
+"""The names in `pacal.depvars` that pacalpy's top level does not have."""
+
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from pacalpy._dependent.archimedean import FrankCopula, GumbelCopula
+from pacalpy._variables.distr import Distr
+
+GumbelCopula2d = GumbelCopula
+
+
+def FrankCopula2d(theta: float = 1.0, marginals: Sequence[Distr] | None = None) -> FrankCopula:
+    """`FrankCopula`, with another default."""
+    return FrankCopula(theta, marginals)
+
+
+def Model(*arguments: Any, **options: Any) -> NoReturn:
+    """Scripts import it beside `TwoVarsModel` without using it, so only a call is refused."""
+    raise TypeError(
+        "PaCAL's Model and its inference are not offered. For the law of a formula call "
+        "propagate(formula, given=joint); to condition, write X | event or joint.condition(X, x)."
+    )
