@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._algebra.atoms import Atoms, gathered, pooled
-from pacalpy._algebra.conditionals import Conditional, Counts
+from pacalpy._algebra.conditionals import Conditional, Counts, levels_of
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.moving_breaks import fit_with_moving_breaks
 from pacalpy._base.errors import LimitError
@@ -185,8 +185,7 @@ class _Compound:
 
         def levels(at: Positions) -> Floats:
             def conditional_levels(span: Span, wanted: Indices) -> Floats:
-                part = selected(at, wanted)
-                return np.stack([law.levels(part) for law in self.laws_on(span, wanted.size)], 1)
+                return levels_of(self.laws_on(span, wanted.size), selected(at, wanted))
 
             return self.averager.log_means(conditional_levels, at.size.size)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -59,6 +59,29 @@ class Conditional:
         through = self.atoms.count_through(points)
         is_hit = self.atoms.count_below(points) < through
         return np.where(is_hit, self.atoms.log_masses[through - 1], -np.inf)
+
+
+@dataclass(frozen=True)
+class _Remembering(Positions):
+    """Formulas at many values of a parameter mostly ask for the same distances."""
+
+    _known: dict[tuple[bool, Point | float], Floats] = field(default_factory=dict)
+
+    def minus(self, mark: Point | float) -> Floats:
+        if (False, mark) not in self._known:
+            self._known[False, mark] = super().minus(mark)
+        return self._known[False, mark]
+
+    def log_distance(self, mark: Point | float = 0.0) -> Floats:
+        if (True, mark) not in self._known:
+            self._known[True, mark] = super().log_distance(mark)
+        return self._known[True, mark]
+
+
+def levels_of(laws: Sequence[Conditional], at: Positions) -> Floats:
+    """A row for each position, and a column for each law."""
+    shared = _Remembering(*at.arrays())
+    return np.array([law.levels(shared) for law in laws]).T
 
 
 def no_density(at: Positions) -> Floats:

@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from pacalpy._algebra.conditionals import Conditional
+from pacalpy._algebra.conditionals import Conditional, levels_of
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import EPSILON
@@ -67,7 +67,7 @@ def _estimates(
     span: Span, laws_on: Callable[[Span, int], list[Conditional]], at: Positions, lowest: float
 ) -> Estimates:
     laws, x = laws_on(span, at.size.size), at.value
-    logs = np.stack([law.levels(at) for law in laws], axis=1)
+    logs = levels_of(laws, at)
     estimates = smooth_estimates(span, logs, lowest)
     places = [[point.high for point in law.breaks] for law in laws]
     is_steady = len({len(row) for row in places}) == 1

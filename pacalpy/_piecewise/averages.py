@@ -48,18 +48,18 @@ def rough_estimates(span: Span, logs: Floats) -> Estimates:
     rows, best = np.arange(len(logs)), logs.argmax(axis=1)
     top = logs[rows, best]
     beside = np.minimum(*(logs[rows, (best + side).clip(0, NODES - 1)] for side in (-1, 1)))
-    rise = np.where(beside > -1e290, top - beside, 30.0)
+    rise = np.where((beside > -1e290) | (top < -1e280), top - beside, 30.0)
     if span.is_root and span.anchor.high == 0:  # anything may happen on the way to 0
         rise[(best == 0) & (rise > 0.1)] = np.inf
-    peak = np.where(top > -1e290, np.minimum(top + rise, np.maximum(top, 5.0)), -np.inf)
+    peak = np.where(top > -np.inf, np.minimum(top + rise, np.maximum(top, 5.0)), -np.inf)
     nothing = np.full(len(logs), -np.inf)
     return Estimates(log_sums(logs + span.node_weights), peak + span.log_mass, nothing)
 
 
 def smooth_estimates(span: Span, logs: Floats, lowest: float) -> Estimates:
     """From the interpolants, where they have converged. Integrals below `lowest` stay rough."""
+    values, errors, noise = estimates = rough_estimates(span, np.fmax(logs, -np.inf))
     logs = np.where(logs > -1e290, logs, -np.inf)
-    values, errors, noise = estimates = rough_estimates(span, logs)
     series, sizes = span.series_of(logs), np.abs(logs).max(axis=1)
     doubt, jitter = doubts_of(series, sizes)
     # Large values round coarsely, and the series spreads that to where the values are small.

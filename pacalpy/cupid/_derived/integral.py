@@ -93,15 +93,16 @@ def _from_formula(family: Family) -> Conditional:
     for centre, width in [(shape.centre, shape.width), *shape.bumps]:
         if 1e-290 < width * scale.high < 1e290:
             features.append(bump(scale * as_point(centre) + location, width * scale.high))
+    ends = [(end, side) for end, side in ((low, 1), (high, -1)) if math.isfinite(end.high)]
+    log_scale = math.log(scale.high)
 
     def levels(at: Positions) -> Floats:
-        logs = family._logpdf(_Standard(at, location, scale)) + (at.log_size - math.log(scale.high))
-        inside = ~np.isnan(logs)
-        for end, side in ((low, 1), (high, -1)):
-            if math.isfinite(end.high):
-                distance = side * at.minus(end)
-                inside &= (distance > 0) | ((distance == 0) & (at.sign == side))
-        return np.where(inside, logs, -np.inf)
+        logs = family._logpdf(_Standard(at, location, scale)) + (at.log_size - log_scale)
+        for end, side in ends:
+            distance = side * at.minus(end)
+            if not distance.min() > 0:  # a distance that underflows still has its side
+                logs[(distance < 0) | ((distance == 0) & (at.sign != side))] = -np.inf
+        return np.fmax(logs, -np.inf)
 
     return Conditional(levels, ((low, high),), features, _FORMULA_COST, shape.noise)
 
