@@ -14,7 +14,7 @@ def rounded(value: float, doubt: float) -> str:
     """To the last decimal place whose unit is at least twice the doubt. Final zeros go."""
     if not math.isfinite(value):
         return "undefined" if math.isnan(value) else repr(value)
-    if not math.isfinite(doubt):
+    if not doubt < 1e307:
         return f"{value:.0e}"
     unit = Decimal(f"1e{math.ceil(math.log10(2 * max(doubt, math.ulp(value))))}")
     number = Decimal(value).quantize(unit, context=_EXACT).normalize(_EXACT)
@@ -52,9 +52,13 @@ class Figures:
         inverse = self.variable.quantile if below < above else self.variable.isf
         tail = min(below, above)
         doubt = self._doubt(tail)
-        # Beside a gap in the support only one of the two sides is telling.
-        near = (inverse(min(max(tail + step, 0.0), 1.0)) for step in (-doubt, doubt))
-        return rounded(x, min(abs(other - x) for other in near))
+        low, high = sorted(inverse(min(max(tail + step, 0.0), 1.0)) for step in (-doubt, doubt))
+        # In a gap, or beyond what is known of a tail, the cdf does not single out a point.
+        is_vague = high - low > 0.05 * self.variable.iqrange(0.25)
+        if is_vague and not math.isclose(low, high, rel_tol=0.01):
+            ends = (rounded(end, min(high - low, 1 + abs(end)) / 400) for end in (low, high))
+            return f"(anywhere from {' to '.join(ends)})"
+        return rounded(x, max(high - x, x - low))
 
     def moment(self, value: float) -> str:
         """The mean or the standard deviation."""

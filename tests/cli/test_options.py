@@ -62,6 +62,10 @@ def test_every_printed_digit_is_right(run):
             assert len(digits) >= 10 and abs(mpmath.mpf(text) - truth) <= 10.0**exponent
 
 
+def test_a_median_in_a_gap_is_not_given_false_digits(run):
+    assert "(anywhere from 1 to 3)" in run("eval", "Mixture(.5, Uniform(0,1), Uniform(3,4))").out
+
+
 def test_a_sampled_result_warns_and_has_few_digits(run):
     status, out, err = run(
         "eval", "(A*B+C*D+E)/(A+B+C+D+E)", *(f"{n}=Uniform(1,2)" for n in "ABCDE")
