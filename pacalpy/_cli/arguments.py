@@ -84,7 +84,7 @@ def _add_eval(parser: _Parser) -> None:
         const=100,
         type=_number_in(_ROWS),
         metavar="N",
-        help="CSV of x, pdf, cdf and hazard, in N steps (default 100)",
+        help="CSV of x, pdf, cdf and hazard, in N rows (default 100)",
     )
     add("--sample", type=_number_in(_ROWS), metavar="N", help="N random draws, one on a line")
     add("--seed", type=_number_in(whole_from(0)), metavar="S", help="makes --sample repeatable")

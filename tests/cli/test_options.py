@@ -75,12 +75,12 @@ def test_a_sampled_result_warns_and_has_few_digits(run):
 
 
 def test_table(run):
-    lines = run("eval", "Uniform(0,2)", "--table", "4").out.splitlines()
+    lines = run("eval", "Uniform(0,2)", "--table", "5").out.splitlines()
     assert lines[0] == "x,pdf,cdf,hazard"
     assert_allclose(
         np.loadtxt(lines[2:5:2], delimiter=","), [[0.5, 0.5, 0.25, 2 / 3], [1.5, 0.5, 0.75, 2]]
     )
-    assert len(run("eval", "0±1", "--table").out.splitlines()) == 102
+    assert len(run("eval", "0±1", "--table").out.splitlines()) == 101
 
 
 def test_a_sample_is_repeatable_and_keeps_a_name_one_variable(run):

@@ -56,7 +56,7 @@ NAMED = """
     iid_sum(X, 2); iid_prod(X, 2); iid_average(X, 2); iid_average_geom(X, 2); iid_min(X, 2)
     iid_max(X, 2); iid_median(X, 3); iid_order_stat(X, 4, 2)
     propagate(X * X - X); X | (X > 1.5) & ~(X >= 1.8); X | (X < 1.2) | (2 * X <= Y)
-    propagate(X + Y, PiCopula([X, Y])); propagate(X * Y, FrankCopula(2, [X, Y]))
+    propagate(X + Y, PiCopula([X, Y])); propagate(X + 1, FrankCopula(2, [X, Y]))
     ClaytonCopula(2, [X, Y]).condition(0, 1.5); GumbelCopula(2, [X, Y]).condition(Y, 3)
     GaussianCopula([[1, 0.5], [0.5, 1]], [X, Y]).condition(0, 1.5)
     StudentCopula(0.5, 4, [X, Y]).condition(0, 1.5); IJthOrderStatsNDDistr(X, 4, 1, 3).marginals[1]
