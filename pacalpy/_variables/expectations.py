@@ -103,7 +103,8 @@ class Expectations(Chances):
             return 0.0
         if low < 0 and not power.is_integer():
             return math.nan
-        diverges = low == -math.inf and math.isinf(self.partial_moment(low, min(high, 0), power))
+        stop = high if high < math.inf else 0.0
+        diverges = low == -math.inf and math.isinf(self.partial_moment(low, stop, power))
         if diverges or high == math.inf:
             left = (math.inf if power % 2 else -math.inf) if diverges else 0.0
             return left + math.inf if high == math.inf else left
@@ -113,9 +114,8 @@ class Expectations(Chances):
             with np.errstate(all="ignore"):
                 top = np.power(high, power)
                 near = -top * np.expm1(power * np.log1p(from_high / high))
-                return np.where(
-                    np.abs(from_high) < abs(high) / 2, near / power, (top - x**power) / power
-                )
+                is_near = np.abs(from_high) < abs(high) / 2
+                return np.asarray(np.where(is_near, near, top - x**power) / power)
 
         def integrand(at: Abscissae) -> Floats:
             return rest(at.value, at.minus(high))
