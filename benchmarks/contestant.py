@@ -49,7 +49,10 @@ def monte_carlo() -> Tool:
         "ParetoDistr": lambda alpha: 1 + rng.pareto(alpha, n),
         # Shuffled copies cost about what fresh draws would.
         "iid_sum": lambda x, copies: sum(rng.permutation(x) for _ in range(copies)),
-        "exp": np.exp, "log": np.log, "atan": np.arctan, "max": np.maximum,
+        "exp": np.exp,
+        "log": np.log,
+        "atan": np.arctan,
+        "max": np.maximum,
     }
 
     def ask(sample: Any, points: list[float]) -> Any:

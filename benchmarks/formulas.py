@@ -6,7 +6,6 @@ so that a failure can be pasted into Python.
 
 import math
 import random
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,11 +26,31 @@ FAMILIES = (
     "NoncentralBetaDistr({k}, {k}, {p})", "BinomialDistr({n}, {p})", "BernoulliDistr({p})",
     "PoissonDistr({n})", "DiscreteDistr([{l}, {l}, {l}], [0.2, 0.3, 0.5])",
 )  # fmt: skip
+# Those of CUPID that are not the same laws with other parameters. Geary and Lilliefors are
+# left out, since they are simulated and always warn.
+CUPID_FAMILIES = (
+    "Chi({k})", "Cosine({l}, {s})", "DblMon({s}, {k}, 1 + {k})", "ExGamma({k}, {s}, {s})",
+    "ExGauMn({l}, {s}, {s})", "ExWald({k}, 1, {k}, {p})", "ExpSum({s}, {s})",
+    "ExpSumT({k}, {k}, {k})", "ExpoNo({p}, {p})", "ExtrValGen({l}, {s}, {p} - 0.5)",
+    "GenNor1({l}, {s}, {k})", "GenNor2({l}, {s}, {p} - 0.5)", "ghHoag({l}, {s}, {p} - 0.5, {p})",
+    "HypTan({s})", "JohnsonSB({l}, {s}, {p}, {k})", "JohnsonSU({l}, {s}, {p}, {k})",
+    "KolmSmir({n})", "Logistic({l}, {s})", "Lognormal({p}, {p} * 5)", "NakaRush({s})",
+    "ProdUni01({n})", "Quick({s}, {k})", "r({n} + 2)", "rNoncentral({n} + 2, {p})", "Rayleigh({s})",
+    "Recinormal(1 + {k}, {p})", "SkewNor({l}, {s}, {l})", "StochCasc2T({s}, {s}, {n})",
+    "StudRng({k}, {n} + 1)", "tPowerEst({p}, 1, 0.05, {n} + 1)", "TriangularGCWP({l}, {s}, {p})",
+    "UniGap({s})", "Uquad(0, {s})", "VonMises({l}, {k})", "Wald({k}, {k}, {s})", 
+     "Histogram(0, {s}, [{k}, {k}, {k}])", "Polygon(0, {s}, [0, {k}, {k}])",
+    "FreqPolygon(0, {s}, [0, {k}, {k}, 0])", "BinCen(0, {s}, [{k}, {k}])",
+    "BinomialZ({n}, {p}, 0.5)", "BinomialMixed([{p}, {p}, {p}])", "Geometric(0.5 + {p} / 2)",
+    "Hypergeometric(30, {n}, {n})", "NegativeBinomial({n}, 0.7 + {p} / 4)", "NeymanA({p}, {p})",
+    "Poisson({p})", "UniformInt(-{n}, {n})", "APrime(3, {p}, 4, {p})",
+    "YNdPrime(3, {p}, 4, {p}, 0.5)",
+)  # fmt: skip
 ANY_SIZE = ("abs", "-", "sign", "atan")
 OF_POSITIVE = ("log", "sqrt", "log10", "log2", "log1p")
 OF_MODERATE = ("exp", "expm1", "sinh", "cosh", "tanh", "sigmoid", "sin", "cos", "tan")
 OF_COPIES = ("iid_sum", "iid_average", "iid_min", "iid_max", "iid_median", "iid_prod")
-NAMES = {name: getattr(pacalpy, name) for name in pacalpy.__all__}
+NAMES = {name: getattr(pacalpy, name) for name in [*pacalpy.__all__, "cupid"]}
 
 
 class Formula(NamedTuple):
@@ -47,8 +66,8 @@ def built(template: str, *parts: Formula) -> Formula:
 
 
 class Generator:
-    def __init__(self, seed: int, families: Sequence[str] = FAMILIES) -> None:
-        self.random, self.families = random.Random(seed), families
+    def __init__(self, seed: int) -> None:
+        self.random = random.Random(seed)
         self.latest = ""  # the source of the last part made, which a failure may come from
 
     def scale(self) -> float:
@@ -67,7 +86,8 @@ class Generator:
         return draw.randint(1, 12) if kind == "n" else self.scale()
 
     def leaf(self) -> Formula:
-        first, *rest = self.random.choice(self.families).split("{")
+        prefix, families = self.random.choice([("", FAMILIES)] * 2 + [("cupid.", CUPID_FAMILIES)])
+        first, *rest = (prefix + self.random.choice(families)).split("{")
         return built(first + "".join(f"{self.number(part[0])!r}{part[2:]}" for part in rest))
 
     def formula(self, levels: int) -> Formula:

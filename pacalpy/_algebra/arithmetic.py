@@ -21,7 +21,7 @@ from pacalpy._piecewise.density import Density, side_by_side
 from pacalpy._piecewise.monotone import EXP, LOG, Monotone, power, push_forward
 from pacalpy._piecewise.support import ONE
 
-_FEW_ATOMS, _MANY_ATOMS = 3, 5000
+_FEW_ATOMS, _MANY_PAIRS = 3, 10**7
 
 
 def negative(x: Law) -> Law:
@@ -33,10 +33,12 @@ def negative(x: Law) -> Law:
 def add(x: Law, y: Law) -> Law:
     """Atoms are added last where they can be, since each one repeats every break of a density."""
     x, y = (y, x) if x.density is None or (y.addends and not x.addends) else (x, y)
-    if x.addends and y.atoms is None:
-        (discrete, continuous), (others, rest) = x.addends, y.addends or (None, y)
-        if others is None or len(discrete.atoms or ()) * len(others.atoms or ()) <= _MANY_ATOMS:
-            return add(add(continuous, rest), add(discrete, others) if others else discrete)
+    if x.addends and y.constant is None:
+        discrete, continuous = x.addends
+        others, rest = y.addends or ((None, y) if y.density else (y, None))
+        if others is None or len(discrete.atoms or ()) * len(others.atoms or ()) <= _MANY_PAIRS:
+            continuous = add(continuous, rest) if rest else continuous
+            return add(continuous, add(discrete, others) if others else discrete)
     result = _sum(x, y)
     if x.addends and y.constant is not None:
         result.addends = x.addends[0], _sum(x.addends[1], y)

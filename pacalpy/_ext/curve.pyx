@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 from pacalpy._ext.buffers cimport calloc, free
 from pacalpy._ext.lengths cimport moved, of_log, of_size, over, shorter
 from pacalpy._ext.panels cimport (
-    NODES, draw_envelope, end_slope, level_in, series_at, span, variable,
+    NODES, draw_envelope, end_slope, highest_level, level_in, series_at, span, variable,
 )
 from pacalpy._ext.points cimport (
     closeness, exact_difference, exact_of, exact_product, exact_sum, point_of, snapped,
@@ -28,6 +28,18 @@ cdef int panel_index(const Arm* arm, Length r) noexcept nogil:
         else:
             low = middle + 1
     return low
+
+
+cdef double highest_density(const Arm* arm, Length start, Length stop) noexcept nogil:
+    # An upper bound on log f between two distances, in the arm's unit.
+    cdef double bound = -INFINITY
+    cdef const Panel* panel
+    cdef int first = panel_index(arm, start), last = panel_index(arm, stop), i
+    for i in range(first, last + 1):
+        panel = &arm.panels[i]
+        bound = max(bound, highest_level(panel, start if i == first else panel.start,
+                                         stop if i == last else panel.stop, 1.0))
+    return bound - arm.unit.log
 
 
 cdef Arm arm_of(object anchor, object end, double unit) except *:

@@ -3,9 +3,8 @@
 from libc.math cimport INFINITY, exp, fabs, log
 
 from pacalpy._ext.buffers cimport free, reserve
-from pacalpy._ext.curve cimport Arm, Curve, Place
+from pacalpy._ext.curve cimport Arm, Curve, Place, highest_density
 from pacalpy._ext.lengths cimport Length, Offset, is_plain, of_size, over
-from pacalpy._ext.panels cimport Panel, highest_level
 from pacalpy._ext.points cimport Exact, closeness, exact_difference, exact_of, exact_quotient
 from pacalpy._ext.sources cimport Request, Source
 from pacalpy._ext.vector cimport LANES, lanes
@@ -46,13 +45,7 @@ cdef double bound_between(Place first, Place last) noexcept nogil:
         return -INFINITY
     if first.r.log > last.r.log:
         first, last = last, first
-    cdef double bound = -INFINITY
-    cdef const Panel* panel = first.panel
-    while panel <= last.panel:
-        bound = max(bound, highest_level(panel, first.r if panel == first.panel else panel.start,
-                                         last.r if panel == last.panel else panel.stop, 1.0))
-        panel += 1
-    return bound - first.arm.unit.log
+    return highest_density(first.arm, first.r, last.r)
 
 
 cdef class Mixture(Source):

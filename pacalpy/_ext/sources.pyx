@@ -4,6 +4,9 @@ from cpython.exc cimport PyErr_CheckSignals
 from cpython.time cimport time
 from libc.math cimport INFINITY, fabs
 
+from pacalpy._ext.curve cimport arm_of
+from pacalpy._ext.lengths cimport of_size
+
 import numpy as np
 
 
@@ -27,6 +30,16 @@ cdef class Source:
                 with gil:
                     PyErr_CheckSignals()
         return 0
+
+    def level(self, anchor, double unit):
+        """log(unit times the value at anchor + unit)."""
+        cdef Arm target = arm_of(anchor, INFINITY, unit)
+        cdef Length distance = of_size(unit)
+        cdef double level
+        cdef Request request = Request(0, 1, &distance, &level)
+        with nogil:
+            self.sample_all(&target, &request, 1)
+        return level
 
 
 cdef class Callback(Source):

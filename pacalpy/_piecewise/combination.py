@@ -1,8 +1,9 @@
 """New densities from old by convolution, by weighted sums, and by restriction."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from pacalpy._base.limits import MOST_ARM_PAIRS, MOST_BREAK_PAIRS, require_at_most
 from pacalpy._ext.convolution import Convolution
@@ -13,6 +14,7 @@ from pacalpy._ext.sources import Source
 from pacalpy._piecewise import support as supports
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.faint import MANY_FEATURES, Strength, strengths, visible
 from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, convolved
 from pacalpy._piecewise.fitting import fit_density
 from pacalpy._piecewise.layout import Arm
@@ -48,7 +50,11 @@ def convolve(pairs: Sequence[tuple[Density, Density]]) -> Density:
     if not live:
         return unfitted(support, depth)
 
+    source = Convolution([(x.curve, y.curve) for x, y in live], snap)
     features = [feature for x, y in live for feature in convolved(x.features, y.features)]
+    if len(features) > MANY_FEATURES:
+        sizes = (size for x, y in live for size in _convolved_strengths(x, y))
+        features = visible(zip(features, sizes, strict=True), source)
     # An end of the support stays an anchor, and this keeps its order from being guessed anew.
     ends = {end for interval in support for end in interval if math.isfinite(end.high)}
     features += [Feature(end, SMOOTH_ORDER) for end in ends]
@@ -56,9 +62,18 @@ def convolve(pairs: Sequence[tuple[Density, Density]]) -> Density:
     def source_for(arms: Sequence[Arm]) -> Source:
         work = len(arms) * sum(x.curve.arm_count + y.curve.arm_count for x, y in live)
         require_at_most(MOST_ARM_PAIRS, work, "integrals over pairs of pieces", _FEWER_PIECES)
-        return Convolution([(x.curve, y.curve) for x, y in live], snap)
+        return source
 
     return fit_density(source_for, support, features, depth, operands=operands, snap=snap)
+
+
+def _convolved_strengths(x: Density, y: Density) -> Iterator[Strength]:
+    """In the order of `convolved`."""
+    seconds = list(zip(y.features, strengths(y), strict=True))
+    for feature, first in zip(x.features, strengths(x), strict=True):
+        for other, second in seconds:
+            if feature.order + other.order < SMOOTH_ORDER:
+                yield Strength(first.log_mass + second.log_mass, min(first.length, second.length))
 
 
 def superpose(
@@ -86,17 +101,39 @@ def superpose(
         for density, _, factor, shift in terms
         for at, order, blur in density.features
     ]
-    if len(terms) > 1:  # an end of one term is a break in the sum, however smooth it is
-        inner_ends = {end for interval in intervals for end in interval} - {f.at for f in features}
-        features += [Feature(end, SMOOTH_ORDER) for end in inner_ends if math.isfinite(end.high)]
-    features += [Feature(end) for end in window if math.isfinite(end.high)]
     reaches = {id(part): _reach(part, len(terms)) for part in parts}
-    source = Mixture([_compiled(term, reaches[id(term.density)]) for term in terms], snap)
+    compiled = [_compiled(term, reaches[id(term.density)]) for term in terms]
+    source = Mixture(compiled, snap)
+    # An end of one term is a break in the sum, however smooth it is.
+    inner_ends = {end for interval in intervals for end in interval} - {f.at for f in features}
+    if len(features) > MANY_FEATURES and len(terms) > 1:
+        features = visible(zip(features, _term_strengths(terms, parts), strict=True), source)
+    features += [Feature(end, SMOOTH_ORDER) for end in inner_ends if math.isfinite(end.high)]
+    features += [Feature(end) for end in window if math.isfinite(end.high)]
     # A large weight brings up values whose logarithms were large, and their rounding with them.
     noise = EPSILON * max(term.log_weight for term in terms)
-    return fit_density(
-        lambda _: source, support, features, depth, operands=parts, snap=snap, noise=noise
+
+    def source_for(arms: Sequence[Arm]) -> Source:
+        if len(arms) * len(terms) > MOST_ARM_PAIRS:
+            work = _overlaps(arms, compiled)
+            require_at_most(MOST_ARM_PAIRS, work, "pieces of terms in one mixture", _FEWER_PIECES)
+        return source
+
+    return fit_density(source_for, support, features, depth, operands=parts, snap=snap, noise=noise)
+
+
+def _overlaps(arms: Sequence[Arm], compiled: Sequence[tuple[Any, ...]]) -> int:
+    anchors = [arm.anchor.high for arm in arms]
+    return sum(
+        bisect_right(anchors, high) - bisect_left(anchors, low) for *_, low, high in compiled
     )
+
+
+def _term_strengths(terms: Sequence[Term], parts: Sequence[Density]) -> Iterator[Strength]:
+    known = {id(part): strengths(part) for part in parts}
+    for density, log_weight, factor, _ in terms:
+        for log_mass, length in known[id(density)]:
+            yield Strength(log_mass + log_weight, length * abs(float(factor)))
 
 
 def _reach(density: Density, terms: int) -> tuple[float, float]:

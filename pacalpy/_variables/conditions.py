@@ -49,7 +49,9 @@ class Truncated(Distr):
         kept = np.empty(0)
         for _ in range(20):
             values = yield self._basis, int(1.1 * (n - kept.size) / chance) + 10
-            kept = np.append(kept, values[(low < values) & (values < high)])
+            # A draw that overflowed is inside a window that is open on that side.
+            inside = ((low < values) | (low == -math.inf)) & ((values < high) | (high == math.inf))
+            kept = np.append(kept, values[inside])
             if kept.size >= n:
                 return kept[:n]
         return self._draw(n, rng)  # the draws round onto a bound

@@ -36,6 +36,8 @@ FOUND = {
         "(FDistr(0.6, 1.3) ** BinomialDistr(11, 0.8) | Between(1e-120, 1e56)) * UniformDistr()"
     ),
     "an end of the support beyond doubles": "tanh(UniformDistr(-900, 1000))",
+    "draws that overflow, under a condition": "exp(CauchyDistr(100)) | Gt(1e30)",
+    "breaks too faint to matter": "cupid.Geometric(0.7) ** UniformDistr(1, 2) + exp(NormalDistr())",
     "many atoms early in a sum": "PoissonDistr(11) + SemicircleDistr(4) + ParetoDistr(5, 6)",
 }
 

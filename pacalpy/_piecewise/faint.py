@@ -1,0 +1,51 @@
+"""Lets go of features too faint to show, such as those of remote atoms under a heavy tail."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
+
+from pacalpy._ext.points import Point
+from pacalpy._ext.sources import Source
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.features import Feature
+
+MANY_FEATURES = 100  # fewer are not worth the test
+_FAINT = -44.0  # the logarithm of 1e-19
+
+
+class Strength(NamedTuple):
+    """A feature changes a density by at most exp(log_mass) / length, unless it is a pole."""
+
+    log_mass: float
+    length: float
+
+
+def strengths(density: Density) -> list[Strength]:
+    """For each feature, from the arms around it."""
+    arms = density.curve.describe()
+    anchors = [arm[0] for arm in arms]
+    log_masses = [max(panel[-1] for panel in arm[3]) + math.log(len(arm[3])) for arm in arms]
+    found = []
+    for at, _, blur in density.features:
+        first, stop = bisect_left(anchors, at - 10 * blur), bisect_right(anchors, at + 10 * blur)
+        near = range(max(first - 1, 0), min(stop + 1, len(arms)))
+        log_mass = max((log_masses[i] for i in near), default=-math.inf) + math.log(len(near) + 1)
+        found.append(Strength(log_mass, blur or min((arms[i][2] for i in near), default=1.0)))
+    return found
+
+
+def visible(candidates: Iterable[tuple[Feature, Strength]], source: Source) -> list[Feature]:
+    @cache
+    def log_mass_around(at: Point, length: float) -> float:
+        step = length / 8
+        return min(source.level(at, step), source.level(at - 2 * step, step))
+
+    return [
+        feature
+        for feature, (log_mass, length) in candidates
+        if log_mass > _FAINT
+        or (feature.blur == 0 and feature.order < 1)
+        or log_mass > _FAINT + log_mass_around(feature.at, 2.0 ** math.floor(math.log2(length)))
+    ]
