@@ -7,7 +7,6 @@ which its error matters.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
@@ -96,7 +95,7 @@ class Averager:
     """Takes means under a density, down to exp(-depth), and keeps count of their error."""
 
     def __init__(self, density: Density, depth: float, at_doubles: bool = False) -> None:
-        self.spans = [replace(span, at_doubles=at_doubles) for span in spans_of(density, depth)]
+        self.spans = list(spans_of(density, depth, at_doubles))
         self.depth = depth
         self.may_refine = True
         self._unresolved = self._noise = 0.0

@@ -19,6 +19,7 @@ NODES = 20
 NODE_SHARES = np.sin(np.pi * (np.arange(NODES) + 0.5) / (2 * NODES)) ** 2  # of a span, ascending
 _GAUSS_POINTS = 32
 LOG_LARGEST = 680.0
+_LOG_REMOTE = 1e30  # as far as any fit marches
 
 
 @cache
@@ -147,37 +148,47 @@ class Span:
     @cached_property
     def halves(self) -> tuple["Span", ...]:
         """Nothing, once doubles can no longer tell its ends apart."""
-        size = self.unit * math.exp(self.stop)
-        if size * min(self.stop - self.start, 1) < max(1e-15 * abs(self.anchor.high), 1e-290):
+        least = _least(self.anchor, self.at_doubles) - math.log(self.unit)
+        if self.stop + math.log(min(self.stop - self.start, 1)) < least + 1:
             return ()
         cut = 0.5 * (self.start + self.stop)
         if self.is_root:  # faster and faster, since a pole may be at any depth
-            cut = max(self.stop - max(1.0, -self.stop), -LOG_LARGEST - math.log(self.unit))
+            cut = max(self.stop - max(1.0, -self.stop), least)
         if not self.stop - cut > 1e-14 * (1 + abs(cut)):
             return ()
         return replace(self, stop=cut), replace(self, start=cut)
 
 
-def spans_of(density: Density, depth: float) -> Iterator[Span]:
-    """The density's own panels, as far as they have mass and doubles reach."""
+def _least(anchor: Point, at_doubles: bool) -> float:
+    """The logarithm of the least distance from an anchor at which a function can be sampled."""
+    if not at_doubles:
+        return -_LOG_REMOTE
+    return math.log(EPSILON * abs(anchor.high)) if abs(anchor.high) > 1e-280 else -LOG_LARGEST
+
+
+def spans_of(density: Density, depth: float, at_doubles: bool) -> Iterator[Span]:
+    """The density's own panels, as far as they have mass and can be reached."""
     for anchor, end, unit, panels in density.curve.describe():
         sign = 1.0 if end > anchor else -1.0
-        least, most = (side * LOG_LARGEST - math.log(unit) for side in (-1, 1))
-        spent = density.tail(sign > 0).point(-depth - 30)
-        if (reach := sign * (spent - anchor).high) > 0 and math.isinf(end.high):
+        most = (LOG_LARGEST if at_doubles else _LOG_REMOTE) - math.log(unit)
+        reach = sign * (density.tail(sign > 0).point(-depth - 30) - anchor).high
+        if reach > 0 and math.isinf(end.high):
             most = min(most, math.log(reach) - math.log(unit))
         for in_logs, start, stop, power, coefficients, _, log_mass in panels:
             if not in_logs:
                 start, stop = math.log(start) if start > 0 else -math.inf, math.log(stop)
             elif start == -math.inf:
                 power = coefficients[1]
-            if log_mass < -depth - 30 or stop < least or start >= most:
+            if log_mass < -depth - 30 or start >= most:
                 continue
-            edges = [start if start == -math.inf else max(start, least), min(stop, most)]
-            if stop == math.inf:
-                steps = 2.0 ** np.arange(11)
-                edges[1:1] = (start + steps[start + steps < most - 1]).tolist()
-            yield from (Span(density, anchor, sign, unit, a, b, power) for a, b in pairwise(edges))
+            edges = [start, min(stop, most)]
+            if stop == math.inf:  # a straight line
+                last = min(most, start + (depth + 30) / abs(coefficients[1]))
+                steps = start + 2.0 ** np.arange(100)
+                edges[1:] = [*steps[steps < last - 1].tolist(), last]
+            for a, b in pairwise(edges):
+                if a < b:
+                    yield Span(density, anchor, sign, unit, a, b, power, at_doubles)
 
 
 def joined(parts: Sequence[Positions]) -> Positions:

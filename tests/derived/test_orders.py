@@ -31,6 +31,7 @@ U = Uniform(0, 1)
         (cupid.MinBound(Uniform(2, 3), U), U),
         (cupid.MinBound(cupid.UniformInt(1, 10), cupid.UniformInt(1, 10)), cupid.UniformInt(1, 5)),
         (cupid.RankDist(60, Normal(0, 1), Normal(0, 1)), cupid.UniformInt(1, 60)),
+        (cupid.RankDist(5, *[cupid.Pareto(1, 0.01)] * 2), cupid.UniformInt(1, 5)),
         (cupid.RankDist(5, Beta(0.1, 2), Beta(0.1, 2)), cupid.UniformInt(1, 5)),
     ],
     ids=str,

@@ -108,7 +108,7 @@ def _from_formula(family: Family) -> Conditional:
 
 
 def _from_masses(law: Counting) -> Conditional:
-    low, high = law._limits
+    low, high = law._bounds()
 
     def log_masses(k: Floats) -> Floats:
         logs, inside = np.full(k.shape, -np.inf), (low <= k) & (k <= high)
