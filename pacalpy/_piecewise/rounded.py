@@ -68,10 +68,11 @@ def fit_rounded(
         Positions.from_steps(a.arm.anchor, a.side * np.exp(a.near + (a.far - a.near) * _SHARES))
         for a in approaches
     ]
-    with np.errstate(all="ignore"):
-        sampled = levels(joined(nodes)).reshape(-1, _SHARES.size) if nodes else np.empty(0)
-        for approach, row in zip(approaches, sampled, strict=True):
-            approach.learn(row)
+    if nodes:
+        with np.errstate(all="ignore"):
+            sampled = levels(joined(nodes)).reshape(-1, _SHARES.size)
+            for i, approach in enumerate(approaches):
+                approach.learn(sampled[i])
     approaches = [approach for approach in approaches if approach.series is not None]
 
     def smoothed(at: Positions) -> Floats:

@@ -25,7 +25,7 @@ _LOG_REMOTE = 1e30  # as far as any fit marches
 @cache
 def _transform() -> Floats:
     matrix = np.cos(np.outer(np.arange(NODES)[::-1] + 0.5, np.arange(NODES)) * np.pi / NODES)
-    return np.asarray(matrix * np.where(np.arange(NODES) == 0, 1, 2) / NODES)
+    return np.asarray(matrix * np.where(np.arange(NODES) == 0, 1, 2) / NODES, dtype=np.float64)
 
 
 def series_of(values: Floats, matrix: Floats | None = None) -> Floats:
@@ -41,27 +41,27 @@ def basis_at(shares: Floats) -> Floats:
     return chebyshev.chebvander(2 * shares - 1, NODES - 1)
 
 
-def _gauss_jacobi(b: float) -> tuple[Floats, Floats]:
-    """Gauss's rule for the weight u^b on [0, 1], by Golub and Welsch's eigenvalue problem.
+def _gauss_jacobi(q: float) -> tuple[Floats, Floats]:
+    """Gauss's rule for the weight u^(q - 1) on [0, 1], by Golub and Welsch's eigenvalue problem.
 
-    SciPy's own weights are off by 1e-12 as b nears -1.
+    SciPy's own weights are off by 1e-12 as q nears 0.
     """
-    k = np.arange(1.0, _GAUSS_POINTS)
-    diagonal = np.append(b / (b + 2), b * b / ((2 * k + b) * (2 * k + b + 2)))
-    beside = 2 * k * (k + b) / ((2 * k + b) * np.sqrt((2 * k + b - 1) * (2 * k + b + 1)))
-    nodes, vectors = np.linalg.eigh(np.diag(1 + diagonal) + np.diag(beside, -1))
-    return 0.5 * nodes, vectors[0] ** 2 / (b + 1)
+    k, b = np.arange(1.0, _GAUSS_POINTS), q - 1
+    diagonal = np.append(2 * q / (q + 1), 1 + b * b / ((2 * k + b) * (2 * k + b + 2)))
+    beside = 2 * k * (k - 1 + q) / ((2 * k + b) * np.sqrt((2 * k - 2 + q) * (2 * k + q)))
+    nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
+    return np.maximum(0.5 * nodes, 1e-300), vectors[0] ** 2 / q
 
 
 @lru_cache(maxsize=256)
-def _rule(parts: int, exponent: float) -> tuple[Floats, Floats, Floats]:
-    """Points, log-weights and basis, for a function that is u^exponent times a smooth one."""
+def _rule(parts: int, power: float) -> tuple[Floats, Floats, Floats]:
+    """Points, log-weights and basis, for a function that is u^(power - 1) times a smooth one."""
     nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
     shares = np.add.outer(np.arange(parts), 0.5 * (1 + nodes))
     logs = np.tile(np.log(0.5 * weights), (parts, 1))
-    if exponent != 0:
-        shares[0], weights = _gauss_jacobi(exponent)
-        logs[0] = np.log(weights) - exponent * np.log(shares[0])
+    if power != 1:
+        shares[0], weights = _gauss_jacobi(power)
+        logs[0] = np.log(weights) - (power - 1) * np.log(shares[0])
     shares = shares.ravel() / parts
     return shares, logs.ravel() - math.log(parts), basis_at(shares).T.copy()
 
@@ -130,8 +130,8 @@ class Span:
     def rule(self, parts: int) -> tuple[Floats, Floats]:
         """The log-weights of a composite Gauss rule, density included, and the basis there."""
         if parts not in self._weights:
-            exponent = self.power - 1 if self.power < 2 else self.power % 1
-            shares, logs, basis = _rule(parts, exponent if self.is_root else 0.0)
+            power = self.power if self.power < 2 else 1 + self.power % 1
+            shares, logs, basis = _rule(parts, power if self.is_root else 1.0)
             self._weights[parts] = logs + self.log_weights(shares), basis
         return self._weights[parts]
 
