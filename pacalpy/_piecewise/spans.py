@@ -38,7 +38,7 @@ def series_of(values: Floats, matrix: Floats | None = None) -> Floats:
 
 def basis_at(shares: Floats) -> Floats:
     """The Chebyshev polynomials, in a new last axis, at these shares of a span."""
-    return chebyshev.chebvander(2 * shares - 1, NODES - 1)
+    return np.asarray(chebyshev.chebvander(2 * shares - 1, NODES - 1), dtype=np.float64)
 
 
 def _gauss_jacobi(q: float) -> tuple[Floats, Floats]:
