@@ -21,7 +21,10 @@ Tool = tuple[dict[str, Any], Callable[[Any, list[float]], Any]]  # names, and ho
 
 
 def like_pacal(module: str) -> Tool:
-    names = dict(vars(importlib.import_module(module)))
+    package = importlib.import_module(module)
+    names = vars(package) | {
+        name: getattr(package, name) for name in vars(package).get("__all__", ())
+    }
     if module == "pacal":
         names["params"].general.parallel = False  # the quicker mode on two cores, for most jobs
 

@@ -2,21 +2,20 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pacalpy._algebra.tails import log_tails_at
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._dependent.quadrature import NEAREST
 from pacalpy._dependent.spans import Span
 from pacalpy._dependent.wide import Wide
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
-from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.density import LONG_ARRAY, Density
 from pacalpy._piecewise.positions import Positions
 from pacalpy._variables.distr import Distr
 
@@ -51,7 +50,19 @@ class Anchored(Site):
         return density.levels(self.at) - self.at.log_size
 
     def log_tails(self, variable: Distr) -> tuple[Floats, Floats]:
-        return log_tails_at(variable._law_at(USUAL_DEPTH), self.at)
+        density = variable._law_at(USUAL_DEPTH).density
+        assert density is not None
+        median = density.tail(False).point(density.log_mass - math.log(2))
+        is_high, (high, low, sign, size, log, snap) = self.at.minus(median) > 0, self.at.arrays()
+        near = np.empty(is_high.shape)
+        for upper, mine in ((False, ~is_high), (True, is_high)):
+            tail = density.tail(upper, LONG_ARRAY)
+            near[mine] = tail.log_masses_at(
+                high[mine], low[mine], sign[mine], size[mine], log[mine], snap
+            )
+        near -= density.log_mass
+        far = np.log1p(-np.exp(near))
+        return np.where(is_high, far, near), np.where(is_high, near, far)
 
     def __getitem__(self, which: Indices) -> "Anchored":
         high, low, sign, size, log_size = (row[which] for row in self.at.arrays()[:5])
@@ -130,10 +141,15 @@ class Space:
             logs.append(joint._log_density(which, [sites[place] for place in places]))
         return sum(logs[1:], logs[0])
 
-    def from_uniform(self, uniform: Floats) -> list[Floats]:
+    def from_uniform(
+        self, uniform: Floats, known: Mapping[int, Floats] | None = None
+    ) -> list[Floats]:
         """Points with the joint law, from a row of uniform numbers for each dimension."""
         rows = iter(uniform)
-        values = {i: self.variables[i]._values("quantile", next(rows)) for i in self.free}
+        values = dict(known or {})
+        for place, row in zip(self.free, rows, strict=False):
+            if place not in values:
+                values[place] = self.variables[place]._values("quantile", row)
         for joint, which, places in self.couplings:
             drawn = joint._from_uniform(np.array([next(rows) for _ in joint.Vars]))
             values.update(zip(places, drawn[which], strict=True))

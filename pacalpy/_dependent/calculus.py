@@ -46,8 +46,7 @@ _DEFINITIONS: dict[str, Callable[..., Term]] = {
     "acos": lambda x: -_asin(x) + math.pi / 2,
     "sinh": lambda x: (_exp(x) - _exp(-x)) / 2,
     "cosh": lambda x: (_exp(x) + _exp(-x)) / 2,
-    "tanh": lambda x: ONE - (_exp(x * 2) + 1) ** -1 * 2,
-    "sigmoid": lambda x: (_exp(-x) + 1) ** -1,
+    "tanh": lambda x: call("sigmoid", x * 2) * 2 - 1,
 }
 
 # The derivative of a function by each of its arguments.
@@ -57,6 +56,7 @@ _SLOPES: dict[str, Callable[..., tuple[Term, ...]]] = {
     "sin": lambda x: (call("cos", x),),
     "cos": lambda x: (-call("sin", x),),
     "atan": lambda x: ((x * x + 1) ** -1,),
+    "sigmoid": lambda x: (call("sigmoid", x) * call("sigmoid", -x),),
     "abs": lambda x: (call("sign", x),),
     "max": lambda x, y: ((call("sign", x - y) + 1) / 2, (call("sign", y - x) + 1) / 2),
     "min": lambda x, y: ((call("sign", y - x) + 1) / 2, (call("sign", x - y) + 1) / 2),
@@ -65,7 +65,7 @@ _SLOPES: dict[str, Callable[..., tuple[Term, ...]]] = {
 
 
 def elementary(root: Term) -> Term:
-    """The same formula with no functions but exp, log, sin, cos, atan and the kinks."""
+    """The same formula with no functions but exp, log, sin, cos, atan, sigmoid and the kinks."""
     return rewritten(
         [root], lambda t: _DEFINITIONS[t.kind](*t.parts) if t.kind in _DEFINITIONS else t
     )[0]

@@ -89,7 +89,7 @@ class Continued:
                 continue
             simple = round(12 * slope) / 12  # as at a critical point of order 2, 3 or 4
             if simple and abs(slope - simple) < min(10 * bend + 1e-11, 1e-4):
-                slope, bend = simple, 0.0
+                slope = simple
             self._lines[key] = _Line(start, a, slope, bend)
             if (
                 bend > 1e-9

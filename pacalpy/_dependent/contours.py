@@ -34,7 +34,8 @@ class Boxes:
     along: Indices  # the variable over which the curve is a graph, or EITHER
 
     def __getitem__(self, index: Any) -> Self:
-        return type(self)(*[getattr(self, field.name)[..., index] for field in fields(self)])
+        index = np.flatnonzero(index) if index.dtype == bool else index
+        return type(self)(*[row.take(index, axis=-1) for row in vars(self).values()])
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:

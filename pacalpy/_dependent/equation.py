@@ -108,7 +108,14 @@ class Equation:
         if job.size == 0:
             return low
         axis, program = self.axes[k], self.newton[k]
-        inputs = self.wides(given, job, arm, distance)
+        inputs = [
+            axis.anchors[arm[i]] if i == k else self.axes[i].wides(arm[i], distance[i])
+            for i in range(len(arm))
+        ] + given.at(job)
+        self.spend(job.size if self.is_linear[k] else 3 * job.size)
+        if self.is_linear[k]:
+            value, slope = (x.high for x in program.wides(inputs))
+            return np.clip(np.where(slope != 0, -axis.sign[arm[k]] * value / slope, low), low, high)
         turn = np.where(rising, 1.0, -1.0)
         chain = turn * axis.sign[arm[k]]
 
@@ -124,10 +131,6 @@ class Equation:
             value, slope = program.wides(values)
             return value.high * turn[which], slope.high * chain[which]
 
-        self.spend(job.size if self.is_linear[k] else 3 * job.size)
-        if self.is_linear[k]:
-            value, slope = closely(np.arange(job.size), low)
-            return np.clip(np.where(slope != 0, low - value / slope, low), low, high)
         start = np.where(low < 1e-100 * high, 0.5 * high, middle(low, high))
         start = np.clip(solve(roughly, low, high, start, 1e-8, 30), low, high)
         return solve(closely, low, high, start, 1e-11)

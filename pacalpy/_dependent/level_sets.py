@@ -19,6 +19,7 @@ from pacalpy._dependent.sweeps import Sweep
 from pacalpy._dependent.wide import Wide
 
 _BOXES_AT_ONCE = 60_000
+_UPRIGHT = 1.5  # an arc that leans by less is integrated as well over either variable
 _SCAN = np.linspace(0, 1, 9)
 
 
@@ -95,7 +96,14 @@ class LevelSets:
             return logs
 
         return log_integrals(
-            integrand, arcs.job[piece], low, high, given.count, self.tolerance, yardstick
+            integrand,
+            arcs.job[piece],
+            low,
+            high,
+            given.count,
+            self.tolerance,
+            yardstick,
+            bulk[piece],
         )
 
     def _on_arcs(self, k: int, given: Given, arcs: Arcs, t: Floats) -> Floats:
@@ -122,16 +130,9 @@ class LevelSets:
         free = boxes.along == EITHER
         low = np.where(free, np.minimum(first, last), boxes.low)
         high = np.where(free, np.maximum(first, last), boxes.high)
-        gradients = []
-        for point in (first, last):
-            slopes = self.equation.gradient.wides(
-                self.equation.wides(given, boxes.job, boxes.arm, point)
-            )
-            gradients.append(np.array([slope.high for slope in slopes]))
         rising = np.array([self._rises(k, given, boxes, low, high) for k in (0, 1)])
-        pulls = np.log(np.abs(gradients)) + np.log([first, last])
-        leaning = pulls[:, 0] - pulls[:, 1]  # for each end; above 0, y changes by more decades
-        suits_x, suits_y = ~(leaning > 1.5).any(axis=0), ~(leaning < -1.5).any(axis=0)
+        leaning = np.array([self._leaning(given, boxes, end) for end in (first, last)])
+        suits_x, suits_y = ~(leaning > _UPRIGHT).any(axis=0), ~(leaning < -_UPRIGHT).any(axis=0)
         prefers_y = self.equation.is_linear[0] and not self.equation.is_linear[1]
         along = np.where(free, suits_y & (prefers_y | ~suits_x), boxes.along)
         columns = np.arange(along.size)
@@ -139,13 +140,36 @@ class LevelSets:
 
         mixed = free & ~suits_x & ~suits_y
         both = arcs[mixed]
-        centre = self._on_arcs(0, given, both, 0.5 * (both.low[0] + both.high[0]))
+        near_lean = np.where(first[0] < last[0], leaning[0], leaning[1])[mixed]
+        centre = self._elbows(given, both, near_lean > 0)
         parts = [arcs[~mixed]]
         for end, lean in zip((first[:, mixed], last[:, mixed]), leaning[:, mixed], strict=True):
             along = (lean > 0).astype(np.intp)
             box = np.minimum(end, centre), np.maximum(end, centre)
             parts.append(Arcs(both.job, both.arm, *box, along, rising[1 - along, columns[mixed]]))
         return Arcs.joined(parts)
+
+    def _leaning(self, given: Given, boxes: Boxes, points: Floats) -> Floats:
+        """log |d log y / d log x| along the curve, for the distances x and y."""
+        inputs = self.equation.wides(given, boxes.job, boxes.arm, points)
+        slopes = [slope.high for slope in self.equation.gradient.wides(inputs)]
+        pulls = np.log(np.abs(slopes)) + np.log(points)
+        return np.asarray(pulls[0] - pulls[1])
+
+    def _elbows(self, given: Given, arcs: Arcs, falls: Mask) -> Floats:
+        """A point of each arc that leans neither way. `falls` says if the leaning does, with x."""
+        low, high = arcs.low[0].copy(), arcs.high[0].copy()
+        points, which, t = arcs.low.copy(), np.arange(low.size), 0.5 * (low + high)
+        for _ in range(60):
+            if which.size == 0:
+                break
+            points[:, which] = self._on_arcs(0, given, arcs[which], t)
+            leaning = self._leaning(given, arcs[which], points[:, which])
+            is_short = (leaning > 0) == falls[which]
+            low[which[is_short]], high[which[~is_short]] = t[is_short], t[~is_short]
+            which = which[np.abs(leaning) > _UPRIGHT]
+            t = middle(low[which], high[which])
+        return points
 
     def _rises(self, k: int, given: Given, boxes: Boxes, low: Floats, high: Floats) -> Mask:
         """Whether F grows across the middle of each arc, with the distance of variable k."""

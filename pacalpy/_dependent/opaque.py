@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cache, reduce
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -108,15 +108,13 @@ def mode(joint: "NDDistr") -> Floats:
         x[:, np.argmax(joint.pdf(*x))],
         np.ptp(np.quantile(x, [0.25, 0.75], axis=1), axis=0),
     )
+
+    def depth(step: Floats) -> float:
+        return -math.log(min(max(joint.pdf(*(start + scale * step)), 1e-300), 1e300))
+
     simplex = np.vstack([np.zeros(joint.d), 0.1 * np.eye(joint.d)])
-    options: Any = {"xatol": 1e-9, "fatol": 1e-14, "initial_simplex": simplex}
-    best = optimize.minimize(
-        lambda step: -math.log(min(max(joint.pdf(*(start + scale * step)), 1e-300), 1e300)),
-        np.zeros(joint.d),
-        method="Nelder-Mead",
-        options=options,
-    )
-    return np.asarray(start + scale * best.x)
+    best = optimize.fmin(depth, simplex[0], (), 1e-9, 1e-14, disp=False, initial_simplex=simplex)
+    return np.asarray(start + scale * best)
 
 
 def rank_correlations(joint: "NDDistr") -> tuple[float, float]:

@@ -52,10 +52,11 @@ def log_integrals(
     count: int,
     tolerance: float,
     yardstick: Yardstick = np.asarray,
+    bulk: Floats | float = 0.0,
 ) -> tuple[Floats, Floats]:
     """For each owner, the logarithms of the integral over its pieces and of what stayed in doubt.
 
-    Nan counts as nothing.
+    Nan counts as nothing. A piece that ends within `bulk` is first tried without logarithms.
     """
     piece, ratio = np.arange(owner.size), np.full(owner.size, _WIDE)
     kept, doubt = np.full(count, -np.inf), np.full(count, -np.inf)
@@ -64,8 +65,9 @@ def log_integrals(
         if piece.size == 0:
             break
         at_anchor = low < 1e-100 * np.minimum(high, 1e-50)
-        in_logs = ~at_anchor & (high > _WIDE * low)
-        value, error = _panels(integrand, piece, low, high, in_logs, at_anchor, ratio > _WIDE)
+        is_wide = ~at_anchor & (high > _WIDE * low)
+        in_logs = is_wide & (high > bulk) if remaining == _ROUNDS else is_wide
+        value, error = _panels(integrand, piece, low, high, in_logs, at_anchor & (ratio > _WIDE))
         whose = owner[piece]
         whole = yardstick(np.logaddexp(kept, log_sums(whose, value, count)))
         wanting = error > whole[whose] + np.log(tolerance)
@@ -76,7 +78,7 @@ def log_integrals(
             unsure = np.minimum(error, value)[given_up]
             doubt = np.logaddexp(doubt, log_sums(whose[given_up], unsure, count))
 
-        cut = np.where(in_logs, np.sqrt(low) * np.sqrt(high), 0.5 * (low + high))
+        cut = np.where(is_wide, np.sqrt(low) * np.sqrt(high), 0.5 * (low + high))
         cut = np.where(at_anchor, high / ratio, cut)[divided]
         piece, ratio = np.tile(piece[divided], 2), np.tile(np.minimum(ratio**2, 1e30)[divided], 2)
         low, high = np.append(low[divided], cut), np.append(cut, high[divided])
@@ -89,13 +91,12 @@ def _panels(
     low: Floats,
     high: Floats,
     in_logs: Mask,
-    at_anchor: Mask,
-    has_failed: Mask,
+    in_roots: Mask,
 ) -> tuple[Floats, Floats]:
     """The logarithms of each panel's integral and of its error."""
     nodes, weights, last = _rule()
     width = np.where(in_logs, np.log(high / low), high - low)
-    in_roots = (at_anchor & has_failed)[:, None]
+    in_roots = in_roots[:, None]
     steps = width[:, None] * np.where(in_roots, nodes**_ROOT, nodes)
     x = np.where(in_logs[:, None], low[:, None] * np.exp(steps), low[:, None] + steps)
     flat, which = x.ravel(), np.repeat(piece, _NODES)
@@ -111,13 +112,17 @@ def _panels(
     integral, coefficients = values @ weights, np.abs(values @ last)
     tail, earlier = coefficients[:, 4:].max(axis=1), coefficients[:, :2].max(axis=1)
     # The rule is exact to twice the degree of these coefficients, so their decay goes on helping.
-    error = tail * np.clip(np.nan_to_num(tail / earlier) ** 3, 1e-3, 1.0)
+    # Beside an anchor they may hide a weak singularity, whose own decay is slow.
+    is_beside = ~in_logs & (high > _WIDE * low)
+    error = tail * np.clip(np.nan_to_num(tail / earlier) ** 4, np.where(is_beside, 1e-3, 1e-5), 1.0)
     error[tail < 4 * EPSILON * (12 + np.abs(top) + np.abs(np.log(high)))] = 0.0
+    # In roots a pole looks smooth, but may be rounded off before the first node.
+    error += in_roots[:, 0] * (0.1 * tail * (error > 0) + values[:, 0] * nodes[0])
 
     # A peak may hide beside the best node, or between the anchor and the first.
     beside = logs[rows, np.abs(best - 1)], logs[rows, _NODES - 1 - np.abs(_NODES - 2 - best)]
     rise = np.nan_to_num(0.25 * (2 * top - beside[0] - beside[1]), posinf=0.0)
-    climbing = at_anchor & (logs[:, 0] - logs[:, 1] > np.log(nodes[1] / nodes[0]))
+    climbing = is_beside & (logs[:, 0] - logs[:, 1] > np.log(nodes[1] / nodes[0]))
     hidden = np.where(climbing, 60 + 10 * rise, np.maximum(rise - 2, 0))
     return top + np.log(integral), top + np.log(error) + hidden
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -10,7 +11,7 @@ from scipy import special
 from pacalpy._algebra.atoms import gathered
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.errors import LimitError
-from pacalpy._base.typing import Floats
+from pacalpy._base.typing import Floats, Indices
 from pacalpy._dependent.axes import Space
 from pacalpy._dependent.programs import Program
 from pacalpy._dependent.terms import Term
@@ -20,6 +21,7 @@ from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.positions import Positions
+from pacalpy._variables.distr import Distr
 
 _AIM = 1e-4  # for the error of the cdf
 _SCRAMBLES = 8
@@ -27,6 +29,8 @@ _BLOCK = 2**15
 _BLOCKS = (4, 16)  # for each scramble: first, and at most
 _MOST_NUMBERS = 1e8
 _LEAST_ATOM = 8  # a value that is drawn this often is an atom
+_LEAST_TAIL = 12  # points beyond the outermost knot
+_REFINEMENTS = 9
 _LEAST_SAMPLE = 200  # for a density
 
 
@@ -56,6 +60,7 @@ def sampled_law(
     program, size = Program(formula, condition), space.dimension
     block = min(_BLOCK, 2 ** int(math.log2(_MOST_NUMBERS / (_SCRAMBLES * _BLOCKS[0] * size))))
     mirror = _mirror(program, space)
+    tables = [(row, k, _table(space.variables[k])) for row, k in enumerate(space.free)]
     streams = [sobol_blocks(size, seed, block) for seed in range(_SCRAMBLES)]
     samples, blocks = [np.empty(0) for _ in streams], 0
     for wanted in _BLOCKS:
@@ -65,7 +70,8 @@ def sampled_law(
                 scores = special.ndtri(next(stream))
                 scores -= np.outer(mirror, mirror @ scores)
                 uniform = np.clip(special.ndtr(scores), 2.0**-60, 1 - 2.0**-53)
-                values, holds = program.floats(space.from_uniform(uniform))
+                tabled = {place: table(scores[row]) for row, place, table in tables if table}
+                values, holds = program.floats(space.from_uniform(uniform, tabled))
                 check(values, holds)
                 parts.append(values[(holds != 0) & np.isfinite(values)])
             samples[i] = np.sort(np.concatenate(parts))
@@ -79,6 +85,24 @@ def sampled_law(
     count *= _SCRAMBLES
     cause = f"it is estimated from {count:,} Sobol points in {size} entangled variables"
     return _law_from(pooled, count, Error(0.0, scatter + 3 / count, cause))
+
+
+def _table(variable: Distr) -> Callable[[Floats], Floats] | None:
+    """Its quantile at a normal score, by linear interpolation, if that is good to 1e-6."""
+    if variable._law_at(USUAL_DEPTH).atoms:
+        return None
+    reach, cells = 6.5, 2**13
+    p = special.ndtr(np.linspace(-reach, reach, 2 * cells + 1))
+    x = variable._values("quantile", p[::2].copy())
+    if not np.abs(variable._values("cdf", 0.5 * (x[1:] + x[:-1])) - p[1::2]).max() < 1e-6:
+        return None
+
+    def quantile(scores: Floats) -> Floats:
+        place = np.clip((scores + reach) * (cells / 2 / reach), 0, cells - 1e-6)
+        cell = place.astype(np.intp)
+        return np.asarray(x[cell] + (place - cell) * (x[cell + 1] - x[cell]))
+
+    return quantile
 
 
 def _mirror(program: Program, space: Space) -> Floats:
@@ -104,39 +128,50 @@ def _law_from(sample: Floats, count: int, error: Error) -> Law | None:
     density = None
     if not is_atom.all():
         rest = np.repeat(points[~is_atom], counts[~is_atom])
-        density, misfit = _smoothed(rest)
+        density, misfit = _smoothed(rest, error.absolute * count / rest.size)
         density = density.transformed(log_weight=math.log(rest.size / count) - density.log_mass)
-        error = error._replace(absolute=error.absolute + misfit * rest.size / count)
+        error = error._replace(absolute=math.hypot(error.absolute, misfit * rest.size / count))
     atoms = gathered(points[is_atom], counts[is_atom] / count)
     law = law_of(atoms, density, USUAL_DEPTH, sample.size / count, error)
     return replace(law, error=law.error._replace(cause=error.cause))
 
 
-def _smoothed(sample: Floats) -> tuple[Density, float]:
-    """A density for a sorted sample, and the greatest gap between their cdfs.
+def _score_spline(u: Floats, noise: float) -> tuple[Any, Indices, float]:
+    """The normal score of a sorted sample's cdf, the ranks of its knots, and its greatest miss.
 
-    The normal score of the cdf is a spline in asinh z, with knots added until that gap is small.
+    Knots are added wherever the cdf is missed by more than its own noise.
     """
-    from scipy.interpolate import CubicSpline, PchipInterpolator
+    from scipy.interpolate import PchipInterpolator, make_lsq_spline
 
+    size = u.size
+    edge = -special.ndtri(_LEAST_TAIL / size)
+    knots = np.unique((special.ndtr(np.linspace(-edge, edge, 9)) * size).astype(np.intp))
+    ranks = (special.ndtr(np.linspace(-edge, edge, 2000)) * size).astype(np.intp)
+    ranks = np.unique([*ranks, *knots, *range(knots[0], knots[-1], max(1, size // 10_000))])
+    cdf = (ranks + 0.5) / size
+    scores = special.ndtri(cdf)
+    weights = np.exp(-0.5 * scores**2) / np.sqrt(cdf * (1 - cdf))
+    for remaining in range(_REFINEMENTS, -1, -1):
+        spline: Any = make_lsq_spline(u[ranks], scores, np.pad(u[knots], 3, "edge"), w=weights)
+        if not (spline(np.append(u[ranks], np.linspace(*u[knots[[0, -1]]], 999)), 1) > 0).all():
+            spline = PchipInterpolator(u[knots], special.ndtri((knots + 0.5) / size))
+        gaps = np.abs(special.ndtr(spline(u[ranks])) - cdf)
+        rough = np.unique(np.searchsorted(knots, ranks[gaps > max(0.4 * _AIM, noise)], "right"))
+        rough = rough[rough < knots.size]
+        rough = rough[np.diff(np.searchsorted(ranks, knots))[rough - 1] > 12]
+        if rough.size == 0 or remaining == 0:
+            break
+        knots = np.unique([*knots, *(knots[rough - 1] + knots[rough]) // 2])
+    return spline, knots, float(gaps.max())
+
+
+def _smoothed(sample: Floats, noise: float) -> tuple[Density, float]:
+    """A density for a sorted sample, through a spline in asinh z, and its cdf's greatest miss."""
     size, centre = sample.size, float(np.median(sample))
     width = float(sample[int(0.84 * size)] - sample[int(0.16 * size)])
     u = np.arcsinh((sample - centre) / width)
-    edge = -special.ndtri(12 / size)
-    knots = np.unique((special.ndtr(np.linspace(-edge, edge, 15)) * size).astype(int))
-    checked = np.arange(0, size, max(1, size // 20_000))
-    for remaining in range(8, 0, -1):
-        scores = special.ndtri((knots + 0.5) / size)
-        spline = CubicSpline(u[knots], scores, bc_type="natural")
-        if spline.derivative().roots(extrapolate=False).size:
-            spline = PchipInterpolator(u[knots], scores)  # type: ignore[assignment]
-        inner = checked[(knots[0] <= checked) & (checked < knots[-1])]
-        gaps = np.abs(special.ndtr(spline(u[inner])) - (inner + 0.5) / size)
-        rough = np.unique(np.searchsorted(knots, inner[gaps > max(0.4 * _AIM, 50 / size)], "right"))
-        if rough.size == 0 or remaining == 1 or knots.size > 150:
-            break
-        knots = np.unique([*knots, *(knots[rough - 1] + knots[rough]) // 2])
-    ends, chords = u[knots[[0, -1]]], (np.diff(scores) / np.diff(u[knots]))[[0, -1]]
+    spline, knots, miss = _score_spline(u + 1e-13 * np.linspace(-1, 1, size), noise)
+    ends, chords = u[knots[[0, -1]]], (np.diff(spline(u[knots])) / np.diff(u[knots]))[[0, -1]]
     end_slopes = np.maximum(spline(ends, 1), 0.5 * chords)
 
     def levels(at: Positions) -> Floats:
@@ -151,4 +186,6 @@ def _smoothed(sample: Floats) -> tuple[Density, float]:
     features = [bump(centre, width / 2), *[Feature(Point(z), 2.0) for z in sample[knots]]]
     # It ends where the sample does, so that a later root or logarithm finds nothing outside.
     support = ((Point(sample[0]), Point(sample[-1])),)
-    return fit_levels(levels, support, features, USUAL_DEPTH, noise=1e-10), gaps.max() + 12 / size
+    return fit_levels(
+        levels, support, features, USUAL_DEPTH, noise=1e-10
+    ), miss + _LEAST_TAIL / size

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +68,9 @@ class Span:
 
     def atan(self) -> "Span":
         return self._from(np.arctan(self.low), np.arctan(self.high))
+
+    def sigmoid(self) -> "Span":
+        return self._from(special.expit(self.low), special.expit(self.high))
 
     def sin(self) -> "Span":
         return self._wave(np.sin, math.pi / 2)

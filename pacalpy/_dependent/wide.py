@@ -98,6 +98,10 @@ class Wide:
         guess: Floats = np.log(self.high)
         return (self * Wide(-guess).exp() - 1.0) + guess
 
+    def sigmoid(self) -> "Wide":
+        small = where(self.high > 0, -self, self).exp()
+        return where(self.high > 0, Wide(1.0), small) / (small + 1.0)
+
     def sin(self, quarter_turns: int = 0) -> "Wide":
         count = np.rint(self.high * (2 / math.pi))
         rest = self - Wide(math.pi / 2, 6.123233995736766e-17) * count

@@ -113,7 +113,9 @@ def test_a_sum_of_jointly_student_variables():
         (lambda: (CauchyDistr(), CauchyDistr(2, 1)), lambda x, y: x - y),
         (lambda: (UniformDistr(1, 2), UniformDistr(0, 3)), lambda x, y: x * pp.sin(y)),
         (lambda: (NormalDistr(), NormalDistr(1, 2)), lambda x, y: x * y),
-        (lambda: (NormalDistr(1, 1), ExponentialDistr()), pp.hypot),
+        (lambda: (UniformDistr(1, 2), ExponentialDistr(3)), pp.hypot),
+        (lambda: (UniformDistr(), ChiSquareDistr(6)), lambda x, y: 1 / x + 1 / y),
+        (lambda: (UniformDistr(1, 2), NormalDistr(3, 0.1)), lambda x, y: x * y),
     ],
 )
 def test_the_integrals_agree_with_the_convolutions_at_independence(make, formula):

@@ -141,6 +141,13 @@ def test_a_pole_along_a_line():
     assert math.isnan(result.mean())
 
 
+def test_three_normals_in_two_sums():
+    x, y, z = NormalDistr(), NormalDistr(), NormalDistr()
+    t = np.array([-3, 0.4, 1e5])
+    exact = stats.cauchy(0.5, math.sqrt(0.75)).pdf(t)
+    assert_allclose(propagate((x + y) / (x + z)).pdf(t), exact, rtol=1e-12)
+
+
 def test_a_flat_branch_is_an_atom():
     x, y = NormalDistr(), NormalDistr()
     result = propagate(pp.max(x, y) - x)
