@@ -153,7 +153,9 @@ def _score_spline(u: Floats, noise: float) -> tuple[Any, Indices, float]:
     weights = np.exp(-0.5 * scores**2) / np.sqrt(cdf * (1 - cdf))
     for remaining in range(_REFINEMENTS, -1, -1):
         spline: Any = make_lsq_spline(u[ranks], scores, np.pad(u[knots], 3, "edge"), w=weights)
-        if not (spline(np.append(u[ranks], np.linspace(*u[knots[[0, -1]]], 999)), 1) > 0).all():
+        if not (
+            spline(np.append(u[ranks], np.linspace(u[knots[0]], u[knots[-1]], 999)), 1) > 0
+        ).all():
             spline = PchipInterpolator(u[knots], special.ndtri((knots + 0.5) / size))
         gaps = np.abs(special.ndtr(spline(u[ranks])) - cdf)
         rough = np.unique(np.searchsorted(knots, ranks[gaps > max(0.4 * _AIM, noise)], "right"))
