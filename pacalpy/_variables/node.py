@@ -9,7 +9,7 @@ import numpy as np
 from pacalpy._algebra.law import Law
 from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.checks import REAL, Domain, require
-from pacalpy._base.errors import AccuracyWarning, DependenceWarning, warn
+from pacalpy._base.errors import MUFFLED, AccuracyWarning, DependenceWarning, warn
 from pacalpy._base.limits import MOST_NODES, require_at_most
 from pacalpy._base.typing import Floats
 from pacalpy._piecewise.accuracy import GREATEST_DEPTH, USUAL_DEPTH, TooShallow, depth_reaching
@@ -139,7 +139,8 @@ class Node:
                 f"Probabilities of {self!r:.120} may be wrong by {law.error.total:.1e}: {cause}.",
                 AccuracyWarning,
             )
-        self._checked = law
+        if not MUFFLED.get():  # else its warnings are still due
+            self._checked = law
         return law
 
     def _ask(self, query: Callable[[Law], Answer]) -> Answer:

@@ -122,17 +122,9 @@ class FitResult(Generic[Fitted_co]):
         columns = self.names, self.params, self.codes, self.stderr, self.confidence_intervals()
         for name, value, code, error, (low, high) in zip(*columns, strict=True):
             note = "at a bound" if name in self.at_bound else _NOTES[code]
-            spread = [
-                f"{error:.3g}",
-                f"{low:.{_digits(low, error)}g} to {high:.{_digits(high, error)}g}",
-            ]
-            rows.append(
-                [
-                    name,
-                    f"{value:.{max(6, _digits(value, error))}g}",
-                    *([note, ""] if math.isnan(error) else spread),
-                ]
-            )
+            interval = f"{_figure(low, error, 4)} to {_figure(high, error, 4)}"
+            spread = [note, ""] if math.isnan(error) else [f"{error:.3g}", interval]
+            rows.append([name, _figure(value, error, 6), *spread])
         if np.isnan(self.stderr).all():
             rows[0][2:] = "", ""
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -148,11 +140,12 @@ class FitResult(Generic[Fitted_co]):
 _NOTES = {"r": "", "i": "integer", "f": "fixed"}
 
 
-def _digits(value: float, error: float) -> int:
-    """Enough to show the first two digits of the error, and at least four."""
-    if not (0 < error < abs(value) < math.inf):
-        return 4
-    return min(max(4, math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2), 16)
+def _figure(value: float, error: float, digits: int) -> str:
+    """With so many digits, or with more if the first two of the error need them."""
+    if 0 < error < abs(value) < math.inf:
+        needed = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
+        digits = min(max(digits, needed), 16)
+    return f"{value:.{digits}g}"
 
 
 def _interval(value: float, reach: Floats, domain: Domain) -> Floats:

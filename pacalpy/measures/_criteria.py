@@ -216,7 +216,7 @@ class Moments(SumOfSquares):
                 require(owner, f"moments[{order - 1}]", target, NON_NEGATIVE)
         lengths = np.abs(targets) ** (1 / self.orders)
         width = lengths[self.orders > 1].max(initial=0.0) or lengths[0] or 1.0
-        self._aim_at(targets, width**self.orders)
+        self._aim_at(targets, np.power(width, self.orders, dtype=float))
 
     def predictions(self, d: Distr) -> Floats:
         return moments_of(d, self.orders)

@@ -112,7 +112,7 @@ def _deviations(owner: str, data: Array) -> Floats:
         raise ValueError(f"{owner}: data must hold two different values, got only {values[0]}.")
     deviations = values - np.median(values)
     deviations /= np.abs(deviations).max()
-    return deviations - deviations.mean()
+    return deviations - float(deviations.mean())
 
 
 def geary_statistic(data: Array) -> float:

@@ -95,7 +95,7 @@ def copula_correlation(a: Distr, b: Distr, target: float) -> float:
     z, weights = _rule(np.unique(np.append(_break_scores(a), _break_scores(b))))
     bell = np.sqrt(weights / math.sqrt(2 * math.pi)) * np.exp(-0.25 * z**2)
     f, g = (bell * (_at_scores(d, z) - d.mean()) / d.std() for d in (a, b))
-    least, greatest = f @ g[::-1], f @ g
+    least, greatest = float(f @ g[::-1]), float(f @ g)
     if not least - _ROUNDING <= wanted <= greatest + _ROUNDING:
         raise ValueError(
             f"{owner}: {a!r:.60} and {b!r:.60} can only have a correlation from {least:.6g} to "
@@ -112,7 +112,7 @@ def copula_correlation(a: Distr, b: Distr, target: float) -> float:
         shortfall = (reach - np.polynomial.polynomial.polyval(end, products)) * end**products.size
         series = np.polynomial.Polynomial(np.append(products, shortfall))
         rho = float(brentq(lambda rho: series(rho) - wanted, 0.0, end, xtol=1e-15))
-    error = max(2 * neglected * abs(rho) ** products.size, abs(f @ f - 1), abs(g @ g - 1))
+    error = max(2 * neglected * abs(rho) ** products.size, *(abs(float(h @ h) - 1) for h in (f, g)))
     if error > 1e-8:
         warn(f"{owner}: the correlation reached may be wrong by {error:.1e}.", AccuracyWarning)
     return rho

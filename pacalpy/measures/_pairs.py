@@ -93,7 +93,8 @@ def _shortfall(x: Law, y: Law) -> float:
     def gap(first: Floats, second: Floats) -> Floats:
         with np.errstate(all="ignore"):
             half = 0.5 * np.abs(first - second)
-            return np.nan_to_num(np.expm1(-half) ** 2 / (1 + np.exp(-2 * half)))
+            gaps: Floats = np.expm1(-half) ** 2 / (1 + np.exp(-2 * half))
+        return np.nan_to_num(gaps)
 
     def levels(law: Law, at: Positions) -> Floats:
         return law.density.levels(at) if law.density else np.full(at.size.shape, -np.inf)

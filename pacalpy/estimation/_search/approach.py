@@ -42,7 +42,7 @@ class Sketch(NamedTuple):
             return np.zeros(2)
         reach = np.array(self.reach)
         spare = np.minimum(0.02 * self.spread, np.where(reach == 0, np.inf, 0.1 * np.abs(reach)))
-        return np.fmax((np.array(d.range()) - reach) * [1, -1] + spare, 0.0) / self.spread
+        return np.asarray(np.fmax((d.range() - reach) * [1, -1] + spare, 0.0) / self.spread)
 
 
 def _sketch(criterion: Criterion) -> Sketch | None:
@@ -54,7 +54,7 @@ def _sketch(criterion: Criterion) -> Sketch | None:
     if xs.size == 0:
         return None
     if xs.size > 7:
-        grid = np.linspace(*np.clip([0.05, 0.95], ps[0], ps[-1]), 7)
+        grid = np.linspace(np.clip(0.05, ps[0], ps[-1]), np.clip(0.95, ps[0], ps[-1]), 7)
         xs, ps = np.interp(grid, ps, xs), grid
     rising = np.append(True, (np.diff(xs) > 0) & (np.diff(ps) > 0))
     xs, ps = xs[rising], ps[rising]
@@ -130,7 +130,8 @@ class Approach:
         axes = [axis for axis in self._axes if axis not in self._plain]
 
         def gaps(laws: Sequence[Distr]) -> Floats:
-            return np.arcsinh(self._misses(laws)[~self._is_place])
+            log_ratios: Floats = self._misses(laws)[~self._is_place]
+            return np.arcsinh(log_ratios)
 
         before = self._objective.ask(x, gaps)
         if not axes or before is None or not before.size or np.median(before) > -3.5:

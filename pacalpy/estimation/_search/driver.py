@@ -62,7 +62,7 @@ class _Reals:
             for spot in islice(scattered(objective, x, axes), 1):
                 best = self(spot.x, axes)
         if is_first and best.spot.f < math.inf and not _is_clean(best):
-            for spot in plateaus.revived(objective, best.spot, axes):
+            for spot in self._second_chances(best, x, axes):
                 best = self._better(best, local_minimum(objective, spot, axes))
                 if _is_clean(best):
                     break
@@ -83,6 +83,11 @@ class _Reals:
         yield from (afresh, near) if afresh.f < near.f - 0.02 * objective.size else (near, afresh)
         if is_far:
             yield objective.at(x)
+
+    def _second_chances(self, ending: Ending, x: Floats, axes: Sequence[int]) -> Iterator[Spot]:
+        yield from plateaus.revived(self._objective, ending.spot, axes)
+        if ending.walls and ending.undetermined:  # as when a mixture of like parts loses one
+            yield from islice(scattered(self._objective, x, axes), 30, 120, 30)
 
     def _better(self, old: Ending, new: Ending) -> Ending:
         """Of two that are level, the one that says more."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -39,7 +40,9 @@ def local_minimum(objective: Objective, spot: Spot, axes: Sequence[int]) -> Endi
         if descent.terrain is not Terrain.ROUGH:
             valley, strides = plateaus.follow_valley(objective, descent, origin), strides + 1
             if valley.is_level:
-                return replace(_verdict(objective, descent), undetermined=True, inverse_hessian=None)
+                return replace(
+                    _verdict(objective, descent), undetermined=True, inverse_hessian=None
+                )
             if not valley.limits and descent.terrain is Terrain.FLAT:
                 return _verdict(objective, descent)
             if strides == _MOST_STRIDES or (valley.limits and valley.onward is None):
@@ -69,18 +72,18 @@ def _simplex(objective: Objective, descent: Descent, attempt: int) -> Spot:
             units[i] = differences.first_step(objective, spot.x, each.axis) / 8
     turn, _ = np.linalg.qr(np.random.default_rng(attempt).normal(size=(len(axes), len(axes))))
     corners = np.vstack([np.zeros(len(axes)), 8 * turn])
-    found = optimize.minimize(
-        lambda u: objective.stepped(spot, axes, u * units).f,
-        corners[0],
-        method="Nelder-Mead",
-        options={
-            "initial_simplex": corners,
-            "xatol": 1e-9,
-            "fatol": math.inf,
-            "maxfev": 400 * len(axes),
-            "adaptive": len(axes) > 2,
-        },
-    )
+    options: Any = {
+        "initial_simplex": corners,
+        "xatol": 1e-9,
+        "fatol": math.inf,
+        "maxfev": 400 * len(axes),
+        "adaptive": len(axes) > 2,
+    }
+
+    def height(u: Floats) -> float:
+        return objective.stepped(spot, axes, u * units).f
+
+    found = optimize.minimize(height, np.zeros(len(axes)), method="Nelder-Mead", options=options)
     return Spot(objective.moved(spot.x, axes, found.x * units), float(found.fun))
 
 

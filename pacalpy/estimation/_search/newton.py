@@ -21,6 +21,7 @@ _MOST_STEPS = 40
 _MOST_ROUGHNESS = 3e-3
 _LONGEST_LOG_MOVE = 2.0
 _LONGEST_MOVE = 2000.0  # in probes' steps
+_NARROW = 1e4  # a ratio of curvatures, from which straight moves crawl along a curved valley
 _WEAK = 1e-4  # an eigenvalue, over the probes' rise, that plain differences cannot be trusted for
 
 
@@ -141,23 +142,51 @@ def _step_down(
     objective: Objective, spot: Spot, free: Sequence[Probe], model: Quadratic, floor: float
 ) -> Spot | None:
     """Levenberg's damping until the objective falls, or doubling while it falls faster."""
-    damping, least = 0.0, max(np.abs(np.linalg.eigvalsh(model.hessian)).min(), floor)
+    curvatures = np.abs(np.linalg.eigvalsh(model.hessian))
+    damping, least = 0.0, max(curvatures.min(), floor)
+    in_valley = curvatures.max() > _NARROW * least
+
+    def reach(move: Floats) -> Spot | None:
+        trial = _take(objective, spot, free, move)
+        if trial and trial.f < math.inf and in_valley:
+            return _onto_floor(objective, trial, free, model, math.sqrt(least * curvatures.max()))
+        return trial
+
     for _ in range(60):
         move = _move(model, floor, damping)
         promised = -0.5 * float(model.gradient @ move)
         if promised < objective.noise(spot):
             break
-        trial = _take(objective, spot, free, move)
+        trial = reach(move)
         if trial and spot.f - trial.f > 0.05 * promised:
             while damping == 0 and spot.f - trial.f > 1.15 * promised:
                 move, promised = 2 * move, spot.f - trial.f
-                further = _take(objective, spot, free, move)
+                further = reach(move)
                 if further is None or further.f >= trial.f:
                     break
                 trial = further
             return trial
         damping = max(3 * damping, least)
     return None
+
+
+def _onto_floor(
+    objective: Objective, spot: Spot, free: Sequence[Probe], model: Quadratic, stiff: float
+) -> Spot:
+    """A straight move leaves a curved valley. Go back down its sides, by the old Hessian."""
+    curvatures, directions = np.linalg.eigh(model.hessian)
+    sides = directions[:, curvatures > stiff]
+    for _ in range(3):
+        probes = [differences.probe(objective, spot, each.axis, each.step) for each in free]
+        gradient = np.array([0.5 * (each.up - each.down) for each in probes])
+        move = -sides @ (gradient @ sides / curvatures[curvatures > stiff])
+        if not (np.isfinite(move).all() and -gradient @ move > objective.noise(spot)):
+            break
+        lower = _take(objective, spot, free, move)
+        if lower is None or lower.f >= spot.f:
+            break
+        spot = lower
+    return spot
 
 
 def _last_step(

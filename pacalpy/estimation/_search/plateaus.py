@@ -71,13 +71,14 @@ def follow_valley(objective: Objective, descent: Descent, origin: Spot) -> Valle
         if start:
             ends.append(descend(objective, start, others).spot)
     slack = 50 * objective.slack(spot)
-    lowest = min(ends, key=lambda end: end.f, default=spot)
+    if all(abs(end.f - spot.f) <= slack for end in ends):
+        # It may only have levelled off on the way here. If it is level throughout, any value of
+        # the leading parameter will do, and so will the one that it started at.
+        ends = [spot, descend(objective, origin, others).spot]
+        if abs(ends[1].f - spot.f) <= slack:
+            return Valley(None, is_level=True)
+    lowest = min(ends, key=lambda end: end.f)
     if lowest.f < spot.f - slack:
         return Valley(lowest, frozenset([lead]))
     rises = {end.f > spot.f + slack for end in ends}
-    if True not in rises:
-        # It may have levelled off on the way here. If it is level throughout, any value of the
-        # leading parameter will do, and so will the one that it started at.
-        if descend(objective, origin, others).spot.f <= spot.f + slack:
-            return Valley(None, is_level=True)
     return Valley(None) if rises == {True} else Valley(None, frozenset([lead]))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -17,15 +18,7 @@ def programme(objective: Objective, spot: Spot, axes: Sequence[int]) -> tuple[Sp
     """Begun again in fresh units until it stays put. Also whether it did, on an active bound."""
     for _ in range(6):
         frame = _Frame(objective, spot, axes)
-        found = optimize.minimize(
-            frame.height,
-            np.zeros(len(axes)),
-            jac=lambda u, frame=frame: _derivatives(frame.height, u)[0],
-            method="SLSQP",
-            constraints={"type": "ineq", "fun": frame.margins, "jac": frame.margin_slopes},
-            options={"ftol": 1e-15, "maxiter": 100},
-        )
-        u = frame.inside(found.x)
+        u = frame.inside(frame.least())
         there = objective.at(frame.point(u))
         if there.f == math.inf:
             break
@@ -78,6 +71,21 @@ class _Frame:
     def margin_slopes(self, u: Floats) -> Floats:
         return _derivatives(self.margins, u)
 
+    def gradient(self, u: Floats) -> Floats:
+        return _derivatives(self.height, u).ravel()
+
+    def least(self) -> Floats:
+        bounds: Any = {"type": "ineq", "fun": self.margins, "jac": self.margin_slopes}
+        found = optimize.minimize(
+            self.height,
+            np.zeros(len(self._axes)),
+            jac=self.gradient,
+            method="SLSQP",
+            constraints=bounds,
+            options={"ftol": 1e-15, "maxiter": 100},
+        )
+        return found.x
+
     def inside(self, u: Floats) -> Floats:
         """SLSQP ends within rounding of a constraint, on either side. This is on the right one."""
         for spare in 2.0 ** np.arange(-54, -30):
@@ -90,7 +98,7 @@ class _Frame:
 
     def is_stationary(self, u: Floats) -> bool:
         """Karush, Kuhn and Tucker's conditions, with a constraint active."""
-        margins, gradient = self.margins(u), _derivatives(self.height, u)[0]
+        margins, gradient = self.margins(u), self.gradient(u)
         active = margins < 1e-7
         if margins.min() < -1e-13 or not active.any():  # g >= 0 and -g >= 0 hold only to rounding
             return False

@@ -41,7 +41,7 @@ def along_support(objective: Objective, spot: Spot, axes: Sequence[int]) -> Spot
 
     def room(x: Floats) -> Floats:
         ends = objective.ask(x, lambda laws: [law.range() for law in laws])
-        return ((extremes - np.array(ends or math.nan)) * [1, -1]).ravel()
+        return np.ravel((extremes - np.array(ends or math.nan)) * [1, -1])
 
     has_end = np.isfinite(room(spot.x))
     if not has_end.any():

@@ -66,7 +66,11 @@ class Residuals:
 
 
 def least_squares(
-    objective: Objective, misses: Misses, x: Floats, axes: Sequence[int], weights: Floats | None = None
+    objective: Objective,
+    misses: Misses,
+    x: Floats,
+    axes: Sequence[int],
+    weights: Floats | None = None,
 ) -> Floats:
     """Trust-region steps from x, begun again with fresh units for as long as they go far.
 
@@ -90,12 +94,19 @@ def _trust_region(residuals: Residuals, size: int, weights: Floats | None) -> Fl
         weights, tolerance, damping, pull = np.ones(1), 1e-3, 0.03, 0.03
     else:
         tolerance, damping, pull = 1e-14, 1e-8 * weights.min(), 0.0
-    largest = np.abs(weights * residuals.at_start).max()
+    largest = float(np.abs(weights * residuals.at_start).max())
     rows = damping * np.eye(size)
+
+    def values(u: Floats) -> Floats:
+        return np.append(weights * residuals(u), pull * u) / largest
+
+    def jacobian(u: Floats) -> Floats:
+        return np.vstack([weights[:, None] * residuals.jacobian(u), rows]) / largest
+
     found = optimize.least_squares(
-        lambda u: np.append(weights * residuals(u), pull * u) / largest,
+        values,
         np.zeros(size),
-        lambda u: np.vstack([weights[:, None] * residuals.jacobian(u), rows]) / largest,
+        jacobian,
         ftol=tolerance,
         xtol=tolerance,
         gtol=None,
@@ -115,7 +126,7 @@ def solve_squares(objective: Objective, spot: Spot, axes: Sequence[int]) -> tupl
 
     def misses(laws: Sequence[Distr]) -> Floats:
         predictions = [each.predictions(law) for each, law in zip(criteria, laws, strict=True)]
-        return (np.concatenate(predictions) - targets) / scales
+        return np.asarray((np.concatenate(predictions) - targets) / scales)
 
     weights = scales / scales.max()
     found = objective.at(least_squares(objective, misses, spot.x, axes, weights))
@@ -139,7 +150,7 @@ def solve_squares(objective: Objective, spot: Spot, axes: Sequence[int]) -> tupl
                 targets @ targets + scales @ scales
             )
             return (end, True) if is_lowest else (spot, False)
-        if not 1e-8 <= np.abs(u).max() < 3:
+        if not 1e-13 < np.abs(u).max() < 3:
             break
         x = residuals.point(u)
     return spot, False
