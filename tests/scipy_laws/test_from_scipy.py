@@ -87,6 +87,13 @@ def test_a_cdf_that_disagrees_with_the_density_warns():
         from_scipy(Inconsistent(a=0, b=1)).mean()
 
 
+def test_a_slow_fit_says_so_once_and_goes_on(monkeypatch):
+    monkeypatch.setattr("pacalpy._families.scipy_laws.fits._PATIENCE", -1.0)
+    with pytest.warns(UserWarning, match="slow to evaluate") as caught:
+        assert_allclose(from_scipy(stats.expon()).mean(), 1)
+    assert len(caught) == 1
+
+
 def test_a_discrete_power_tail_warns():
     with pytest.warns(pc.AccuracyWarning, match="too long a tail"):
         assert_allclose(from_scipy(stats.zipf(4)).pmf(2), 90 / 16 / math.pi**4)

@@ -1,6 +1,7 @@
 """The law of a SciPy distribution, made from its density or masses and checked against its cdf."""
 
 import math
+import time
 
 import numpy as np
 
@@ -21,6 +22,7 @@ _SPENT = -800.0  # a tail that has fallen to this level is not looked at again
 _LONGEST_TAIL = 2e6  # atoms. A tail that is still not spent there is cut off,
 _CUT_TAIL = 1e4  # at this many, or where what is left is negligible
 _NEGLIGIBLE = 1e-18
+_PATIENCE = 15.0  # seconds of processor time, after which a fit says why it is slow
 
 
 def standard_law(view: View, title: str, depth: float) -> Law:
@@ -53,7 +55,16 @@ def _continuous(view: View, title: str, depth: float) -> Law:
     first = low if math.isfinite(low) else _last_of_tail(view, centre, -width)
     last = high if math.isfinite(high) else _last_of_tail(view, centre, width)
 
+    deadline = time.thread_time() + _PATIENCE
+
     def log_density(z: Floats) -> Floats:
+        nonlocal deadline
+        if time.thread_time() > deadline:
+            deadline = math.inf
+            warn(
+                f"{title}: SciPy's density is slow to evaluate, and the fit may take many minutes. "
+                "A family of pacalpy.cupid, or a formula in other variables, would be quicker."
+            )
         logs = np.full(z.shape, -np.inf)
         inside = (first <= z) & (z <= last)
         if inside.any():
