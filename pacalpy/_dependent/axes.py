@@ -208,10 +208,13 @@ class Axis:
         far = [self.density.log_tail(Point(x), x > 0) for x in (-_FARTHEST, _FARTHEST)]
         return max(float(near), *far)
 
-    def arms_at_breaks(self) -> Indices:
-        """One arm for each break."""
+    def corners(self) -> tuple[Indices, Floats]:
+        """The arm and the distance of each break, and of each place where a tail is cut."""
         arms = {anchor: arm for arm, anchor in enumerate(self.anchors.points())}
-        return np.array([arms[at] for at in self.breaks if at in arms], dtype=np.intp)
+        found = [(arms[at], NEAREST) for at in self.breaks if at in arms]
+        for arm, end in ((0, self.density.lower), (self.count - 1, self.density.upper)):
+            found += [(arm, float(self.length[arm]))] * math.isinf(end.high)
+        return np.array([arm for arm, _ in found], np.intp), np.array([d for _, d in found])
 
     def floats(self, arm: Indices, distance: Floats) -> Floats:
         return np.asarray(self.anchors.high[arm] + self.sign[arm] * distance)
@@ -229,8 +232,9 @@ class Axis:
         return Anchored(at, value)
 
     def spread(self, count: int) -> Floats:
-        """Points that cover the bulk and both tails."""
+        """Points that cover the bulk and both tails: with a hundred or more, to their ends."""
         logs = self.density.log_mass - math.log(2) * (1 + np.linspace(0, 3, count // 4) ** 4)
         tails = [self.density.tail(upper).points(logs) for upper in (False, True)]
         even = np.linspace(tails[0][-1], tails[1][-1], count // 2)
-        return np.unique(np.concatenate([*tails, even]))
+        remote = np.linspace(self.reach[0].high, self.reach[1].high, 2 * count * (count >= 100))
+        return np.unique(np.concatenate([*tails, even, remote[1:-1]]))

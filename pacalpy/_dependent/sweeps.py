@@ -91,12 +91,10 @@ class Sweep:
         return job[cut], arm[cut], at[cut], sides, low, high
 
     def _at_corners(self, given: Given) -> _Cuts:
-        corners = [axis.arms_at_breaks() for axis in self.equation.axes[:2]]
-        job, i, j, arm = np.indices((given.count, *map(len, corners), self.axis.count)).reshape(
-            4, -1
-        )
-        arms = np.array([corners[0][i], corners[1][j], arm])
-        hit, cuts = self.equation.roots_on_arms(2, given, job, arms, np.full(arms.shape, NEAREST))
+        (x_arm, x), (y_arm, y) = (axis.corners() for axis in self.equation.axes[:2])
+        job, i, j, arm = np.indices((given.count, x.size, y.size, self.axis.count)).reshape(4, -1)
+        arms, distances = np.array([x_arm[i], y_arm[j], arm]), np.array([x[i], y[j], x[i]])
+        hit, cuts = self.equation.roots_on_arms(2, given, job, arms, distances)
         return _Cuts(job[hit], arm[hit], cuts, np.zeros(hit.size, bool))
 
     def _on_face(

@@ -149,7 +149,11 @@ def _support(
         owners += [(low, high)] * len(points)
     if trials:
         logs = sets.log_density(Wide.of(trials))[0]
-        taken += [gap for gap, log in zip(owners, logs, strict=True) if log > -math.inf]
+        # Past the last break, a density as faint as the variables' cut tails would end in a cliff.
+        faintest = 40 - min(axis.depth for axis in sets.axes) - math.log(width)
+        for (low, high), log in zip(owners, logs, strict=True):
+            if log > (faintest if math.isinf(high.high - low.high) else -math.inf):
+                taken.append((low, high))
     return supports.union(taken)
 
 

@@ -163,6 +163,17 @@ def test_three_variables():
     assert abs(result.int_error()) < result.error_estimate() < 1e-9
 
 
+def test_three_unbounded_variables_with_a_heavy_tailed_result():
+    x, y, z = GammaDistr(2, 1), GammaDistr(3, 1), GammaDistr(4, 1)
+    # E x / (x + z) is 1/3, and E y E 1 / (x + z) is 3/5.
+    assert propagate((x + y) / (x + z)).mean() == pytest.approx(14 / 15, rel=1e-10)
+
+
+def test_many_critical_points():
+    x = NormalDistr(0, 3)
+    assert propagate(x * pp.sin(x)).mean() == pytest.approx(9 * math.exp(-4.5), rel=1e-11)
+
+
 def test_discrete_variables_are_enumerated():
     x, y = BinomialDistr(3, 0.5), DiscreteDistr([0.1, 0.3], [0.5, 0.5])
     result = propagate(x * y + x - y * y)
