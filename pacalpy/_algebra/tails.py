@@ -22,7 +22,8 @@ def log_tail_at(x: Law, at: Positions, upper: bool) -> Floats:
     residue = (at.high - rounded) + step
     is_past = (residue > 0) | ((residue == 0) & (at.sign > 0))
     through, below = (np.searchsorted(x.atoms.points, rounded, side) for side in ("right", "left"))
-    return np.logaddexp(result, x.atoms.log_sums(upper)[np.where(is_past, through, below)])
+    passed: Floats = x.atoms.log_sums(upper)[np.where(is_past, through, below)]
+    return np.logaddexp(result, passed)
 
 
 def log_tails_at(x: Law, at: Positions) -> tuple[Floats, Floats]:

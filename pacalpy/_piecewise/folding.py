@@ -107,7 +107,7 @@ def _windowed(density: Density, windows: list[tuple[int, int]], inside: bool) ->
         nearest = np.searchsorted(0.5 * (edges[1:] + edges[:-1]), x)
         high, low = np.array([(mark.high, mark.low) for mark in marks])[nearest].T
         past_edge = ((at.high - high) + at.sign * at.size) + (at.low - low)
-        inward = np.where(nearest % 2 == 0, past_edge, -past_edge) / _EDGE
+        inward: Floats = np.where(nearest % 2 == 0, past_edge, -past_edge) / _EDGE
         return density.levels(at) + special.log_ndtr(inward if inside else -inward)
 
     if inside:
