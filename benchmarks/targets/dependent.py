@@ -1,5 +1,6 @@
 """The two-variable examples of PaCAL's paper, and a formula that repeats its variables."""
 
+import math
 import os
 import sys
 from collections.abc import Iterator
@@ -31,7 +32,8 @@ def rows() -> Iterator[Comparison]:
         for work, parts in _EXAMPLES.items():
             ours = run(sys.executable, "pacalpy", _MODEL.format(*parts), []).seconds
             theirs = run(peer, "PaCAL", _MODEL.format(*parts), []).seconds
-            yield Comparison(work, ours, "PaCAL", theirs, 0.1)
+            if not math.isnan(theirs):  # PaCAL 1.6.1 can fail on the order statistics
+                yield Comparison(work, ours, "PaCAL", theirs, 0.1)
 
     def exactly() -> float:
         a, b, c = (UniformDistr(*ends) for ends in _RESISTORS)

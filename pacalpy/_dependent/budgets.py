@@ -67,7 +67,7 @@ class Budget:
     @property
     def interactions(self) -> float:
         """The share of the variance that no input accounts for by itself."""
-        return 1 - math.fsum(row.share for row in self.inputs)
+        return 1 - math.fsum(row.share for row in self.inputs) if self.inputs else 0.0
 
     def __repr__(self) -> str:
         head = ("input", "mean", "std", "sensitivity", "contribution", "share")

@@ -18,7 +18,6 @@ from pacalpy._dependent.copulas import Copula, Rank
 from pacalpy._dependent.joint import NDDistr
 from pacalpy._dependent.quadrature import NEAREST, log_integrals
 from pacalpy._dependent.sections import Marginal
-from pacalpy._families.bounded import UniformDistr
 from pacalpy._families.symmetric import NormalDistr, StudentTDistr
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
@@ -87,12 +86,11 @@ class _Elliptical(Copula):
         return 2 / math.pi * math.asin(self._matrix[i, j])
 
     def _ccdf(self, ranks: Sequence[Rank]) -> Floats:
-        if self.d > 2:
-            uniform = self._rebuilt(
-                [*[a.value for a in self._arguments[: -self.d]], *_uniforms(self.d)]
-            )
-            assert isinstance(uniform, Copula)
-            return opaque.cdf(uniform, [np.exp(below) for below, _ in ranks])
+        if self.d > 2:  # with normal marginals the density has no singular sides
+            parameters = [argument.value for argument in self._arguments[: -self.d]]
+            normal = self._rebuilt([*parameters, *[NormalDistr() for _ in ranks]])
+            assert isinstance(normal, Copula)
+            return opaque.cdf(normal, [special.ndtri_exp(below) for below, _ in ranks])
         # The integral, over the lesser of u and v, of the other's conditional probability.
         rho, (first, second) = self._matrix[0, 1], np.array(ranks)
         swap = first[0] > second[0]
@@ -111,10 +109,6 @@ class _Elliptical(Copula):
 
         halves = np.full(owner.size, NEAREST), np.full(owner.size, 0.5)
         return np.asarray(end * np.exp(log_integrals(integrand, owner, *halves, z.size, 1e-14)[0]))
-
-
-def _uniforms(count: int) -> list[Distr]:
-    return [UniformDistr() for _ in range(count)]
 
 
 def _rho_for(owner: str, tau: Any) -> Any:
@@ -280,7 +274,7 @@ class NDNormalDistr(NDDistr):
         return NormalDistr(math.fsum(self.mu * weights), float(spread))
 
     def _cdf(self, x: Sequence[Floats]) -> Floats:
-        return self._copula._cdf(x)
+        return self._copula._cdf(x) if self.d == 2 else opaque.cdf(self, x)
 
     def _covariance(self, i: int, j: int) -> float:
         return float(self.Sigma[i, j])

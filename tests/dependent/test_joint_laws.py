@@ -157,6 +157,8 @@ def test_a_normal_law_of_three_variables():
     joint = NDNormalDistr([1, 2, 3], sigma)
     exact = stats.multivariate_normal([1, 2, 3], sigma).pdf([0, 1, 4])
     assert joint.pdf(0, 1, 4) == pytest.approx(exact, rel=1e-13)
+    orthant = 1 / 8 + (math.asin(8**-0.5) + math.asin(-(8**-0.5))) / (4 * math.pi)
+    assert joint.cdf(1, 2, 3) == pytest.approx(orthant, rel=1e-9)
     assert_allclose(joint.condition(0, 3).mu, [2.5, 3])
     assert_allclose(joint.condition(0, 3).Sigma, [[1.75, -0.5], [-0.5, 1]])
 
