@@ -16,7 +16,7 @@ from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import within
 
-_SPARE_DEPTH = 15.0  # a condition may use up this much before the operand is fitted deeper
+SPARE_DEPTH = 15.0  # a condition may use up this much before the operand is fitted deeper
 
 
 class Window(NamedTuple):
@@ -41,7 +41,7 @@ def condition(x: Law, window: Window, depth: float) -> Law:
             f"The condition is impossible: the variable lies in [{x.bounds[0]:g}, "
             f"{x.bounds[1]:g}], and has probability 0 between {window.low:g} and {window.high:g}."
         )
-    if x.depth + log_chance < depth - _SPARE_DEPTH:
+    if x.depth + log_chance < depth - SPARE_DEPTH:
         raise TooShallow(depth - log_chance if log_chance > -1e12 else 2 * x.depth)
     depth = min(depth, x.depth + log_chance)
 

@@ -12,7 +12,7 @@ from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.integrals import integrate, log_one_sided_moment, tail_power
 from pacalpy._piecewise.support import ZERO
 
-_REMOTE_TAILS = (1e-20, 1e-30)
+REMOTE_TAILS = (1e-20, 1e-30)
 
 
 def mean(law: Law) -> Point:
@@ -122,7 +122,7 @@ def _without_remote_tails(
     """Both sides of a moment that diverges only through tails too remote to matter."""
     windows = [
         (density.tail(False).point(math.log(mass)), density.tail(True).point(math.log(mass)))
-        for mass in _REMOTE_TAILS
+        for mass in REMOTE_TAILS
     ]
     reaches = [max(abs((end - centre).high) for end in window) for window in windows]
     # A tail of this power, if it had begun by the first cut, would spread the cuts this far.

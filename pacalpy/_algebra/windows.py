@@ -8,10 +8,11 @@ import numpy as np
 
 from pacalpy._algebra.conditioning import Window, condition, log_probability
 from pacalpy._algebra.law import Law
+from pacalpy._algebra.moments import REMOTE_TAILS
 from pacalpy._base.errors import AccuracyWarning, DomainError, warn
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import TooShallow
+from pacalpy._piecewise.accuracy import LOUD_ERROR, TooShallow
 from pacalpy._piecewise.combination import Term, superpose
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.integrals import integrate
@@ -22,8 +23,6 @@ Integrand: TypeAlias = Callable[[Abscissae], Floats]
 
 _LEAST_DEPTH = 100.0  # to which a conditional law is known
 _REMOTE_LEVEL = -400.0
-_REMOTE_TAILS = (1e-20, 1e-30)
-_LOUD = 1e-9
 
 
 def given_between(law: Law, low: float, high: float) -> Law | None:
@@ -96,12 +95,12 @@ def _integral(owner: str, density: Density, function: Integrand) -> float:
     if math.isfinite(value) and max(error, farthest) > 1e-13 * size:  # it may cancel to about 0
         size = _attempt(density, lambda at: np.abs(function(at)))[0]
     if math.isfinite(value) and farthest <= 1e-13 * size < math.inf:
-        if error > _LOUD * size:
+        if error > LOUD_ERROR * size:
             _warn_of(owner, f"the function is too rough to integrate to better than {error:.1e}")
         return value
 
     # As with moments, a divergence that only a remote tail makes is left out.
-    narrower, wider = (_core(density, mass) for mass in _REMOTE_TAILS)
+    narrower, wider = (_core(density, mass) for mass in REMOTE_TAILS)
     if narrower and wider:
         sizes = [_attempt(core, lambda at: np.abs(function(at)))[0] for core in (narrower, wider)]
         if abs(sizes[1] - sizes[0]) <= 1e-13 * sizes[1] < math.inf:
@@ -145,7 +144,7 @@ def expectation_at_doubles(owner: str, law: Law, function: Callable[[Floats], Fl
             x = first[side] + (first[side] - ends[side]) * np.arange(2.0)
             near, far = function(x)
             doubt = 4 * abs(near - far) * math.exp(law.density.tail(bool(side)).log_mass(x[1]))
-            if math.inf > doubt > _LOUD * abs(value) and abs(near) > (1 + 1e-6) * abs(far):
+            if math.inf > doubt > LOUD_ERROR * abs(value) and abs(near) > (1 + 1e-6) * abs(far):
                 _warn_of(owner, "the function is singular at an end, where doubles are too coarse")
     return value
 

@@ -38,6 +38,8 @@ POSITIVE = Domain("positive and finite", 0)
 NON_NEGATIVE = Domain("finite and not negative", 0, includes_low=True)
 PROBABILITY = Domain("between 0 and 1", 0, 1, includes_low=True, includes_high=True)
 OPEN_PROBABILITY = Domain("strictly between 0 and 1", 0, 1)
+POSITIVE_SHARE = Domain("above 0 and at most 1", 0, 1, includes_high=True)
+OPEN_CORRELATION = Domain("strictly between -1 and 1", -1, 1)
 INTEGER = Domain("a whole number", whole=True)
 
 

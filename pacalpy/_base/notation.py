@@ -3,7 +3,7 @@
 import math
 from decimal import Context, Decimal
 
-_EXACT = Context(prec=1000)  # more digits than lie between the largest double and the least
+EXACT = Context(prec=1000)  # more digits than lie between the largest double and the least
 
 
 def plus_minus(value: float, uncertainty: float, digits: int) -> str:
@@ -11,9 +11,9 @@ def plus_minus(value: float, uncertainty: float, digits: int) -> str:
     if not (math.isfinite(value) and 0 < uncertainty < math.inf):
         return f"{value:.15g} ± {uncertainty:g}"
     rounded = Decimal(f"{uncertainty:.{digits - 1}e}")
-    centre = Decimal(value).quantize(rounded, context=_EXACT)
+    centre = Decimal(value).quantize(rounded, context=EXACT)
     power = max(centre.copy_abs(), rounded).adjusted()
     if -4 <= power < 6 or (power > 0 and rounded.adjusted() < digits):
         return f"{centre:zf} ± {rounded:f}"
-    centre, rounded = (number.scaleb(-power, _EXACT) for number in (centre, rounded))
+    centre, rounded = (number.scaleb(-power, EXACT) for number in (centre, rounded))
     return f"({centre:zf} ± {rounded:f})e{power:+03d}"

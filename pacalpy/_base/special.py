@@ -12,6 +12,7 @@ from scipy import special
 from pacalpy._base.typing import Floats
 
 LOG_ROOT_TWO_PI = 0.9189385332046728
+SCIPY_SHAPES = 20  # SciPy's incomplete gamma function loses digits in the tails of larger ones
 _STIRLING = (1 / 156, -691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
 
 

@@ -1,13 +1,13 @@
 """Figures as text, with only the digits that are right."""
 
 import math
-from decimal import Context, Decimal
+from decimal import Decimal
 
+from pacalpy._base.notation import EXACT
 from pacalpy._variables.distr import Distr
 
 _BEST = 5e-13  # no figure is trusted beyond this, relatively: it covers rounding in the tails
 _NEGLIGIBLE = 1e-15  # an absolute error below this is rounding too
-_EXACT = Context(prec=1000)
 
 
 def rounded(value: float, doubt: float) -> str:
@@ -17,7 +17,7 @@ def rounded(value: float, doubt: float) -> str:
     if not doubt < 1e307:
         return f"{value:.0e}"
     unit = Decimal(f"1e{math.ceil(math.log10(2 * max(doubt, math.ulp(value))))}")
-    number = Decimal(value).quantize(unit, context=_EXACT).normalize(_EXACT)
+    number = Decimal(value).quantize(unit, context=EXACT).normalize(EXACT)
     if not number:
         return "0"
     return f"{number:f}" if -5 <= number.adjusted() < 15 else f"{number:e}"

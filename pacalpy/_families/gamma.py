@@ -9,6 +9,7 @@ from scipy import special
 from pacalpy._base.checks import POSITIVE
 from pacalpy._base.special import (
     LOG_ROOT_TWO_PI,
+    SCIPY_SHAPES,
     log_gamma_peak,
     log_shortfall,
 )
@@ -52,9 +53,6 @@ class ExponentialDistr(Family):
         return rng.standard_exponential(n)
 
 
-_SCIPY_SHAPES = 20  # SciPy's incomplete gamma function loses digits in the tails of larger ones
-
-
 class GammaDistr(Family):
     """Density proportional to x^(k - 1) exp(-x / theta): k is the shape and theta the scale."""
 
@@ -75,10 +73,10 @@ class GammaDistr(Family):
         return log_gamma_peak(k) + k * log_shortfall(z.minus(k) / k, log_ratio) - log_z
 
     def _cdf(self, z: Abscissae) -> Floats | None:
-        return np.asarray(special.gammainc(self.k, z.value)) if self.k < _SCIPY_SHAPES else None
+        return np.asarray(special.gammainc(self.k, z.value)) if self.k < SCIPY_SHAPES else None
 
     def _sf(self, z: Abscissae) -> Floats | None:
-        return np.asarray(special.gammaincc(self.k, z.value)) if self.k < _SCIPY_SHAPES else None
+        return np.asarray(special.gammaincc(self.k, z.value)) if self.k < SCIPY_SHAPES else None
 
     def _moments(self) -> tuple[float, float]:
         return self.k, self.k

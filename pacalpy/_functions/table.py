@@ -11,6 +11,7 @@ from numpy.polynomial import chebyshev
 
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._piecewise.accuracy import LOUD_ERROR
 from pacalpy._piecewise.positions import Positions
 
 Places: TypeAlias = Floats | Positions  # Positions have a side, and keep their digits near a break
@@ -20,7 +21,6 @@ Evaluate: TypeAlias = Callable[[Places], Sampled]
 TERMS = 32
 NODES: Floats = chebyshev.chebpts1(TERMS)
 FLAT = 1e-9  # a power of the distance that is nearer to 0 than this is a constant
-_LOUD = 1e-9
 
 
 def numbers(places: Places) -> Floats:
@@ -150,7 +150,7 @@ class Table:
         doubt = float(self.doubt[~self.is_noise].sum())
         # The rounding in a difference of two densities is no news, however small the difference.
         floor = 1e3 * float((self.noise * np.minimum(self.high - self.low, self.unit)).sum())
-        if doubt > max(_LOUD * np.abs(self.integrals).sum(), min(floor, 1e-12)):
+        if doubt > max(LOUD_ERROR * np.abs(self.integrals).sum(), min(floor, 1e-12)):
             warn(
                 f"The integral of a piecewise function may be wrong by about {doubt:.0e}: it "
                 "is too rough or too noisy, or has a pole that is not at a break point.",

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from pacalpy._base.checks import as_floats
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.typing import Array, Floats
-from pacalpy._piecewise.accuracy import EPSILON
-from pacalpy._variables.node import LOUD_ERROR
+from pacalpy._piecewise.accuracy import EPSILON, LOUD_ERROR
 from pacalpy._variables.pointwise import elementwise
 from pacalpy._variables.statistics import Statistics
 

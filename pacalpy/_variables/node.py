@@ -12,7 +12,13 @@ from pacalpy._base.checks import REAL, Domain, require
 from pacalpy._base.errors import MUFFLED, AccuracyWarning, DependenceWarning, warn
 from pacalpy._base.limits import MOST_NODES, require_at_most
 from pacalpy._base.typing import Floats
-from pacalpy._piecewise.accuracy import GREATEST_DEPTH, USUAL_DEPTH, TooShallow, depth_reaching
+from pacalpy._piecewise.accuracy import (
+    GREATEST_DEPTH,
+    LOUD_ERROR,
+    USUAL_DEPTH,
+    TooShallow,
+    depth_reaching,
+)
 from pacalpy._variables.graph import post_order, unwind
 
 Answer = TypeVar("Answer")
@@ -22,7 +28,6 @@ Operand = TypeVar("Operand", bound="Node")
 LawSteps: TypeAlias = Generator[tuple["Node", float], Law, Law]
 DrawSteps: TypeAlias = Generator[tuple["Node", int], Floats, Floats]
 
-LOUD_ERROR = 1e-9
 ATOMIC = 100  # the precedence of a name or a call
 
 

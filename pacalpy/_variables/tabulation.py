@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pacalpy._algebra.atoms import Atoms
-from pacalpy._base.checks import Domain, as_floats, is_number, require, require_row, require_whole
+from pacalpy._base.checks import (
+    POSITIVE_SHARE,
+    as_floats,
+    is_number,
+    require,
+    require_row,
+    require_whole,
+)
 from pacalpy._base.limits import MOST_ATOMS, MOST_DRAWS, require_at_most
 from pacalpy._base.typing import Array, Floats
 from pacalpy._variables.chances import Chances
@@ -17,7 +24,6 @@ from pacalpy._variables.parameters import chosen_parameter
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_SHARE = Domain("above 0 and at most 1", 0, 1, includes_high=True)
 _ROUNDING = 1e-9  # a count or a share that misses its mark by less than this has reached it
 _FEW_ATOMS = 20
 _COLUMNS = ("pdf", "cdf", "hazard")
@@ -31,7 +37,7 @@ class Tabulation(Chances):
         variable has a bin for each atom if there are at most 20. Otherwise a bin is closed once
         it holds `min_prob`, and a short remainder joins the last.
         """
-        share = require("make_bins", "min_prob", min_prob, _SHARE)
+        share = require("make_bins", "min_prob", min_prob, POSITIVE_SHARE)
         law = self._law()
         if law.density is None and law.atoms:
             return np.append(_inner_edges(law.atoms, share), law.bounds[1])

@@ -5,12 +5,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
-from pacalpy._base.special import log_gamma_peaks, log_shortfall
+from pacalpy._base.special import SCIPY_SHAPES, log_gamma_peaks, log_shortfall
 from pacalpy._base.typing import Floats
 
 Tails: TypeAlias = tuple[Floats, Floats]  # P(X <= x) and P(X > x)
 
-_SCIPY_SHAPES = 20  # SciPy's incomplete gamma function loses digits in the tails of larger ones
 _SCIPY_TAILS = 1e-200
 _CHUNK = 4096
 
@@ -24,7 +23,7 @@ def gamma(shape: Any, x: Any) -> Tails:
     """The regularised incomplete gamma functions."""
     a, x = np.broadcast_arrays(shape, x)
     p, q = np.empty(a.shape), np.empty(a.shape)
-    plain = (a < _SCIPY_SHAPES) | (x == 0) | (x == np.inf)
+    plain = (a < SCIPY_SHAPES) | (x == 0) | (x == np.inf)
     p[plain], q[plain] = special.gammainc(a[plain], x[plain]), special.gammaincc(a[plain], x[plain])
     rest = np.flatnonzero(~plain)
     for start in range(0, rest.size, _CHUNK):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from pacalpy._base.checks import Domain, whole_from
+from pacalpy._base.checks import OPEN_CORRELATION, whole_from
 from pacalpy._base.special import log_beta_peak
 from pacalpy._base.typing import Floats
 from pacalpy._families.bounded import BetaDistr
@@ -38,7 +38,7 @@ class rNoncentral(Family):
 
     def __init__(self, n: int, rho: float) -> None:
         self._n: int = self._parameter("n", n, whole_from(3), "f")
-        self._rho: float = self._parameter("rho", rho, Domain("strictly between -1 and 1", -1, 1))
+        self._rho: float = self._parameter("rho", rho, OPEN_CORRELATION)
 
     def _shape(self) -> Shape:
         width, power = (1 - self._rho**2) / math.sqrt(self._n), self._n / 2 - 1

@@ -10,8 +10,8 @@ from pacalpy._algebra.atoms import FEWER_ATOMS, Atoms, gathered
 from pacalpy._base.checks import (
     INTEGER,
     POSITIVE,
+    POSITIVE_SHARE,
     PROBABILITY,
-    Domain,
     require_ordered,
     require_row,
     whole_from,
@@ -31,8 +31,6 @@ from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.defined import Defined
 from pacalpy._variables.node import Argument, Node, Text
 from pacalpy._variables.pointwise import Query
-
-POSITIVE_SHARE = Domain("above 0 and at most 1", 0, 1, includes_high=True)
 
 
 class ConstantD(Defined):

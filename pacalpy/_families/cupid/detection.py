@@ -7,10 +7,9 @@ from scipy import special
 
 from pacalpy._algebra.atoms import FEWER_ATOMS, gathered, rounding, span_of
 from pacalpy._algebra.law import Law, law_of
-from pacalpy._base.checks import PROBABILITY, require_ordered, whole_from
+from pacalpy._base.checks import POSITIVE_SHARE, PROBABILITY, require_ordered, whole_from
 from pacalpy._base.limits import MOST_ATOMS, require_at_most
 from pacalpy._base.typing import Floats
-from pacalpy._families.cupid.counts import POSITIVE_SHARE
 from pacalpy._families.discrete import BinomialDistr
 from pacalpy._piecewise.accuracy import EPSILON, Error
 from pacalpy._variables.defined import Defined

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pacalpy._algebra.arithmetic import negative
+from pacalpy._algebra.conditioning import SPARE_DEPTH
 from pacalpy._algebra.law import Law
 from pacalpy._algebra.ranks import Group, order_of_unlike, rank_among
 from pacalpy._algebra.rivals import given_below, minimum_bound
@@ -23,7 +24,6 @@ from pacalpy.cupid._derived.base import Derived, Expression, has_no_atoms, open_
 
 _MOST_RIVALS = 10_000
 _DRAWS_AT_ONCE = 4_000_000
-_SPARE_DEPTH = 15.0  # a condition may use up this much before its operands are fitted deeper
 _LEAST_ACCEPTANCE = 0.02  # below this, sampling is by inversion and not by rejection
 
 
@@ -129,7 +129,7 @@ class ConditXLTY(Derived):
             x, y = (yield self._rivals[0], asked), (yield self._rivals[1], asked)
             law, self._log_chance = given_below(signed(x), signed(y))
             is_last = min(x.depth, y.depth) < 0.95 * asked or asked >= GREATEST_DEPTH
-            if law is not None and (law.depth > depth - _SPARE_DEPTH or is_last):
+            if law is not None and (law.depth > depth - SPARE_DEPTH or is_last):
                 return signed(replace(law, depth=min(law.depth, depth)))
             if is_last:
                 raise LimitError(
