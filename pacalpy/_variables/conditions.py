@@ -13,8 +13,7 @@ from pacalpy._piecewise.accuracy import GREATEST_DEPTH, USUAL_DEPTH, TooShallow,
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.formulas import bracketed
 from pacalpy._variables.node import DrawSteps, LawSteps, Text
-
-_LEAST_ACCEPTANCE = 0.02  # below this, sampling is by inversion and not by rejection
+from pacalpy._variables.sampling import by_rejection
 
 
 class Truncated(Distr):
@@ -43,18 +42,17 @@ class Truncated(Distr):
 
     def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
         basis, (low, high, _, _) = self._basis._law_at(USUAL_DEPTH), self._window
-        chance = math.exp(log_probability(basis, self._window))
-        if chance < _LEAST_ACCEPTANCE or basis.atoms:  # an atom on a bound is a matter of rounding
+        if basis.atoms:  # an atom on a bound is a matter of rounding
             return self._draw(n, rng)
-        kept = np.empty(0)
-        for _ in range(20):
-            values = yield self._basis, int(1.1 * (n - kept.size) / chance) + 10
+
+        def accepted(tries: int) -> DrawSteps:
+            values = yield self._basis, tries
             # A draw that overflowed is inside a window that is open on that side.
             inside = ((low < values) | (low == -math.inf)) & ((values < high) | (high == math.inf))
-            kept = np.append(kept, values[inside])
-            if kept.size >= n:
-                return kept[:n]
-        return self._draw(n, rng)  # the draws round onto a bound
+            return values[inside]
+
+        chance = math.exp(log_probability(basis, self._window))
+        return (yield from by_rejection(self, n, rng, chance, accepted))
 
 
 class CondGtDistr(Truncated):

@@ -13,8 +13,7 @@ from pacalpy._base.limits import MOST_COPIES, MOST_NODES, require_at_most
 from pacalpy._base.typing import Floats
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import DrawSteps, Node
-
-_DRAWS_AT_ONCE = 4_000_000
+from pacalpy._variables.sampling import DRAWS_AT_ONCE
 
 
 class _Statistic(NamedTuple):
@@ -67,7 +66,7 @@ class OfCopies(Distr):
         return STATISTICS[self.statistic].on_law(operands[0], self._n, *self._k)
 
     def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
-        batch, parts = max(1, _DRAWS_AT_ONCE // self._n), [np.empty(0)]
+        batch, parts = max(1, DRAWS_AT_ONCE // self._n), [np.empty(0)]
         for start in range(0, n, batch):
             values = yield self._basis, min(batch, n - start) * self._n
             parts.append(STATISTICS[self.statistic].on_rows(values.reshape(-1, self._n), *self._k))

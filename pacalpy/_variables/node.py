@@ -112,9 +112,8 @@ class Node:
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
         """n independent values, by inversion unless it knows a better way."""
-        uniform = (rng.integers(0, 2**52, n) + 0.5) / 2**52
         law = self._law_at(USUAL_DEPTH)
-        return inverse(law, uniform * min(law.total, 1.0), False)
+        return inverse(law, open_uniforms(n, rng) * min(law.total, 1.0), False)
 
     def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
         return self._draw(n, rng)
@@ -215,6 +214,11 @@ def _repeated_variable(root: Node) -> Node | None:
                     return operand
                 seen.add(id(operand))
     return None
+
+
+def open_uniforms(shape: int | tuple[int, ...], rng: np.random.Generator) -> Floats:
+    """Uniform draws that are never 0 or 1."""
+    return (rng.integers(0, 2**52, shape) + 0.5) / 2**52
 
 
 def shown(value: Any) -> Text:

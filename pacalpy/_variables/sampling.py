@@ -1,7 +1,7 @@
 """Random draws. A formula draws its operands and applies itself, so it checks the density."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, overload
 
 import numpy as np
@@ -14,6 +14,8 @@ from pacalpy._variables.node import DrawSteps, Node
 
 _AFFORDABLE_DRAWS = 3e8  # beyond this many, in all the operands, inversion takes over
 _AFFORDABLE_NODES = 1e6
+_LEAST_ACCEPTANCE = 0.02  # below this, sampling is by inversion and not by rejection
+DRAWS_AT_ONCE = 4_000_000  # of the copies behind a statistic
 
 
 def generator(rng: Seed) -> np.random.Generator:
@@ -33,6 +35,25 @@ def draw(root: Node, n: int, rng: np.random.Generator) -> Floats:
 
     with np.errstate(all="ignore"):
         return np.asarray(unwind(steps, (root, n)), dtype=np.float64)
+
+
+def by_rejection(
+    node: Node,
+    n: int,
+    rng: np.random.Generator,
+    chance: float,
+    accepted: Callable[[int], DrawSteps],
+) -> DrawSteps:
+    """`accepted` makes so many tries, and gives those that meet a condition of this chance.
+
+    Inversion takes over if the chance is small, or if the draws keep rounding onto a bound.
+    """
+    kept = np.empty(0)
+    for _ in range(20 if chance >= _LEAST_ACCEPTANCE else 0):
+        kept = np.append(kept, (yield from accepted(int(1.1 * (n - kept.size) / chance) + 10)))
+        if kept.size >= n:
+            return kept[:n]
+    return node._draw(n, rng)
 
 
 def shape_of(n: int | Sequence[int] | None) -> tuple[int, ...]:

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Collection
 from typing import Any, cast
 
-import numpy as np
-
 from pacalpy._algebra.law import Law
 from pacalpy._base.limits import MOST_NODES, require_at_most
 from pacalpy._base.typing import Floats
@@ -122,8 +120,3 @@ def deep_enough(X: Distr, depth: float, log_unseen: Callable[[Law], float]) -> L
         if log_unseen(law) < 15 - depth or law.depth < 0.95 * asked or asked >= _DEEPEST:
             return law
         asked = depth_reaching(2 * asked)
-
-
-def open_uniforms(n: int, rng: np.random.Generator) -> Floats:
-    """Uniform draws that are never 0 or 1."""
-    return (rng.integers(0, 2**52, n) + 0.5) / 2**52

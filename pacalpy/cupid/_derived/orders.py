@@ -19,12 +19,11 @@ from pacalpy._families.gamma import ExponentialDistr
 from pacalpy._piecewise.accuracy import GREATEST_DEPTH, USUAL_DEPTH, depth_reaching
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.iid import iid_order_stat
-from pacalpy._variables.node import DrawSteps, LawSteps
-from pacalpy.cupid._derived.base import Derived, Expression, has_no_atoms, open_uniforms
+from pacalpy._variables.node import DrawSteps, LawSteps, open_uniforms
+from pacalpy._variables.sampling import DRAWS_AT_ONCE, by_rejection
+from pacalpy.cupid._derived.base import Derived, Expression, has_no_atoms
 
 _MOST_RIVALS = 10_000
-_DRAWS_AT_ONCE = 4_000_000
-_LEAST_ACCEPTANCE = 0.02  # below this, sampling is by inversion and not by rejection
 
 
 class _OfGroups(Derived):
@@ -42,7 +41,7 @@ class _OfGroups(Derived):
         return order_of_unlike(groups, self._k)
 
     def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
-        batch, parts = max(1, _DRAWS_AT_ONCE // sum(self._sizes)), [np.empty(0)]
+        batch, parts = max(1, DRAWS_AT_ONCE // sum(self._sizes)), [np.empty(0)]
         for start in range(0, n, batch):
             rows, columns = min(batch, n - start), []
             for X, size in zip(self._operands, self._sizes, strict=True):
@@ -140,17 +139,15 @@ class ConditXLTY(Derived):
 
     def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
         self._law_at(USUAL_DEPTH)
-        chance = math.exp(self._log_chance)
         # Whether two atoms tie is a matter of rounding.
-        may_tie = all(rival._law_at(USUAL_DEPTH).atoms for rival in self._rivals)
-        kept = np.empty(0)
-        for _ in range(0 if may_tie or chance < _LEAST_ACCEPTANCE else 20):
-            count = int(1.1 * (n - kept.size) / chance) + 10
-            x, y = (yield self._rivals[0], count), (yield self._rivals[1], count)
-            kept = np.append(kept, x[self._sign * x < self._sign * y])
-            if kept.size >= n:
-                return kept[:n]
-        return self._draw(n, rng)
+        if all(rival._law_at(USUAL_DEPTH).atoms for rival in self._rivals):
+            return self._draw(n, rng)
+
+        def accepted(tries: int) -> DrawSteps:
+            x, y = (yield self._rivals[0], tries), (yield self._rivals[1], tries)
+            return x[self._sign * x < self._sign * y]
+
+        return (yield from by_rejection(self, n, rng, math.exp(self._log_chance), accepted))
 
 
 class ConditXGTY(ConditXLTY):
