@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from pacalpy._base.typing import Floats
-from pacalpy._drawing.tracing import Trace
+from pacalpy._drawing.tracing import Function, Trace, Window
 
 # Its tip is at the origin, so that an arrow is exactly as tall as its mass.
 ARROWHEAD = Path([(0, 0), (-0.4, -1), (0.4, -1), (0, 0)], closed=True)
@@ -94,12 +94,25 @@ def draw(
 
 def shade(ax: Axes, curve: Trace, color: Any) -> None:
     """Fill the area under a curve, without changing the view."""
-    with data_limits_kept(ax):
+    with _data_limits_kept(ax):
         ax.fill_between(curve.x, curve.y, color=color, alpha=0.18, linewidth=0, label="_nolegend_")
 
 
+def mark_places(ax: Axes, places: Floats, window: Window, color: Any) -> None:
+    """A dotted upright line at each that is in the window."""
+    for x in places[(window[0] <= places) & (places <= window[1])]:
+        ax.axvline(x, color=color, linestyle=":", linewidth=0.8, label="_nolegend_")
+
+
+def mark_points(ax: Axes, function: Function, x: Floats, window: Window, color: Any) -> None:
+    """A dot on the curve at each x that is in the window, without changing the view."""
+    x = x[(window[0] <= x) & (x <= window[1])]
+    with _data_limits_kept(ax):
+        ax.plot(x, function(x), "o", color=color, markersize=3, label="_nolegend_")
+
+
 @contextmanager
-def data_limits_kept(ax: Axes) -> Iterator[None]:
+def _data_limits_kept(ax: Axes) -> Iterator[None]:
     """What is drawn inside does not count when the axes scale themselves."""
     limits, was_empty = ax.dataLim.frozen(), ax.ignore_existing_data_limits
     yield
@@ -111,7 +124,7 @@ def data_limits_kept(ax: Axes) -> Iterator[None]:
 def _draw_curve(ax: Axes, curve: Trace, style: Mapping[str, Any]) -> Line2D:
     # A pole runs off the top. The axes are told only of the part worth showing, and go on scaling
     # themselves, so that curves can be overlaid in any order.
-    with data_limits_kept(ax):
+    with _data_limits_kept(ax):
         (line,) = ax.plot(curve.x, curve.y, **style)
     ax.update_datalim(np.column_stack([curve.x, np.clip(curve.y, curve.bottom, curve.top)]))
     if curve.bottom >= 0:

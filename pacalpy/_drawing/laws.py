@@ -66,9 +66,7 @@ def draw_band(ax: Axes, law: Law, band: Window, window: Window, color: Any) -> N
 
 
 def mark_breaks(ax: Axes, law: Law, window: Window, color: Any) -> None:
-    for x in density_breaks(law):
-        if window[0] <= x <= window[1]:
-            ax.axvline(x, color=color, linestyle=":", linewidth=0.8, label="_nolegend_")
+    canvas.mark_places(ax, density_breaks(law), window, color)
 
 
 def mark_panels(ax: Axes, law: Law, window: Window, color: Any) -> None:
@@ -83,9 +81,7 @@ def mark_panels(ax: Axes, law: Law, window: Window, color: Any) -> None:
                 for logs, _, stop, *_ in panels
             ]
         )
-    x = x[(window[0] <= x) & (x <= window[1])]
-    with canvas.data_limits_kept(ax):
-        ax.plot(x, density_at(law, x), "o", color=color, markersize=3, label="_nolegend_")
+    canvas.mark_points(ax, lambda x: density_at(law, x), x, window, color)
 
 
 def draw_box(

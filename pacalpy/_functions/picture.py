@@ -84,11 +84,8 @@ def draw(
     style = canvas.line_style(style, color="k")
     line = canvas.draw(ax, curve, atoms.points, atoms.values, style, head)
 
-    hidden = {"color": line.get_color(), "label": "_nolegend_"}
     if marks[0] and breaks.size:
         x = form.table.origin + form.table.low
-        x = x[(window[0] <= x) & (x <= window[1])]
-        with canvas.data_limits_kept(ax):
-            ax.plot(x, form.at(x), "o", markersize=3, **hidden)  # type: ignore[arg-type]
-    for place in breaks[(window[0] <= breaks) & (breaks <= window[1])] if marks[1] else ():
-        ax.axvline(place, linestyle=":", linewidth=0.8, **hidden)  # type: ignore[arg-type]
+        canvas.mark_points(ax, form.at, x, window, line.get_color())
+    if marks[1]:
+        canvas.mark_places(ax, breaks, window, line.get_color())
