@@ -1,4 +1,4 @@
-"""Users' functions, made safe to call on arrays."""
+"""Users' functions: checked, and made safe to call on arrays."""
 
 import math
 from collections.abc import Callable
@@ -7,6 +7,11 @@ from typing import Any
 import numpy as np
 
 from pacalpy._base.typing import Floats
+
+
+def require_callable(owner: str, name: str, value: object, advice: str = "") -> None:
+    if not callable(value):
+        raise TypeError(f"{owner}: {name} must be a function, got {value!r:.80}. {advice}".strip())
 
 
 def on_arrays(function: Callable[[Any], Any]) -> Callable[[Floats], Floats]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from pacalpy._algebra.given import fit_given
 from pacalpy._algebra.law import ROUNDING_DRIFT, Law, law_of
+from pacalpy._base.callables import require_callable
 from pacalpy._base.checks import EXTENDED, require_row, require_total
 from pacalpy._base.typing import Array
 from pacalpy._piecewise.accuracy import Error
@@ -61,8 +62,7 @@ class FunDistr(Distr):
         normalize: bool = False,
     ) -> None:
         super().__init__(indep=indep, sym=sym)
-        if not callable(fun):
-            raise TypeError(f"FunDistr: fun must be a function, got {fun!r:.80}.")
+        require_callable("FunDistr", "fun", fun)
         breaks = [] if breakPoints is None else breakPoints
         if (
             len(breaks) < 2

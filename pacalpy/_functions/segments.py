@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacalpy._base.callables import on_arrays
+from pacalpy._base.callables import on_arrays, require_callable
 from pacalpy._base.checks import EXTENDED, require, require_ordered
 from pacalpy._base.typing import Floats
 from pacalpy._functions.fitted import Fitted
@@ -49,10 +49,7 @@ class Segment:
         name = type(self).__name__
         self.a, self.b = require(name, "a", a, EXTENDED), require(name, "b", b, EXTENDED)
         require_ordered(name, strictly=False, a=self.a, b=self.b)
-        if not callable(f):
-            raise TypeError(
-                f"{name}: f must be a function, got {f!r:.80}. For a number use ConstSegment."
-            )
+        require_callable(name, "f", f, "For a number use ConstSegment.")
         self.f = f
         self.safe_a = self.a if safe_a is None else safe_a
         self.safe_b = self.b if safe_b is None else safe_b

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from pacalpy._algebra import functions, moments
 from pacalpy._algebra.arithmetic import affine
 from pacalpy._algebra.law import Law
-from pacalpy._base.callables import on_arrays
+from pacalpy._base.callables import on_arrays, require_callable
 from pacalpy._base.checks import EXTENDED, NON_NEGATIVE, require, require_ordered
 from pacalpy._base.typing import Array, Floats
 from pacalpy._ext.points import Point
@@ -64,8 +64,7 @@ class Expectations(Chances):
         """
         from pacalpy._algebra.windows import expectation_at_doubles
 
-        if not callable(g):
-            raise TypeError(f"expect: g must be a function, got {g!r:.80}.")
+        require_callable("expect", "g", g)
         function, (low, high) = on_arrays(g), _interval("expect", a, b)
         return self._measure_times_chance(
             low, high, lambda law: expectation_at_doubles("expect", law, function)

@@ -13,6 +13,7 @@ from pacalpy._algebra.law import Law, derived, law_of
 from pacalpy._algebra.likelihood_ratios import log_ratio
 from pacalpy._algebra.probability_scale import log_beyond
 from pacalpy._algebra.quantiles import inverse
+from pacalpy._base.callables import require_callable
 from pacalpy._base.checks import require_whole
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
@@ -45,8 +46,7 @@ class MonotoneTrans(Derived):
     ) -> None:
         self._basis = self._part("X", X)
         for name, function in (("g", g), ("g_inverse", g_inverse)):
-            if not callable(self._setting(name, function)):
-                raise TypeError(f"MonotoneTrans: {name} must be a function, got {function!r:.80}.")
+            require_callable("MonotoneTrans", name, self._setting(name, function))
         self._functions = {"g": g, "g_inverse": g_inverse}
 
     def _call(self, x: Floats, name: str = "g") -> Floats:
