@@ -13,7 +13,7 @@ from pacalpy import Between, ConstDistr, Distr, Gt, Lt, NormalDistr, propagate
 from pacalpy._cli import vocabulary
 from pacalpy._cli.syntax import Statement, Step
 from pacalpy._variables.events import Event
-from pacalpy._variables.node import _repeated_variable
+from pacalpy._variables.node import repeated_variable
 
 _ARITHMETIC = {
     "+": operator.add,
@@ -61,7 +61,7 @@ def as_one(value: Any) -> Any:
     if isinstance(value, list):
         return [as_one(item) for item in value]
     is_formula = isinstance(value, Distr) and value._pointwise
-    return propagate(value) if is_formula and _repeated_variable(value) else value
+    return propagate(value) if is_formula and repeated_variable(value) else value
 
 
 def _result(step: Step, taken: Sequence[Any], known: Mapping[str, Any]) -> Any:

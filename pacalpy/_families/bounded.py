@@ -7,9 +7,7 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import POSITIVE, require_ordered
-from pacalpy._base.special import (
-    log_beta_kernel,
-)
+from pacalpy._base.special import log_beta_kernel
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
 from pacalpy._families.family import Family, Shape

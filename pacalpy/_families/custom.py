@@ -17,7 +17,7 @@ from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import Node, Text
 
 
-def given_law(name: str, density: Density | None, depth: float, normalize: bool) -> Law:
+def _given_law(name: str, density: Density | None, depth: float, normalize: bool) -> Law:
     """The law of a density that a user gave, whose total is therefore in question."""
     if density is None or density.mass == 0:
         raise ValueError(
@@ -87,4 +87,4 @@ class FunDistr(Distr):
         if self._fitted is not None:  # plain values underflow, so it can be fitted no deeper
             return self._fitted
         density = fit_given("FunDistr", self._function, self._breaks)
-        return given_law("FunDistr", density, depth, self._normalize)
+        return _given_law("FunDistr", density, depth, self._normalize)

@@ -7,10 +7,7 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import POSITIVE
-from pacalpy._base.special import (
-    LOG_ROOT_TWO_PI,
-    log_beta_peak,
-)
+from pacalpy._base.special import LOG_ROOT_TWO_PI, log_beta_peak
 from pacalpy._base.typing import Floats
 from pacalpy._families.family import Family, Shape
 from pacalpy._piecewise.positions import Abscissae

@@ -63,7 +63,7 @@ def layout_of(
     body = numeric_rows[len(numeric_rows) // 2 :]
     width = Counter(len(row.cells) for row in [*body, *numeric_rows]).most_common(1)[0][0]
     start = _first_data(rows, _numeric_columns(body, 0.5), width, delimiter)
-    header = _header(document, lines, rows[: start + 1], _numeric_columns(body, 0.5), name)
+    header = _header(document, rows[: start + 1], _numeric_columns(body, 0.5), name)
     if header is not None:
         start = rows.index(header) + 1
         header = _fitted_header(document, lines[header.line], header, delimiter, width)
@@ -122,7 +122,7 @@ def _first_data(rows: Sequence[Row], numeric: Sequence[int], width: int, delimit
 
 
 def _header(
-    document: Document, lines: Sequence[str], rows: Sequence[Row], numeric: Sequence[int], name: str
+    document: Document, rows: Sequence[Row], numeric: Sequence[int], name: str
 ) -> Row | None:
     """Among the rows down to the first one of data."""
     is_position = name.isdigit() and len(name) < 3  # whereas 2019 may be a heading

@@ -168,7 +168,7 @@ class Node:
     def _check_repeats(self) -> None:
         if self._repeats_checked:
             return
-        repeated = _repeated_variable(self)
+        repeated = repeated_variable(self)
         if repeated is not None and DEPENDENCE_WARNINGS.wanted:
             warn(
                 f"Warning: arguments treated as independent. {repeated!r:.80} occurs more than "
@@ -198,7 +198,7 @@ def _evaluation(request: tuple[Node, float]) -> LawSteps:
     return law
 
 
-def _repeated_variable(root: Node) -> Node | None:
+def repeated_variable(root: Node) -> Node | None:
     """A random variable that some formula below the root uses twice."""
     if not root._operands:
         return None

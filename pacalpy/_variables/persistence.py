@@ -6,14 +6,14 @@ from typing import Any, SupportsIndex
 
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.node import Node
-from pacalpy._variables.subclassing import _DENSITY_METHODS, _FITS, Subclassing, _is_ours
+from pacalpy._variables.subclassing import DENSITY_METHODS, FITS, Subclassing, is_ours
 
-_NOT_STATE = {*_FITS, *_DENSITY_METHODS, "_pdf_function", "_twin", "_repeats_checked", "_token"}
+_NOT_STATE = {*FITS, *DENSITY_METHODS, "_pdf_function", "_twin", "_repeats_checked", "_token"}
 
 
 def is_users(node: Node) -> bool:
     """Whether its class was written outside this package."""
-    return not _is_ours(type(node))
+    return not is_ours(type(node))
 
 
 def has_assigned_law(node: Node) -> bool:
@@ -38,7 +38,7 @@ class Portable(Node):
         """The attributes of a user's subclass, without those that we derive from the others."""
         state: Any = super().__getstate__()
         attributes, slots = state if isinstance(state, tuple) else (state, None)
-        ours = [vars(base).items() for base in type(self).__mro__ if _is_ours(base)]
+        ours = [vars(base).items() for base in type(self).__mro__ if is_ours(base)]
         cached = {key for items in ours for key, item in items if isinstance(item, cached_property)}
         kept = {key: x for key, x in (attributes or {}).items() if key not in _NOT_STATE | cached}
         kept |= self._more_state()

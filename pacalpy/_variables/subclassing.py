@@ -23,15 +23,15 @@ if TYPE_CHECKING:
     from pacalpy._functions.distribution import PiecewiseDistribution
     from pacalpy._functions.function import PiecewiseFunction
 
-_FITS = ("_fitted", "_checked", "_deeper")
+FITS = ("_fitted", "_checked", "_deeper")
 
 
 def overrides(kind: type, name: str) -> bool:
     """Whether the class has this method from outside pacalpy."""
-    return not _is_ours(next(base for base in kind.__mro__ if name in vars(base)))
+    return not is_ours(next(base for base in kind.__mro__ if name in vars(base)))
 
 
-def _is_ours(kind: type) -> bool:
+def is_ours(kind: type) -> bool:
     return kind.__module__.partition(".")[0] == "pacalpy"
 
 
@@ -44,11 +44,11 @@ class Subclassing(Statistics, Sampling):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        if _is_ours(cls):
+        if is_ours(cls):
             return
         hooks: dict[str, Any] = {}
         if any(overrides(cls, name) for name in ("init_piecewise_pdf", "get_piecewise_pdf", "pdf")):
-            hooks |= {**_DENSITY_METHODS, **_A_NEW_VARIABLE, "_gives_density": True}
+            hooks |= {**DENSITY_METHODS, **_A_NEW_VARIABLE, "_gives_density": True}
             del hooks["_rebuilt"]  # its constructor may well take the same parameters
         if overrides(cls, "rand_raw"):
             hooks |= {"_draw": _draw, "_draw_steps": Node._draw_steps}
@@ -59,7 +59,7 @@ class Subclassing(Statistics, Sampling):
         """The variable that it would be without any hook."""
         if self._twin is None:
             twin = object.__new__(_our_base(self))
-            hooks = {*_FITS, *_DENSITY_METHODS, *_CDF_METHODS, "_pdf_function", "_cdf_function"}
+            hooks = {*FITS, *DENSITY_METHODS, *_CDF_METHODS, "_pdf_function", "_cdf_function"}
             vars(twin).update({key: item for key, item in vars(self).items() if key not in hooks})
             vars(twin)["_title"] = partial(str, self._title())
             self._twin = twin
@@ -78,11 +78,11 @@ class Subclassing(Statistics, Sampling):
         _require_function("piecewise_pdf", function)
         self.piecewise_cdf = None
         if "_law_steps" in vars(self) or self._gives_density or function is not None:
-            for name in (*_FITS, *_DENSITY_METHODS, *_A_NEW_VARIABLE):
+            for name in (*FITS, *DENSITY_METHODS, *_A_NEW_VARIABLE):
                 vars(self).pop(name, None)
         self._pdf_function, self._is_building = function, False
         if function is not None and not self._gives_density:
-            methods = {name: partial(method, self) for name, method in _DENSITY_METHODS.items()}
+            methods = {name: partial(method, self) for name, method in DENSITY_METHODS.items()}
             vars(self).update(methods, **_A_NEW_VARIABLE)
 
     @property
@@ -152,7 +152,7 @@ class Subclassing(Statistics, Sampling):
 
 
 def _our_base(node: Subclassing) -> type[Subclassing]:
-    return next(b for b in type(node).__mro__ if _is_ours(b) and issubclass(b, Subclassing))
+    return next(b for b in type(node).__mro__ if is_ours(b) and issubclass(b, Subclassing))
 
 
 def _has_inherited_law(node: Subclassing) -> bool:
@@ -254,7 +254,7 @@ def _tail_from_cdf(node: Subclassing, x: Any, upper: bool) -> Any:
     return node._query("sf" if upper else "cdf", x)
 
 
-_DENSITY_METHODS: dict[str, Callable[..., Any]] = {
+DENSITY_METHODS: dict[str, Callable[..., Any]] = {
     "_law_steps": _law_steps,
     "_closed_form": _closed_form,
     "_known_moments": _known_moments,

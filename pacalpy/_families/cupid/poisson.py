@@ -5,16 +5,10 @@ import math
 import numpy as np
 from scipy import special
 
-from pacalpy._base.checks import (
-    NON_NEGATIVE,
-    POSITIVE,
-)
+from pacalpy._base.checks import NON_NEGATIVE, POSITIVE
 from pacalpy._base.special import log_poisson
 from pacalpy._base.typing import Floats
-from pacalpy._families.discrete import (
-    Counting,
-    poisson_atoms,
-)
+from pacalpy._families.discrete import Counting, poisson_atoms
 from pacalpy._families.long_counts import WIDEST_LISTED, TailFormula, saddlepoint_tail
 
 

@@ -133,9 +133,8 @@ class _LikelihoodRatio(Derived):
         null, alternative = self._log_likelihoods((yield self._data, n))
         logs = alternative - null
         if not (np.isfinite(logs) | ((logs == -np.inf) & (not self._in_logs))).all():
-            return self._draw(
-                n, rng
-            )  # a draw was rounded onto an end, or the law says what is wrong
+            # A draw was rounded onto an end, or the law says what is wrong.
+            return self._draw(n, rng)
         return logs if self._in_logs else np.exp(logs)
 
 

@@ -24,12 +24,7 @@ from pacalpy._families.symmetric import NormalDistr
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import DrawSteps, LawSteps
-from pacalpy.cupid._derived.base import (
-    Derived,
-    deep_enough,
-    has_no_atoms,
-    require_continuous,
-)
+from pacalpy.cupid._derived.base import Derived, deep_enough, has_no_atoms, require_continuous
 from pacalpy.cupid._derived.transformations import refuse_outside
 
 _NORMAL = NormalDistr(0, 1)
