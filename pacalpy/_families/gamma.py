@@ -81,7 +81,7 @@ class GammaDistr(Family):
 
 
 class ChiSquareDistr(Defined):
-    """The chi-square law. The degrees of freedom need not be whole."""
+    """The chi-square law with df degrees of freedom, which need not be whole."""
 
     def __init__(self, df: float = 1, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)

@@ -122,7 +122,7 @@ class NoncentralChiSquareDistr(_Noncentral):
 
 
 class NoncentralFDistr(_Noncentral):
-    """The F law with a noncentral chi-square in the numerator."""
+    """The law of (noncentral chi-square(df1, lmbda) / df1) / (chi-square(df2) / df2)."""
 
     def __init__(
         self, df1: float = 1, df2: float = 1, lmbda: float = 0, sym: Any = None, indep: bool = True

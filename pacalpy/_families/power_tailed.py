@@ -87,7 +87,7 @@ class LogLogisticDistr(Family):
 
 
 class FDistr(Family):
-    """Snedecor's F law, of a ratio of chi-squares, each over its degrees of freedom."""
+    """Snedecor's F law, that of (chi-square(df1) / df1) / (chi-square(df2) / df2)."""
 
     def __init__(self, df1: float = 1, df2: float = 1, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)

@@ -50,7 +50,7 @@ class NormalDistr(Family):
 
 
 class CauchyDistr(Family):
-    """The Cauchy law. Its scale gamma comes first, and its location second."""
+    """The Cauchy law. Its scale gamma comes first, and its location center second."""
 
     def __init__(
         self, gamma: float = 1.0, center: float = 0.0, sym: Any = None, indep: bool = True
@@ -124,7 +124,7 @@ class LaplaceDistr(Family):
 
 
 class StudentTDistr(Family):
-    """Student's t law. The degrees of freedom need not be whole."""
+    """Student's t law with df degrees of freedom, which need not be whole."""
 
     def __init__(self, df: float = 2, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)

@@ -124,7 +124,17 @@ class APrimeSym(Defined):
 
 
 class YNdPrime(Defined):
-    """The estimate of d' in a yes/no task: the `BinomialZ` of hits less that of false alarms."""
+    """The estimate of d' in a yes/no task: the `BinomialZ` of hits less that of false alarms.
+
+    Parameters
+    ----------
+    ns, nn : int
+        The numbers of signal trials and of noise trials.
+    hit, fa : float
+        The probability of a yes on each kind of trial.
+    adjust : float
+        As in `BinomialZ`.
+    """
 
     def __init__(self, ns: int, hit: float, nn: int, fa: float, adjust: float) -> None:
         hits, alarms = _trials(self, ns=ns, hit=hit), _trials(self, nn=nn, fa=fa)

@@ -53,7 +53,7 @@ class tNoncentral(Defined):
 
 
 class F(Defined):
-    """Snedecor's F law, of a ratio of chi-squares, each over its degrees of freedom."""
+    """Snedecor's F law, that of (ChiSq(dfn) / dfn) / (ChiSq(dfd) / dfd)."""
 
     def __init__(self, dfn: float, dfd: float) -> None:
         dfn = self._parameter("dfn", dfn, POSITIVE, "i")
@@ -61,7 +61,7 @@ class F(Defined):
 
 
 class FNoncentral(Defined):
-    """The F law with ``ChiSqNoncentral(dfn, nc)`` in the numerator."""
+    """The law of (ChiSqNoncentral(dfn, nc) / dfn) / (ChiSq(dfd) / dfd)."""
 
     def __init__(self, dfn: float, dfd: float, nc: float) -> None:
         dfn = self._parameter("dfn", dfn, POSITIVE, "i")
