@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import special, stats
 
 from pacalpy import (
@@ -25,12 +24,9 @@ from pacalpy import (
     exp,
     max,
 )
+from tests.tolerances import close
 
 N, U, D = NormalDistr, UniformDistr, DiscreteDistr
-
-
-def close(value, rel=1e-13):
-    return approx(value, rel=rel, abs=0)
 
 
 @pytest.mark.parametrize(

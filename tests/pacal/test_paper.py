@@ -10,15 +10,11 @@ import matplotlib.pyplot as plt
 import mpmath
 import numpy as np
 import pytest
-from pytest import approx
 from scipy import special, stats
 
 import pacalpy as pc
 from pacalpy import BinomialDistr, NormalDistr, UniformDistr
-
-
-def close(value, rel=1e-13, abs=0):
-    return approx(value, rel=rel, abs=abs)
+from tests.tolerances import close
 
 
 @pytest.fixture

@@ -8,7 +8,6 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from pytest import approx
 from scipy import special
 
 from pacalpy import (
@@ -34,12 +33,9 @@ from pacalpy import (
     UniformDistr,
     min,
 )
+from tests.tolerances import close
 
 N, U, D = NormalDistr, UniformDistr, DiscreteDistr
-
-
-def close(value, rel=1e-13, abs=0):
-    return approx(value, rel=rel, abs=abs)
 
 
 def function(fun, *breaks):

@@ -31,12 +31,9 @@ from pacalpy import (
     propagate,
     save,
 )
+from tests.tolerances import close
 
 N, U = NormalDistr, UniformDistr
-
-
-def close(value, rel=1e-13):
-    return approx(value, rel=rel, abs=0)
 
 
 def ramp(x):
