@@ -10,70 +10,7 @@ import importlib as _importlib
 import typing as _typing
 from math import inf as Inf
 
-from pacalpy._base.errors import AccuracyWarning, DependenceWarning, DomainError, LimitError
-from pacalpy._families.bounded import (
-    BetaDistr,
-    MollifierDistr,
-    SemicircleDistr,
-    TrapezoidalDistr,
-    UniformDistr,
-)
-from pacalpy._families.custom import FunDistr
-from pacalpy._families.discrete import (
-    BernoulliDistr,
-    BinomialDistr,
-    ConstDistr,
-    DiscreteDistr,
-    OneDistr,
-    PoissonDistr,
-    ZeroDistr,
-)
-from pacalpy._families.extreme_value import FrechetDistr, GumbelDistr, WeibullDistr
-from pacalpy._families.gamma import ChiSquareDistr, ExponentialDistr, GammaDistr, LevyDistr
-from pacalpy._families.noncentral import (
-    NoncentralBetaDistr,
-    NoncentralChiSquareDistr,
-    NoncentralFDistr,
-    NoncentralTDistr,
-)
-from pacalpy._families.power_tailed import FDistr, LogLogisticDistr, ParetoDistr
-from pacalpy._families.symmetric import CauchyDistr, LaplaceDistr, NormalDistr, StudentTDistr
-from pacalpy._variables.conditions import Between, CondGtDistr, CondLtDistr, Gt, Lt
-from pacalpy._variables.distr import Distr
-from pacalpy._variables.functions import (
-    acos,
-    asin,
-    atan,
-    cos,
-    cosh,
-    exp,
-    expm1,
-    hypot,
-    log,
-    log1p,
-    log2,
-    log10,
-    max,
-    min,
-    sigmoid,
-    sign,
-    sin,
-    sinh,
-    sqrt,
-    tan,
-    tanh,
-)
-from pacalpy._variables.iid import (
-    iid_average,
-    iid_average_geom,
-    iid_max,
-    iid_median,
-    iid_min,
-    iid_order_stat,
-    iid_prod,
-    iid_sum,
-)
-from pacalpy._variables.mixtures import MixDistr
+import pacalpy._ext as _ext  # noqa: F401  (at once, so that an unbuilt kernel is reported here)
 
 if _typing.TYPE_CHECKING:
     from pacalpy import cdflib as cdflib
@@ -81,6 +18,7 @@ if _typing.TYPE_CHECKING:
     from pacalpy import estimation as estimation
     from pacalpy import measures as measures
     from pacalpy import plotting as plotting
+    from pacalpy._base.errors import AccuracyWarning, DependenceWarning, DomainError, LimitError
     from pacalpy._dependent.archimedean import ClaytonCopula, FrankCopula, GumbelCopula
     from pacalpy._dependent.budgets import budget
     from pacalpy._dependent.copulas import PiCopula
@@ -88,7 +26,34 @@ if _typing.TYPE_CHECKING:
     from pacalpy._dependent.joint import NDDistr
     from pacalpy._dependent.order_statistics import IJthOrderStatsNDDistr
     from pacalpy._dependent.propagation import TwoVarsModel, prob, propagate
+    from pacalpy._families.bounded import (
+        BetaDistr,
+        MollifierDistr,
+        SemicircleDistr,
+        TrapezoidalDistr,
+        UniformDistr,
+    )
+    from pacalpy._families.custom import FunDistr
+    from pacalpy._families.discrete import (
+        BernoulliDistr,
+        BinomialDistr,
+        ConstDistr,
+        DiscreteDistr,
+        OneDistr,
+        PoissonDistr,
+        ZeroDistr,
+    )
+    from pacalpy._families.extreme_value import FrechetDistr, GumbelDistr, WeibullDistr
+    from pacalpy._families.gamma import ChiSquareDistr, ExponentialDistr, GammaDistr, LevyDistr
+    from pacalpy._families.noncentral import (
+        NoncentralBetaDistr,
+        NoncentralChiSquareDistr,
+        NoncentralFDistr,
+        NoncentralTDistr,
+    )
+    from pacalpy._families.power_tailed import FDistr, LogLogisticDistr, ParetoDistr
     from pacalpy._families.scipy_laws.bridge import from_scipy
+    from pacalpy._families.symmetric import CauchyDistr, LaplaceDistr, NormalDistr, StudentTDistr
     from pacalpy._functions.distribution import PiecewiseDistribution
     from pacalpy._functions.function import PiecewiseFunction
     from pacalpy._functions.segments import (
@@ -104,59 +69,104 @@ if _typing.TYPE_CHECKING:
     from pacalpy._legacy.estimator import LoglikelihoodEstimator
     from pacalpy._legacy.settings import params
     from pacalpy._saving.files import load, save
+    from pacalpy._variables.conditions import Between, CondGtDistr, CondLtDistr, Gt, Lt
+    from pacalpy._variables.distr import Distr
+    from pacalpy._variables.functions import (
+        acos,
+        asin,
+        atan,
+        cos,
+        cosh,
+        exp,
+        expm1,
+        hypot,
+        log,
+        log1p,
+        log2,
+        log10,
+        max,
+        min,
+        sigmoid,
+        sign,
+        sin,
+        sinh,
+        sqrt,
+        tan,
+        tanh,
+    )
+    from pacalpy._variables.iid import (
+        iid_average,
+        iid_average_geom,
+        iid_max,
+        iid_median,
+        iid_min,
+        iid_order_stat,
+        iid_prod,
+        iid_sum,
+    )
+    from pacalpy._variables.mixtures import MixDistr
 
 __version__ = "0.1.0"
 
-# Names that are loaded on first use, so that importing stays quick: name -> module.
-_LAZY: dict[str, str] = {
-    "from_scipy": "pacalpy._families.scipy_laws.bridge",
-    "LoglikelihoodEstimator": "pacalpy._legacy.estimator",
-    "DiracSegment": "pacalpy._functions.segments",
-    "ConstSegment": "pacalpy._functions.segments",
-    "MInfSegment": "pacalpy._functions.segments",
-    "PInfSegment": "pacalpy._functions.segments",
-    "SegmentWithPole": "pacalpy._functions.segments",
-    "Segment": "pacalpy._functions.segments",
-    "PDistr": "pacalpy._legacy.classes",
-    "PiecewiseDistribution": "pacalpy._functions.distribution",
-    "PiecewiseFunction": "pacalpy._functions.function",
-    "ClaytonCopula": "pacalpy._dependent.archimedean",
-    "FrankCopula": "pacalpy._dependent.archimedean",
-    "GumbelCopula": "pacalpy._dependent.archimedean",
-    "budget": "pacalpy._dependent.budgets",
-    "PiCopula": "pacalpy._dependent.copulas",
-    "GaussianCopula": "pacalpy._dependent.elliptical",
-    "NDNormalDistr": "pacalpy._dependent.elliptical",
-    "StudentCopula": "pacalpy._dependent.elliptical",
-    "NDDistr": "pacalpy._dependent.joint",
-    "IJthOrderStatsNDDistr": "pacalpy._dependent.order_statistics",
-    "TwoVarsModel": "pacalpy._dependent.propagation",
-    "prob": "pacalpy._dependent.propagation",
-    "propagate": "pacalpy._dependent.propagation",
-    "_restore": "pacalpy._saving.pickling",
-    "load": "pacalpy._saving.files",
-    "save": "pacalpy._saving.files",
-    "cdflib": "pacalpy.cdflib",
-    "compat": "pacalpy.compat",
-    "cupid": "pacalpy.cupid",
-    "estimation": "pacalpy.estimation",
-    "measures": "pacalpy.measures",
-    "depvars": "pacalpy._legacy.paths",
-    "distr": "pacalpy._legacy.paths",
-    "segments": "pacalpy._legacy.paths",
-    "standard_distr": "pacalpy._legacy.paths",
-    "stats": "pacalpy._legacy.paths",
-    "utils": "pacalpy._legacy.paths",
-    "params": "pacalpy._legacy.settings",
-    "plotting": "pacalpy.plotting",
-    "show": "pacalpy._legacy.display",
+# Every name is loaded on first use, so that importing stays quick.
+_NAMES_BY_MODULE = {
+    "_base.errors": "AccuracyWarning DependenceWarning DomainError LimitError",
+    "_dependent.archimedean": "ClaytonCopula FrankCopula GumbelCopula",
+    "_dependent.budgets": "budget",
+    "_dependent.copulas": "PiCopula",
+    "_dependent.elliptical": "GaussianCopula NDNormalDistr StudentCopula",
+    "_dependent.joint": "NDDistr",
+    "_dependent.order_statistics": "IJthOrderStatsNDDistr",
+    "_dependent.propagation": "TwoVarsModel prob propagate",
+    "_families.bounded": "BetaDistr MollifierDistr SemicircleDistr TrapezoidalDistr UniformDistr",
+    "_families.custom": "FunDistr",
+    "_families.discrete": (
+        "BernoulliDistr BinomialDistr ConstDistr DiscreteDistr OneDistr PoissonDistr ZeroDistr"
+    ),
+    "_families.extreme_value": "FrechetDistr GumbelDistr WeibullDistr",
+    "_families.gamma": "ChiSquareDistr ExponentialDistr GammaDistr LevyDistr",
+    "_families.noncentral": (
+        "NoncentralBetaDistr NoncentralChiSquareDistr NoncentralFDistr NoncentralTDistr"
+    ),
+    "_families.power_tailed": "FDistr LogLogisticDistr ParetoDistr",
+    "_families.scipy_laws.bridge": "from_scipy",
+    "_families.symmetric": "CauchyDistr LaplaceDistr NormalDistr StudentTDistr",
+    "_functions.distribution": "PiecewiseDistribution",
+    "_functions.function": "PiecewiseFunction",
+    "_functions.segments": (
+        "ConstSegment DiracSegment MInfSegment PInfSegment Segment SegmentWithPole"
+    ),
+    "_legacy.classes": "PDistr",
+    "_legacy.display": "show",
+    "_legacy.estimator": "LoglikelihoodEstimator",
+    "_legacy.paths": "depvars distr segments standard_distr stats utils",
+    "_legacy.settings": "params",
+    "_saving.files": "load save",
+    "_saving.pickling": "_restore",
+    "_variables.conditions": "Between CondGtDistr CondLtDistr Gt Lt",
+    "_variables.distr": "Distr",
+    "_variables.functions": (
+        "acos asin atan cos cosh exp expm1 hypot log log10 log1p log2 max min sigmoid sign sin "
+        "sinh sqrt tan tanh"
+    ),
+    "_variables.iid": (
+        "iid_average iid_average_geom iid_max iid_median iid_min iid_order_stat iid_prod iid_sum"
+    ),
+    "_variables.mixtures": "MixDistr",
+    "cdflib": "cdflib",
+    "compat": "compat",
+    "cupid": "cupid",
+    "estimation": "estimation",
+    "measures": "measures",
+    "plotting": "plotting",
 }
+_LAZY = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
 
 
 def __getattr__(name: str) -> _typing.Any:
     if name not in _LAZY:
         raise AttributeError(f"module 'pacalpy' has no attribute {name!r}")
-    module = _importlib.import_module(_LAZY[name])
+    module = _importlib.import_module(f"pacalpy.{_LAZY[name]}")
     is_submodule = module.__name__ == f"pacalpy.{name}"
     globals()[name] = module if is_submodule else getattr(module, name)
     return globals()[name]

@@ -9,6 +9,7 @@ from pacalpy._base.typing import Floats
 from pacalpy._piecewise.accuracy import TooShallow
 from pacalpy._piecewise.density import Density
 
+SHALLOW = 600.0
 _LOG_LEAST = math.log(1e-305)
 
 
@@ -70,6 +71,21 @@ def tail_masses(law: Law, x: Floats, upper: bool, ties: bool) -> Floats:
     if law.density is None:  # so that the far end is the total exactly
         own = np.where(own <= opposite, own, law.total - opposite)
     return np.minimum(result + own, law.total)
+
+
+def tail(law: Law, x: Floats, upper: bool) -> Floats:
+    """sf if `upper`, and else cdf."""
+    masses = tail_masses(law, x, upper, not upper)
+    if law.depth <= SHALLOW:
+        low, high = law.bounds
+        require_depth(law, masses[(low < x) & (x < high)], masses)
+    return masses
+
+
+def require_depth(law: Law, masses: Floats, answer: Floats) -> None:
+    """Most laws are fitted as far as doubles go. One that was too costly for that has to say so."""
+    if law.depth <= SHALLOW and (masses < math.exp(-law.depth - 20)).any():
+        raise TooShallow(2 * law.depth, answer)
 
 
 def log_tail_masses(law: Law, x: Floats, upper: bool, ties: bool) -> Floats:

@@ -19,16 +19,23 @@ Query: TypeAlias = Literal[
 
 _BATCH = 2**18  # points for one call of the kernel, which does not hear Ctrl-C meanwhile
 
+
+def _inverse(law: Law, p: Floats, upper: bool) -> Floats:
+    x = inverse(law, p, upper)
+    queries.require_depth(law, p[p > 0], x)
+    return x
+
+
 _FROM_LAW: dict[Query, Callable[[Law, Floats], Floats]] = {
     "pdf": queries.pdf,
     "logpdf": queries.logpdf,
     "pmf": queries.masses_at,
-    "cdf": lambda law, x: queries.tail_masses(law, x, upper=False, ties=True),
-    "sf": lambda law, x: queries.tail_masses(law, x, upper=True, ties=False),
+    "cdf": lambda law, x: queries.tail(law, x, upper=False),
+    "sf": lambda law, x: queries.tail(law, x, upper=True),
     "logcdf": lambda law, x: queries.log_tail(law, x, upper=False),
     "logsf": lambda law, x: queries.log_tail(law, x, upper=True),
-    "quantile": lambda law, p: inverse(law, p, upper=False),
-    "isf": lambda law, q: inverse(law, q, upper=True),
+    "quantile": lambda law, p: _inverse(law, p, upper=False),
+    "isf": lambda law, q: _inverse(law, q, upper=True),
 }
 
 
@@ -65,7 +72,8 @@ class Pointwise(Node):
     def _tail(self, x: ArrayLike, upper: bool) -> Any:
         law = self._checked
         is_computed = type(self)._closed_form is Pointwise._closed_form
-        if is_computed and law is not None and law.atoms is None and isinstance(x, float | int):
+        is_plain = law is not None and law.atoms is None and law.depth > queries.SHALLOW
+        if is_computed and law and is_plain and isinstance(x, float | int):
             return law.share(upper).value(x)  # the same, without NumPy's overhead
         return self._query("sf" if upper else "cdf", x)
 

@@ -16,6 +16,7 @@ from pacalpy import (
     ConstDistr,
     DependenceWarning,
     DiscreteDistr,
+    Distr,
     DomainError,
     FunDistr,
     GammaDistr,
@@ -170,6 +171,17 @@ def test_an_error_is_passed_on_and_is_loud():
     noisy = FunDistr(lambda x: 1 + 1e-3 * np.sin(1e9 * x), [0, 1])
     with pytest.warns(AccuracyWarning, match="rough or too noisy"):
         assert exp(noisy).error_estimate() > 1e-5
+
+
+def test_a_law_that_could_not_be_fitted_deep_says_so_beyond_its_depth():
+    class Shallow(Distr):
+        def _compute(self, operands, depth):
+            return NormalDistr()._compute([], 40.0)
+
+    assert Shallow().sf(5) == pytest.approx(math.erfc(5 / math.sqrt(2)) / 2, rel=1e-12)
+    for query, argument in (("sf", 20), ("cdf", [-20]), ("isf", 1e-100), ("pdf", 20)):
+        with pytest.warns(AccuracyWarning, match="too far out"):
+            getattr(Shallow(), query)(argument)
 
 
 def test_importing_is_quiet():
