@@ -14,6 +14,7 @@ from mpmath import mp
 from tqdm import tqdm
 
 import pacalpy
+from benchmarks.formulas import built
 from benchmarks.identities import IDENTITIES, Identity
 from benchmarks.report import print_table, save
 
@@ -44,7 +45,7 @@ def errors_at(variable: pacalpy.Distr, identity: Identity, x: float) -> tuple[fl
 
 
 def measure(identity: Identity) -> Measured:
-    variable = eval(identity.expression, {"__builtins__": {}, **vars(pacalpy)})
+    variable = built(identity.expression).variable
     low, high = variable.range()
     cdf_errors = []
 

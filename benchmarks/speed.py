@@ -24,8 +24,8 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 from tqdm import tqdm
 
-import pacalpy
 from benchmarks import targets
+from benchmarks.formulas import built
 from benchmarks.identities import IDENTITIES
 from benchmarks.jobs import EXACT_JOBS, JOBS
 from benchmarks.report import print_table, save
@@ -77,7 +77,7 @@ def compare_digits(tools: dict[str, str]) -> None:
     truths = {identity.expression: identity.cdf for identity in IDENTITIES}
     results: dict[str, list[tuple[float, float]]] = {tool: [] for tool in tools}
     for expression in tqdm(EXACT_JOBS, "digits", disable=None):
-        points = eval(expression, dict(vars(pacalpy))).quantile([0.1, 0.4, 0.7, 0.9]).tolist()
+        points = built(expression).variable.quantile([0.1, 0.4, 0.7, 0.9]).tolist()
         for tool, python in tools.items():
             seconds, cdf = run(python, tool, expression, points)
             errors = [abs(p - truths[expression](x)) for p, x in zip(cdf, points, strict=False)]

@@ -26,12 +26,12 @@ _NOT_PARAMETERS = ("sym", "indep", "all")
 @cache
 def distributions() -> dict[str, Callable[..., Any]]:
     """CUPID's, then PaCAL's."""
-    loaded = {name: vars(pacalpy).get(name) for name in pacalpy.__all__}  # all PaCAL's laws are
+    pacal = {name: getattr(pacalpy, name) for name in pacalpy.__all__ if name.endswith("Distr")}
     return {
         name: kind
         for name, kind in {
             **{name: getattr(cupid, name) for name in cupid.__all__},
-            **loaded,
+            **pacal,
         }.items()
         if isinstance(kind, type) and issubclass(kind, Distr) and name not in _NEED_PYTHON
     }

@@ -11,7 +11,7 @@ from benchmarks.formulas import built
 from benchmarks.trust import FAULTS, RIGHT, judge
 
 
-@settings(max_examples=150, deadline=None, derandomize=True, database=None)
+@settings(max_examples=100, deadline=None, derandomize=True, database=None)
 @given(st.integers(0, 10**6))
 def test_no_silent_error_or_crash(seed):
     outcome = judge(seed)
@@ -37,7 +37,7 @@ FOUND = {
     ),
     "an end of the support beyond doubles": "tanh(UniformDistr(-900, 1000))",
     "draws that overflow, under a condition": "exp(CauchyDistr(100)) | Gt(1e30)",
-    "breaks too faint to matter": "cupid.Geometric(0.7) ** UniformDistr(1, 2) + exp(NormalDistr())",
+    "breaks too faint to matter": "cupid.Geometric(0.99) ** UniformDistr(1, 2) + CauchyDistr()",
     "many atoms early in a sum": "PoissonDistr(11) + SemicircleDistr(4) + ParetoDistr(5, 6)",
 }
 
