@@ -98,6 +98,8 @@ cdef class Convolution(Source):
                     self.candidate_count += 1
                     b += 1
                 a += 1
+        # All at once, since cuts point into the pairs while more of them are being prepared.
+        reserve(<void**>&self.pairs, &self.pair_room, self.candidate_count, sizeof(Pair))
         if self.candidate_count > MANY_PAIRS:
             for k in range(self.candidate_count):
                 self.candidates[k].bound = pair_bound(self.candidates[k].a, self.candidates[k].b,
@@ -107,12 +109,10 @@ cdef class Convolution(Source):
             qsort(self.candidates, self.candidate_count, sizeof(Candidate), by_falling_bound)
         return 0
 
-    cdef int prepare_next(self, const Arm* target) except -1 nogil:
+    cdef void prepare_next(self, const Arm* target) noexcept nogil:
         cdef const Candidate* candidate = &self.candidates[self.pair_count]
-        reserve(<void**>&self.pairs, &self.pair_room, self.pair_count + 1, sizeof(Pair))
         prepare(&self.pairs[self.pair_count], candidate.a, candidate.b, target, self.snap)
         self.pair_count += 1
-        return 0
 
     cdef double level_at(self, const Arm* arm, Offset step) except? -1 nogil:
         # Pairs are taken in ever larger batches, until those left cannot matter.
