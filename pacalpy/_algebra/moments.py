@@ -10,9 +10,11 @@ from pacalpy._piecewise.accuracy import TooShallow
 from pacalpy._piecewise.combination import Term, superpose
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.integrals import integrate, log_one_sided_moment, tail_power
-from pacalpy._piecewise.support import ZERO
+from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, ZERO
 
 REMOTE_TAILS = (1e-20, 1e-30)
+# For a moment that converges slowly, like a variance of Student's t, before such a tail takes over.
+_REMOTER_TAILS = (1e-40, 1e-50), (1e-70, 1e-80)
 
 
 def mean(law: Law) -> Point:
@@ -74,8 +76,10 @@ def _unit(density: Density) -> float:
 
 def _continuous_moment(density: Density, order: float, centre: Point, unit: float) -> float:
     below, above = (_side(density, order, centre, unit, upper) for upper in (False, True))
-    if math.inf in (below, above) and order > 0:
-        below, above = _without_remote_tails(density, order, centre, unit) or (below, above)
+    if order > 0 and below == math.inf:
+        below = _without_remote_tail(density, order, centre, unit, upper=False)
+    if order > 0 and above == math.inf:
+        above = _without_remote_tail(density, order, centre, unit, upper=True)
     if float(order).is_integer():
         return above - below if order % 2 else above + below
     return above if math.exp(density.log_tail(centre, False)) < 1e-12 else math.nan
@@ -116,27 +120,24 @@ def _require_depth(
         raise TooShallow(2 * density.depth)
 
 
-def _without_remote_tails(
-    density: Density, order: float, centre: Point, unit: float
-) -> tuple[float, float] | None:
-    """Both sides of a moment that diverges only through tails too remote to matter."""
-    windows = [
-        (density.tail(False).point(math.log(mass)), density.tail(True).point(math.log(mass)))
-        for mass in REMOTE_TAILS
-    ]
-    reaches = [max(abs((end - centre).high) for end in window) for window in windows]
-    # A tail of this power, if it had begun by the first cut, would spread the cuts this far.
-    if not reaches[1] < reaches[0] * 1e9 ** (1 / order):
-        return None
-    sides = []
-    for window in windows:
-        core = superpose([Term(density)], window)
-        if core is None:
-            return None
-        sides.append([_side(core, order, centre, unit, upper) for upper in (False, True)])
-    (below, above), (wider_below, wider_above) = sides
-    change = abs(wider_below - below) + abs(wider_above - above)
-    return (wider_below, wider_above) if change <= 1e-12 * (below + above) < math.inf else None
+def _without_remote_tail(
+    density: Density, order: float, centre: Point, unit: float, upper: bool
+) -> float:
+    """A side of a moment that diverges: infinite, unless only a remote tail makes it so."""
+    for masses in (REMOTE_TAILS, *_REMOTER_TAILS):
+        cuts = [density.tail(upper).point(math.log(mass)) for mass in masses]
+        near, far = (abs((cut - centre).high) for cut in cuts)
+        # A tail of this power, if it had begun by the first cut, would spread the cuts this far.
+        if not (0 < near <= far < math.inf) or (
+            order * math.log(far / near) > math.log(0.1 * masses[0] / masses[1])
+        ):
+            break
+        windows = [(MINUS_INFINITY, cut) if upper else (cut, INFINITY) for cut in cuts]
+        cores = [superpose([Term(density)], window) for window in windows]
+        less, more = (_side(core, order, centre, unit, upper) if core else 0.0 for core in cores)
+        if abs(more - less) <= 1e-12 * less < math.inf:
+            return more
+    return math.inf
 
 
 def entropy(law: Law) -> float:

@@ -104,9 +104,15 @@ class Density:
                         f"Scaling by {float(factor):g} and shifting by {float(shift):g} takes a "
                         "variable beyond the range of doubles. Work with its logarithm instead."
                     )
+        support = supports.moved(self.support, factor, shift)
+        if support[0][0] == support[-1][1]:
+            raise LimitError(
+                f"A variable is too narrow to be told from a constant at {support[0][0].high:g}. "
+                "Use a ConstDistr in its place."
+            )
         return Density(
             curve,
-            supports.moved(self.support, factor, shift),
+            support,
             tuple([Feature(f.at * factor + shift, f.order, f.blur * size) for f in self.features]),
             self.depth,
             self.error.magnified(log_weight),

@@ -14,6 +14,7 @@ from pacalpy import (
     GammaDistr,
     Gt,
     LevyDistr,
+    Lt,
     MixDistr,
     NormalDistr,
     ParetoDistr,
@@ -80,6 +81,13 @@ def test_moments_exist_as_the_tails_decide(variable, moments):
 def test_a_remote_tail_does_not_take_the_mean_away():
     truth = mp.quad(lambda x: mp.npdf(x, 2, 0.1) / x, [0.5, 2, 3.5])
     assert (1 / NormalDistr(2, 0.1)).mean() == close(truth)
+
+
+def test_only_the_side_that_diverges_is_cut():
+    remote, slow = -1 / NormalDistr(2, 0.1), ParetoDistr(2.5)
+    total = (remote | Lt(0)) + slow
+    assert total.var() - remote.var() == close(2.5 / 1.5**2 / 0.5, rel=1e-12)
+    assert (remote + StudentTDistr(3)).var() - remote.var() == close(3, rel=1e-12)
 
 
 def test_moments_at_extreme_scales_and_depths():
