@@ -70,6 +70,7 @@ def test_elliptical_copulas(rho):
     ]
     for copula, joint, marginal in laws:
         z = marginal.ppf(point)
+        z -= (marginal.cdf(z) - point) / marginal.pdf(z)  # SciPy 1.15's t quantile has 10 digits
         assert copula.pdf(*point) == pytest.approx(joint.pdf(z) / marginal.pdf(z).prod(), rel=1e-11)
         assert copula.cdf(0.5, 0.5) == pytest.approx(0.25 + math.asin(rho) / math.tau, rel=1e-12)
 

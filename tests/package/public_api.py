@@ -41,7 +41,8 @@ def public_objects():
             item = getattr(module, name)
             yield f"{module.__name__}.{name}", item
             for method, member in inspect.getmembers(item) if inspect.isclass(item) else ():
-                is_ours = str(getattr(member, "__module__", "")).startswith("pacalpy")
+                function = getattr(member, "fget", member)  # of a property
+                is_ours = str(getattr(function, "__module__", "")).startswith("pacalpy")
                 if is_ours and not method.startswith("_") and id(member) not in seen:
                     seen.add(id(member))
                     yield f"{module.__name__}.{name}.{method}", member
