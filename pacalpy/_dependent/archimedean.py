@@ -7,12 +7,10 @@ from typing import Self
 import numpy as np
 from scipy import special
 
-from pacalpy._base.checks import POSITIVE, REAL, Domain, require
+from pacalpy._base.checks import OPEN_CORRELATION, OPEN_PROBABILITY, POSITIVE, REAL, Domain, require
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.copulas import Copula, Rank
 from pacalpy._variables.distr import Distr
-
-CORRELATION = Domain("strictly between -1 and 1", -1, 1)
 
 
 class _Archimedean(Copula):
@@ -66,7 +64,7 @@ class FrankCopula(_Archimedean):
         Two continuous variables. By default, uniform ones.
     """
 
-    _THETA, _TAU = REAL, CORRELATION
+    _THETA, _TAU = REAL, OPEN_CORRELATION
 
     @staticmethod
     def _theta_for(tau: float) -> float:
@@ -132,7 +130,7 @@ class ClaytonCopula(_Archimedean):
         Two continuous variables. By default, uniform ones.
     """
 
-    _THETA, _TAU = POSITIVE, Domain("strictly between 0 and 1", 0, 1)
+    _THETA, _TAU = POSITIVE, OPEN_PROBABILITY
 
     @staticmethod
     def _theta_for(tau: float) -> float:

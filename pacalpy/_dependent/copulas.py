@@ -28,9 +28,8 @@ def unit_square(count: int = 401) -> tuple[Floats, Floats]:
     t = np.linspace(-3.1, 3.1, count)
     nodes = special.expit(np.pi * np.sinh(t))
     weights = nodes * nodes[::-1] * np.cosh(t)
-    return np.reshape(np.meshgrid(nodes, nodes), (2, -1)), np.outer(
-        weights, weights
-    ).ravel() / weights.sum() ** 2
+    points = np.reshape(np.meshgrid(nodes, nodes), (2, -1))
+    return points, np.outer(weights, weights).ravel() / weights.sum() ** 2
 
 
 class Copula(NDDistr):

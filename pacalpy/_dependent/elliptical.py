@@ -9,10 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from pacalpy._base.checks import POSITIVE, as_floats, is_number, require, require_row
+from pacalpy._base.checks import (
+    OPEN_CORRELATION,
+    POSITIVE,
+    as_floats,
+    is_number,
+    require,
+    require_row,
+)
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._dependent import opaque
-from pacalpy._dependent.archimedean import CORRELATION
 from pacalpy._dependent.axes import Site
 from pacalpy._dependent.copulas import Copula, Rank
 from pacalpy._dependent.joint import NDDistr
@@ -58,7 +64,7 @@ class _Elliptical(Copula):
 
     def _correlate(self, rho: Any) -> int:
         if is_number(rho):
-            self.rho = self._parameter("rho", rho, CORRELATION)
+            self.rho = self._parameter("rho", rho, OPEN_CORRELATION)
             self._matrix = np.array([[1.0, self.rho], [self.rho, 1.0]])
             return 2
         self.rho = self._matrix = self._setting(
@@ -113,7 +119,7 @@ class _Elliptical(Copula):
 
 def _rho_for(owner: str, tau: Any) -> Any:
     if is_number(tau):
-        return math.sin(math.pi / 2 * require(owner, "tau", tau, CORRELATION))
+        return math.sin(math.pi / 2 * require(owner, "tau", tau, OPEN_CORRELATION))
     matrix = as_floats(owner, "tau", tau)
     if not (np.abs(matrix) <= 1).all():
         raise ValueError(f"{owner}: tau must be between -1 and 1, got {tau!r:.80}.")

@@ -17,6 +17,7 @@ from pacalpy._dependent.sections import Marginal, Section
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.formulas import formula
+from pacalpy._variables.node import open_uniforms
 from pacalpy._variables.persistence import Portable
 from pacalpy._variables.pointwise import elementwise
 from pacalpy._variables.sampling import generator, shape_of
@@ -104,7 +105,7 @@ class NDDistr(Portable):
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         if not self._has_marginals:
             return opaque.sample(self, n, rng)
-        return self._from_uniform((rng.integers(0, 2**52, (self.d, n)) + 0.5) / 2**52)
+        return self._from_uniform(open_uniforms((self.d, n), rng))
 
     def _weighted_sum(self, weights: Sequence[float]) -> Distr | None:
         """The law of this combination of the variables, if a formula gives it."""

@@ -14,8 +14,8 @@ from pacalpy._dependent.axes import Plain
 from pacalpy._dependent.reduction import Reducer
 from pacalpy._dependent.terms import Term, call, variable
 from pacalpy._dependent.translation import Leaves
+from pacalpy._piecewise.accuracy import LOUD_ERROR
 from pacalpy._variables.defined import Defined
-from pacalpy._variables.node import LOUD_ERROR
 
 if TYPE_CHECKING:
     from pacalpy._dependent.joint import NDDistr

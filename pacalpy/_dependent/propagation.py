@@ -26,10 +26,9 @@ from pacalpy._variables.events import COMPARISONS, Event
 from pacalpy._variables.formulas import bracketed
 from pacalpy._variables.graph import post_order
 from pacalpy._variables.node import DrawSteps, LawSteps, Node, Text
+from pacalpy._variables.sampling import by_rejection
 
 Given: TypeAlias = NDDistr | Iterable[NDDistr]
-
-_LEAST_ACCEPTANCE = 0.02  # below this, a conditioned variable is sampled by inversion
 
 
 def propagate(expr: Distr | float, given: Given = ()) -> Distr:
@@ -219,15 +218,12 @@ class Conditioned(Propagated):
     def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
         if self._truncated:
             return (yield self._truncated, n)
-        chance, kept = self._chance(), np.empty(0)
-        for _ in range(20 if chance >= _LEAST_ACCEPTANCE else 0):
-            values, holds = yield from self._draw_roots(
-                int(1.1 * (n - kept.size) / chance) + 10, rng
-            )
-            kept = np.append(kept, values[holds == 1])
-            if kept.size >= n:
-                return kept[:n]
-        return self._draw(n, rng)
+
+        def accepted(tries: int) -> DrawSteps:
+            values, holds = yield from self._draw_roots(tries, rng)
+            return np.asarray(values[holds == 1])
+
+        return (yield from by_rejection(self, n, rng, self._chance(), accepted))
 
 
 class _Windowed(Truncated):

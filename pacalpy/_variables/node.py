@@ -14,11 +14,11 @@ from pacalpy._base.limits import MOST_NODES, require_at_most
 from pacalpy._base.typing import Floats
 from pacalpy._piecewise.accuracy import (
     GREATEST_DEPTH,
+    LOUD_ERROR,
     USUAL_DEPTH,
     TooShallow,
     depth_reaching,
 )
-from pacalpy._piecewise.accuracy import LOUD_ERROR as LOUD_ERROR
 from pacalpy._variables.graph import post_order, unwind
 
 Answer = TypeVar("Answer")
