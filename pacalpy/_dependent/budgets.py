@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import OPEN_PROBABILITY, require
+from pacalpy._base.notation import aligned
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.axes import Space
 from pacalpy._dependent.calculus import derivative, elementary
@@ -87,7 +88,7 @@ class Budget:
             ("exact", self.exact),
         ):
             results.append((name, shown(mean), f"{std:.4g}", f"[{shown(low)}, {shown(high)}]"))
-        return "\n".join([*_table([head, *rows]), *_table(results), *self._verdict()])
+        return "\n".join([*aligned([head, *rows]), *aligned(results), *self._verdict()])
 
     def _verdict(self) -> list[str]:
         first, exact = self.first_order.std, self.exact.std
@@ -118,11 +119,6 @@ class Budget:
 
 def _percent(share: float) -> str:
     return f"{round(100 * share, 1) + 0.0:.1f}%" if math.isfinite(share) else "nan"
-
-
-def _table(rows: list[Any]) -> list[str]:
-    first, *widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows]
 
 
 def budget(expr: Distr, given: Given = (), *, coverage: float = 0.95) -> Budget:

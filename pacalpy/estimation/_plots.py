@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from pacalpy import plotting
 from pacalpy._base.typing import Floats
+from pacalpy._drawing.canvas import axes_or_current
 from pacalpy._variables.distr import Distr
 from pacalpy.measures import _criteria as criteria
 
@@ -41,9 +42,7 @@ def _with_points(ax: Axes, xs: Floats, ys: Floats) -> Axes:
 def _psychometric(
     data: criteria.Probit, law: Distr, ax: Axes | None, style: Mapping[str, Any]
 ) -> Axes:
-    from matplotlib import pyplot
-
-    ax = ax or pyplot.gca()
+    ax = axes_or_current(ax)
     margin = 0.1 * (np.ptp(data.levels) or law.iqrange())
     levels = np.linspace(data.levels.min() - margin, data.levels.max() + margin, 400)
     ax.plot(levels, data.guess + (1 - data.guess) * law.cdf(levels), **style)

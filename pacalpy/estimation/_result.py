@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import OPEN_PROBABILITY, Domain, require
+from pacalpy._base.notation import aligned
 from pacalpy._base.typing import Floats
 from pacalpy._variables.distr import Distr
 from pacalpy.measures._criteria import Criterion
@@ -127,14 +128,9 @@ class FitResult(Generic[Fitted_co]):
             rows.append([name, _figure(value, error, 6), *spread])
         if np.isnan(self.stderr).all():
             rows[0][2:] = "", ""
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = [
-            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
-            for row in rows
-        ]
         figures = {"objective": self.objective, "AIC": self.aic, "BIC": self.bic}
         known = [f"{name} {value:.7g}" for name, value in figures.items() if not math.isnan(value)]
-        return "\n".join([*lines, ", ".join(known), self.message])
+        return "\n".join([*aligned(rows), ", ".join(known), self.message])
 
 
 _NOTES = {"r": "", "i": "integer", "f": "fixed"}
