@@ -11,10 +11,11 @@ from typing import Any, Literal, get_args
 import numpy as np
 from matplotlib.axes import Axes
 
-from pacalpy._base.checks import require_row
+from pacalpy._base.checks import require_choice, require_row
 from pacalpy._base.typing import Array
 from pacalpy._drawing import canvas, framing, histograms, laws
 from pacalpy._drawing.tracing import Window, trace_evenly
+from pacalpy._variables.arguments import require_distr, require_distrs
 from pacalpy._variables.distr import Distr
 
 __all__ = ["plot", "plot_density", "plot_many", "plot_observed"]
@@ -49,7 +50,8 @@ def plot(
     -------
     matplotlib.axes.Axes
     """
-    _check("plot", [d], kind, _Kind)
+    require_distr("plot", "d", d)
+    require_choice("plot", "kind", kind, get_args(_Kind))
     default = (0.0, 0.0) if lo is not None and hi is not None else _default_window([d], kind)
     window = framing.chosen_window("plot", default, lo=lo, hi=hi)
     ax = canvas.axes_or_current(ax)
@@ -74,7 +76,7 @@ def plot_density(
     -------
     tuple of two matplotlib.axes.Axes
     """
-    _check("plot_density", [d], "pdf", _Kind)
+    require_distr("plot_density", "d", d)
     left, right = canvas.two_panels(ax)
     return plot(d, "pdf", ax=left, **style), plot(d, "cdf", ax=right, **style)
 
@@ -96,8 +98,8 @@ def plot_many(
     -------
     matplotlib.axes.Axes
     """
-    distributions = list(ds) if isinstance(ds, Iterable) else [ds]
-    _check("plot_many", distributions, kind, _Kind)
+    distributions = require_distrs("plot_many", "ds", ds if isinstance(ds, Iterable) else [ds])
+    require_choice("plot_many", "kind", kind, get_args(_Kind))
     window = framing.chosen_window("plot_many", _default_window(distributions, kind))
     ax = canvas.axes_or_current(ax)
     for d in distributions:
@@ -135,7 +137,8 @@ def plot_observed(
     -------
     matplotlib.axes.Axes
     """
-    _check("plot_observed", [d], kind, _ObservedKind)
+    require_distr("plot_observed", "d", d)
+    require_choice("plot_observed", "kind", kind, get_args(_ObservedKind))
     sample, law = np.sort(require_row("plot_observed", "data", data)), d._law()
     low, high = framing.support_window(law)
     window = framing.chosen_window("plot_observed", (min(low, sample[0]), max(high, sample[-1])))
@@ -147,16 +150,6 @@ def plot_observed(
         histograms.draw_bars(ax, *bars, {"color": "gainsboro", "ec": "white", "label": "observed"})
     _draw(ax, d, kind, window, {"label": canvas.literal(repr(d))} | style)
     return ax
-
-
-def _check(owner: str, distributions: Sequence[object], kind: str, kinds: object) -> None:
-    if not distributions:
-        raise ValueError(f"{owner}: ds must hold at least one distribution, got none.")
-    for d in distributions:
-        if not isinstance(d, Distr):
-            raise TypeError(f"{owner}: expected a distribution, got {d!r:.80}.")
-    if kind not in get_args(kinds):
-        raise ValueError(f"{owner}: kind must be one of {get_args(kinds)}, got {kind!r:.80}.")
 
 
 def _default_window(distributions: Sequence[Distr], kind: str) -> Window:

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -115,6 +116,38 @@ def require_row(owner: str, name: str, values: Any, domain: Domain = REAL) -> Fl
         index = int(np.argmin(plainly_inside))
         require(owner, f"{name}[{index}]", float(row[index]), domain)
     return row
+
+
+def require_list(owner: str, name: str, values: Any, of: str) -> list[Any]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise TypeError(f"{owner}: {name} must be a list of {of}, got {values!r:.80}.")
+    items = list(values)
+    if not items:
+        raise ValueError(f"{owner}: {name} must be a list of {of}, got an empty one.")
+    return items
+
+
+def require_choice(owner: str, name: str, value: Any, choices: Collection[str]) -> str:
+    if not (isinstance(value, str) and value in choices):
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"{owner}: {name} must be one of {listed}, got {value!r:.80}.")
+    return value
+
+
+def require_same_length(owner: str, **rows: Floats | list[Any]) -> None:
+    if len({len(row) for row in rows.values()}) > 1:
+        lengths = ", ".join(f"{name} has {len(row)}" for name, row in rows.items())
+        raise ValueError(f"{owner}: these must have the same length, but {lengths}.")
+
+
+def require_rising(owner: str, name: str, row: Floats) -> None:
+    falls = np.flatnonzero(row[1:] <= row[:-1])
+    if falls.size:
+        i = int(falls[0])
+        raise ValueError(
+            f"{owner}: {name} must be strictly increasing, but {name}[{i + 1}] is {row[i + 1]} "
+            f"and {name}[{i}] is {row[i]}."
+        )
 
 
 def require_total(

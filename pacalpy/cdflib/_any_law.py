@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from pacalpy._base.checks import REAL, Domain
 from pacalpy._base.errors import LimitError
+from pacalpy._variables.arguments import require_distr
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.parameters import chosen_parameter
 from pacalpy.cdflib import _search as search
@@ -56,8 +57,7 @@ def solve(
         If no value fits. That includes a whole parameter or an atom that makes the probability
         jump past p; `bound` is then the value on the closer side of the jump.
     """
-    if not isinstance(distr, Distr):
-        raise TypeError(f"{_OWNER}: distr must be a distribution, got {distr!r:.80}.")
+    require_distr(_OWNER, "distr", distr)
     chosen_parameter(_OWNER, distr, index)
     known = complementary(_OWNER, p=p, q=q)
     if not known:

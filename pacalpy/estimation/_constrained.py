@@ -8,19 +8,21 @@ from typing import Any, Self
 
 import numpy as np
 
-from pacalpy._base.checks import REAL, as_floats, require_row
+from pacalpy._base.checks import (
+    REAL,
+    as_floats,
+    require_choice,
+    require_list,
+    require_row,
+    require_same_length,
+)
 from pacalpy._base.typing import Array, Floats
+from pacalpy._variables.arguments import require_distrs
 from pacalpy._variables.distr import Distr
 from pacalpy.estimation._fitting import fit
 from pacalpy.estimation._parameters import Parameter
 from pacalpy.estimation._result import FitResult
 from pacalpy.measures import _criteria as criteria
-from pacalpy.measures._arguments import (
-    require_choice,
-    require_distrs,
-    require_list,
-    require_same_length,
-)
 
 _OWNER = "fit_constrained"
 _CRITERIA: dict[str, Callable[..., criteria.Criterion]] = {

@@ -6,13 +6,14 @@ from typing import Literal
 
 import numpy as np
 
+from pacalpy._base.checks import require_choice
 from pacalpy._base.typing import Array
+from pacalpy._variables.arguments import require_distr
 from pacalpy._variables.distr import Distr
 from pacalpy.estimation._fitting import OneLaw, fit
 from pacalpy.estimation._parameters import checked_codes, parameters_of
 from pacalpy.estimation._result import FitResult
 from pacalpy.measures import _criteria as criteria
-from pacalpy.measures._arguments import require_choice, require_distr
 
 
 def _fit(

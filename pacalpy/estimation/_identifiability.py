@@ -12,6 +12,7 @@ from pacalpy._base.batches import map_with_progress
 from pacalpy._base.checks import as_floats, require_row, require_whole, whole_from
 from pacalpy._base.errors import warn
 from pacalpy._base.typing import Array, Floats, Seed
+from pacalpy._variables.arguments import require_distr, require_distrs
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.sampling import generator
 from pacalpy.estimation._fitting import OneLaw
@@ -19,7 +20,6 @@ from pacalpy.estimation._parameters import parameters_of
 from pacalpy.estimation._result import FitWarning
 from pacalpy.estimation._search.driver import search
 from pacalpy.estimation._search.objective import Problem
-from pacalpy.measures._arguments import require_distr, require_distrs
 from pacalpy.measures._criteria import Likelihood
 
 

@@ -8,19 +8,22 @@ from typing import Any, Literal, Self, TypeAlias
 import numpy as np
 
 from pacalpy import cupid
-from pacalpy._base.checks import PROBABILITY, is_number, require, require_row
+from pacalpy._base.checks import (
+    PROBABILITY,
+    is_number,
+    require,
+    require_choice,
+    require_list,
+    require_row,
+    require_same_length,
+)
 from pacalpy._base.typing import Array
+from pacalpy._variables.arguments import require_distr
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.parameters import all_values
 from pacalpy.estimation._fitting import fit
 from pacalpy.estimation._parameters import Parameter, parameters_of
 from pacalpy.estimation._result import FitResult
-from pacalpy.measures._arguments import (
-    require_choice,
-    require_distr,
-    require_list,
-    require_same_length,
-)
 from pacalpy.measures._criteria import Likelihood
 
 Laws: TypeAlias = Distr | Sequence[Distr]

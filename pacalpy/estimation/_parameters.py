@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pacalpy._base.checks import EXTENDED, Domain, require_row
+from pacalpy._base.checks import EXTENDED, Domain, require_list, require_row
 from pacalpy._base.typing import Floats
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.parameters import slots
-from pacalpy.measures._arguments import require_list
 
 
 class Parameter(NamedTuple):

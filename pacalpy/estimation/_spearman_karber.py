@@ -4,10 +4,10 @@ import numpy as np
 from scipy import optimize
 
 from pacalpy import cupid
-from pacalpy._base.checks import POSITIVE, require_row
+from pacalpy._base.checks import POSITIVE, require_rising, require_row, require_same_length
 from pacalpy._base.typing import Array, Floats
 from pacalpy._variables.distr import Distr
-from pacalpy.measures._arguments import require_counts, require_rising, require_same_length
+from pacalpy.measures._criteria import require_counts
 
 
 def _monotonized(owner: str, trials: Array, successes: Array) -> Floats:

@@ -15,12 +15,13 @@ from pacalpy._base.checks import (
     as_floats,
     require,
     require_ordered,
+    require_rising,
     require_row,
+    require_same_length,
     require_whole,
 )
 from pacalpy._base.typing import Array, Floats, Indices
 from pacalpy._variables.distr import Distr
-from pacalpy.measures._arguments import require_counts, require_rising, require_same_length
 
 _BLOCK = 2**15  # so many points stay in the cache, which keeps the time linear in the data
 _ROUNDING = 1e-12  # of a total of shares
@@ -265,6 +266,22 @@ class IntervalProbability(SumOfSquares):
 
     def outline(self) -> Outline:
         return Outline(self.edges, 0.5 + np.array([-0.5, 0.5]) * self.targets)
+
+
+def require_counts(owner: str, trials: Array, successes: Array) -> tuple[Floats, Floats]:
+    """Numbers of trials, and of the successes among them. They may be fractional."""
+    total = require_row(owner, "trials", trials, NON_NEGATIVE)
+    good = require_row(owner, "successes", successes, NON_NEGATIVE)
+    require_same_length(owner, trials=total, successes=good)
+    if (good > total).any():
+        i = int(np.argmax(good > total))
+        raise ValueError(
+            f"{owner}: successes[{i}] is {good[i]:.15g}, which is more than trials[{i}], "
+            f"{total[i]:.15g}."
+        )
+    if not total.any():
+        raise ValueError(f"{owner}: trials are all 0, so there are no data.")
+    return total, good
 
 
 class Probit(Criterion):

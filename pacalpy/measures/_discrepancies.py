@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from pacalpy._base.checks import require_whole
 from pacalpy._base.typing import Array, Seed
+from pacalpy._variables.arguments import require_distr
 from pacalpy._variables.distr import Distr
 from pacalpy.measures import _criteria as criteria
-from pacalpy.measures._arguments import require_distr
 
 
 def _score(owner: str, kind: Callable[..., criteria.Criterion], d: Distr, *data: object) -> float:

@@ -10,8 +10,8 @@ from pacalpy import cupid
 from pacalpy._base.checks import POSITIVE, require, require_row
 from pacalpy._base.errors import warn
 from pacalpy._base.typing import Array, Floats, Indices
+from pacalpy._variables.arguments import require_distr
 from pacalpy._variables.distr import Distr
-from pacalpy.measures._arguments import require_distr
 from pacalpy.measures._criteria import bin_probabilities, pearson_sum, require_edges
 
 

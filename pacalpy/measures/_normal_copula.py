@@ -11,9 +11,9 @@ from scipy import special
 from pacalpy._base.checks import Domain, as_floats, require, require_whole
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.typing import Floats, Seed
+from pacalpy._variables.arguments import require_distr, require_distrs
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.sampling import generator, shape_of
-from pacalpy.measures._arguments import require_distr, require_distrs
 
 _CORRELATION = Domain("between -1 and 1", -1, 1, includes_low=True, includes_high=True)
 _ROUNDING = 1e-10  # of a correlation matrix, and of the ends of a correlation's range

@@ -20,10 +20,10 @@ from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.integrals import integrate
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import union, within
+from pacalpy._variables.arguments import require_distr
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.iid import iid_min
 from pacalpy._variables.pointwise import elementwise
-from pacalpy.measures._arguments import require_distr
 
 
 def _laws(owner: str, a: Distr, b: Distr) -> tuple[Law, Law]:

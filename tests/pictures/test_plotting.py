@@ -112,10 +112,10 @@ def test_the_empirical_cdf_lies_under_the_curve(ax):
     ("call", "error", "message"),
     [
         (lambda: plotting.plot(NormalDistr(), "sf"), ValueError, "kind must be one of"),
-        (lambda: plotting.plot(3), TypeError, "expected a distribution"),
+        (lambda: plotting.plot(3), TypeError, "plot: d must be a distribution, got 3"),
         (lambda: plotting.plot(NormalDistr(), ax="left"), TypeError, "ax must be"),
         (lambda: plotting.plot(CauchyDistr(), "mgf"), ValueError, "with lo and hi"),
-        (lambda: plotting.plot_many([]), ValueError, "at least one"),
+        (lambda: plotting.plot_many([]), ValueError, "ds must be a list .* an empty one"),
         (lambda: plotting.plot_observed([1], NormalDistr(), "mgf"), ValueError, "kind must be"),
         (lambda: plotting.plot_observed([1, math.nan], NormalDistr()), ValueError, r"data\[1\]"),
     ],
