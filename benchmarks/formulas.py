@@ -38,7 +38,7 @@ CUPID_FAMILIES = (
     "ProdUni01({n})", "Quick({s}, {k})", "r({n} + 2)", "rNoncentral({n} + 2, {p})", "Rayleigh({s})",
     "Recinormal(1 + {k}, {p})", "SkewNor({l}, {s}, {l})", "StochCasc2T({s}, {s}, {n})",
     "StudRng({k}, {n} + 1)", "tPowerEst({p}, 1, 0.05, {n} + 1)", "TriangularGCWP({l}, {s}, {p})",
-    "UniGap({s})", "Uquad(0, {s})", "VonMises({l}, {k})", "Wald({k}, {k}, {s})", 
+    "UniGap({s})", "Uquad(0, {s})", "VonMises({l}, {k})", "Wald({k}, {k}, {s})",
      "Histogram(0, {s}, [{k}, {k}, {k}])", "Polygon(0, {s}, [0, {k}, {k}])",
     "FreqPolygon(0, {s}, [0, {k}, {k}, 0])", "BinCen(0, {s}, [{k}, {k}])",
     "BinomialZ({n}, {p}, 0.5)", "BinomialMixed([{p}, {p}, {p}])", "Geometric(0.5 + {p} / 2)",

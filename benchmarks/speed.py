@@ -30,7 +30,7 @@ from benchmarks.identities import IDENTITIES
 from benchmarks.jobs import EXACT_JOBS, JOBS
 from benchmarks.report import print_table, save
 
-PATIENCE = 30  # seconds for one tool on one job
+PATIENCE = 15  # seconds for one tool on one job
 TOPICS = [module.name for module in pkgutil.iter_modules(targets.__path__)]
 
 

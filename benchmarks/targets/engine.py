@@ -113,11 +113,12 @@ def footprint(build: Callable[[], Distr]) -> float:
 
 
 def process() -> Iterator[Comparison]:
-    def importing(modules: str) -> float:
-        return best_time(lambda: subprocess.run([sys.executable, "-c", f"import {modules}"]), 15, 8)
+    def running(code: str) -> float:
+        return best_time(lambda: subprocess.run([sys.executable, "-c", code], check=True), 8, 4)
 
-    ours, theirs = importing("pacalpy"), importing("numpy, scipy.special")
-    yield Comparison("`import pacalpy`", ours, "NumPy and `scipy.special`", theirs, 1.3)
+    theirs = running("import numpy, scipy.special")
+    for code, most in (("import pacalpy", 1.3), ("from pacalpy import *", None)):
+        yield Comparison(f"`{code}`", running(code), "NumPy and `scipy.special`", theirs, most)
     sizes = [footprint(partial(job, name)) for name in JOBS]
     yield Comparison("memory of the median job", statistics.median(sizes), "100 kB", 1e5, 1)
     yield Comparison("memory of the largest job", max(sizes), "50 MB", 5e7, 1)

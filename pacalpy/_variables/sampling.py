@@ -82,6 +82,8 @@ class Sampling(Node):
         rng : int or numpy.random.Generator, optional
             A seed or a generator. Without it the draws follow NumPy's global state.
         """
+        if isinstance(cache, int | np.integer | np.random.Generator | np.random.RandomState):
+            raise TypeError(f"rand: a seed is given by keyword, as rand(n, rng={cache!r:.40}).")
         shape = shape_of(n)
         self._check_repeats()
         values = draw(self, math.prod(shape), generator(rng))

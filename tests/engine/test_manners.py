@@ -153,6 +153,7 @@ def test_the_built_ins_still_work():
         (lambda: MixDistr([1], [3.0]), TypeError, "ConstDistr"),
         (lambda: iid_order_stat(NormalDistr(), 3, 4), ValueError, "k must be at most n"),
         (lambda: NormalDistr().interval(95), ValueError, "between 0 and 1"),
+        (lambda: NormalDistr().rand(10, 1), TypeError, "rng=1"),
         (lambda: NormalDistr().rand(-1), ValueError, "n must be"),
     ],
 )
