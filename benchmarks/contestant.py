@@ -26,7 +26,7 @@ def like_pacal(module: str) -> Tool:
         name: getattr(package, name) for name in vars(package).get("__all__", ())
     }
     if module == "pacal":
-        names["params"].general.parallel = False  # the quicker mode on two cores, for most jobs
+        names["params"].general.parallel = False  # every tool gets one core
 
     def ask(variable: Any, points: list[float]) -> Any:
         low, high = variable.interval(0.95)

@@ -30,7 +30,7 @@ from benchmarks.identities import IDENTITIES
 from benchmarks.jobs import EXACT_JOBS, JOBS
 from benchmarks.report import print_table, save
 
-PATIENCE = 15  # seconds for one tool on one job
+PATIENCE = 10  # seconds for one tool on one job
 TOPICS = [module.name for module in pkgutil.iter_modules(targets.__path__)]
 
 
@@ -51,6 +51,10 @@ def run(python: str, tool: str, expression: str, points: list[float]) -> Run:
 
 def milliseconds(seconds: float) -> str:
     return "failed" if math.isnan(seconds) else f"{float(f'{1e3 * seconds:.3g}'):,g}"
+
+
+def digits_in(seconds: float, digits: float) -> str:
+    return "failed" if math.isnan(seconds) else f"{digits:.1f} in {milliseconds(seconds)}"
 
 
 def compare_jobs(tools: dict[str, str]) -> None:
@@ -87,7 +91,7 @@ def compare_digits(tools: dict[str, str]) -> None:
     axes.set(xlabel="seconds", ylabel="correct digits of the cdf")
     axes.legend()
     rows = [
-        [f"`{job.replace('Distr', '')}`", *(f"{d:.1f} in {milliseconds(s)}" for s, d in row)]
+        [f"`{job.replace('Distr', '')}`", *(digits_in(*cell) for cell in row)]
         for job, *row in zip(EXACT_JOBS, *results.values(), strict=True)
     ]
     print_table(["digits in ms", *tools], rows)

@@ -42,7 +42,10 @@ class Truncated(Distr):
 
     def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
         basis, (low, high, _, _) = self._basis._law_at(USUAL_DEPTH), self._window
-        if basis.atoms:  # an atom on a bound is a matter of rounding
+        chance = math.exp(log_probability(basis, self._window))
+        clear = Window(_nudged(low, 1), _nudged(high, -1))
+        # Draws from an atom on a bound, or from a pole there, would be kept or not by rounding.
+        if basis.atoms or math.exp(log_probability(basis, clear)) < (1 - 1e-6) * chance:
             return self._draw(n, rng)
 
         def accepted(tries: int) -> DrawSteps:
@@ -51,8 +54,11 @@ class Truncated(Distr):
             inside = ((low < values) | (low == -math.inf)) & ((values < high) | (high == math.inf))
             return values[inside]
 
-        chance = math.exp(log_probability(basis, self._window))
         return (yield from by_rejection(self, n, rng, chance, accepted))
+
+
+def _nudged(bound: float, side: int) -> float:
+    return bound + side * 64 * math.ulp(bound) if math.isfinite(bound) else bound
 
 
 class CondGtDistr(Truncated):

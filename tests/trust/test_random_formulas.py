@@ -38,6 +38,7 @@ FOUND = {
     "an end of the support beyond doubles": "tanh(UniformDistr(-900, 1000))",
     "draws that overflow, under a condition": "exp(CauchyDistr(100)) | Gt(1e30)",
     "breaks too faint to matter": "cupid.Geometric(0.99) ** UniformDistr(1, 2) + CauchyDistr()",
+    "draws that round onto a bound": "1 + GammaDistr(0.02, 1) | Gt(1)",
     "many atoms early in a sum": "PoissonDistr(11) + SemicircleDistr(4) + ParetoDistr(5, 6)",
 }
 
