@@ -124,9 +124,12 @@ def _without_remote_tail(
     density: Density, order: float, centre: Point, unit: float, upper: bool
 ) -> float:
     """A side of a moment that diverges: infinite, unless only a remote tail makes it so."""
+    # The whole moment is at least this. A side that holds next to nothing is judged against it.
+    reach = max(abs((quartile - centre).high) for quartile in density.quartiles()) / unit
+    least = math.exp(min(order * math.log(reach), 700.0)) / 4 if reach > 0 else 0.0
     for masses in (REMOTE_TAILS, *_REMOTER_TAILS):
         cuts = [density.tail(upper).point(math.log(mass)) for mass in masses]
-        near, far = (abs((cut - centre).high) for cut in cuts)
+        near, far = (max(reach * unit, (1 if upper else -1) * (cut - centre).high) for cut in cuts)
         # A tail of this power, if it had begun by the first cut, would spread the cuts this far.
         if not (0 < near <= far < math.inf) or (
             order * math.log(far / near) > math.log(0.1 * masses[0] / masses[1])
@@ -135,7 +138,7 @@ def _without_remote_tail(
         windows = [(MINUS_INFINITY, cut) if upper else (cut, INFINITY) for cut in cuts]
         cores = [superpose([Term(density)], window) for window in windows]
         less, more = (_side(core, order, centre, unit, upper) if core else 0.0 for core in cores)
-        if abs(more - less) <= 1e-12 * less < math.inf:
+        if abs(more - less) <= 1e-12 * max(less, least) < math.inf:
             return more
     return math.inf
 

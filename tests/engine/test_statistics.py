@@ -81,6 +81,7 @@ def test_moments_exist_as_the_tails_decide(variable, moments):
 def test_a_remote_tail_does_not_take_the_mean_away():
     truth = mp.quad(lambda x: mp.npdf(x, 2, 0.1) / x, [0.5, 2, 3.5])
     assert (1 / NormalDistr(2, 0.1)).mean() == close(truth)
+    assert (1 / NormalDistr(2, 0.1)).moment(1, 0) == close(truth)  # all of one side is remote
 
 
 def test_only_the_side_that_diverges_is_cut():
