@@ -38,7 +38,15 @@ class Chances(Statistics):
     @overload
     def bin_prob(self, x: float, width: Array) -> Floats: ...
     def bin_prob(self, x: ArrayLike, width: ArrayLike) -> Any:
-        """P(x < X <= x + width), with relative accuracy for a narrow or a remote bin too."""
+        """P(x < X <= x + width), with relative accuracy for a narrow or a remote bin too.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The lower edge of each bin.
+        width : float or array_like
+            Its width, not negative. It is broadcast against x.
+        """
         starts, widths = np.broadcast_arrays(
             as_floats("bin_prob", "x", x), as_floats("bin_prob", "width", width)
         )
@@ -60,7 +68,13 @@ class Chances(Statistics):
     @overload
     def two_tail_prob(self, x: Array) -> Floats: ...
     def two_tail_prob(self, x: ArrayLike) -> Any:
-        """Twice the smaller of ``cdf(x)`` and ``sf(x)``."""
+        """Twice the smaller of ``cdf(x)`` and ``sf(x)``.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points. The result has the same shape.
+        """
 
         def both(flat: Floats) -> Floats:
             return 2 * np.minimum(self._values("cdf", flat), self._values("sf", flat))
@@ -75,6 +89,11 @@ class Chances(Statistics):
         """``pdf(x) / sf(x)``, also where both underflow.
 
         It is inf at the top of the support, and nan beyond it.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points. The result has the same shape.
         """
         return elementwise("hazard", self._hazards, x)
 

@@ -62,7 +62,17 @@ def _nudged(bound: float, side: int) -> float:
 
 
 class CondGtDistr(Truncated):
-    """The variable d, given that it is above L. The same as ``d | Gt(L)``."""
+    """The variable d, given that it is above L. The same as ``d | Gt(L)``.
+
+    Parameters
+    ----------
+    d : Distr
+        The variable before the condition.
+    L : float
+        The lower bound. An atom there is left out.
+    sym : str, optional
+        A name, by which formulas and budgets show it.
+    """
 
     def __init__(self, d: Distr, L: float, sym: Any = None) -> None:
         super().__init__(sym=sym)
@@ -75,7 +85,17 @@ class CondGtDistr(Truncated):
 
 
 class CondLtDistr(Truncated):
-    """The variable d, given that it is below U. The same as ``d | Lt(U)``."""
+    """The variable d, given that it is below U. The same as ``d | Lt(U)``.
+
+    Parameters
+    ----------
+    d : Distr
+        The variable before the condition.
+    U : float
+        The upper bound. An atom there is left out.
+    sym : str, optional
+        A name, by which formulas and budgets show it.
+    """
 
     def __init__(self, d: Distr, U: float, sym: Any = None) -> None:
         super().__init__(sym=sym)
@@ -103,7 +123,13 @@ def _given(arguments: Sequence[Text], name: str) -> Text:
 
 
 class Gt:
-    """The condition of being above L, as in ``X | Gt(0)``. An atom at L is left out."""
+    """The condition of being above L, as in ``X | Gt(0)``.
+
+    Parameters
+    ----------
+    L : float
+        The lower bound. An atom there is left out.
+    """
 
     def __init__(self, L: float) -> None:
         require("Gt", "L", L, EXTENDED)
@@ -117,7 +143,13 @@ class Gt:
 
 
 class Lt:
-    """The condition of being below U, as in ``X | Lt(0)``. An atom at U is left out."""
+    """The condition of being below U, as in ``X | Lt(0)``.
+
+    Parameters
+    ----------
+    U : float
+        The upper bound. An atom there is left out.
+    """
 
     def __init__(self, U: float) -> None:
         require("Lt", "U", U, EXTENDED)
@@ -131,7 +163,13 @@ class Lt:
 
 
 class Between:
-    """The condition of being strictly between L and U, as in ``X | Between(0, 1)``."""
+    """The condition of being between L and U, as in ``X | Between(0, 1)``.
+
+    Parameters
+    ----------
+    L, U : float
+        The bounds, with L < U. Atoms on them are left out.
+    """
 
     def __init__(self, L: float, U: float) -> None:
         low, high = require("Between", "L", L, EXTENDED), require("Between", "U", U, EXTENDED)

@@ -55,7 +55,7 @@ class Expectations(Chances):
             A real function. It may take arrays or only scalars, and may jump. One that is 0
             outside a narrow interval can be overlooked, unless that interval is given as a and b.
         a, b : float
-            Atoms at either end count.
+            The ends of the interval, which may be infinite. Atoms at either end count.
 
         Warns
         -----
@@ -71,15 +71,32 @@ class Expectations(Chances):
         )
 
     def partial_moment(self, a: float, b: float, k: float, c: float = 0) -> float:
-        """E[(X - c)^k; a <= X <= b]. Atoms at either end count."""
+        """E[(X - c)^k; a <= X <= b], which is not divided by the probability of the interval.
+
+        Parameters
+        ----------
+        a, b : float
+            The ends of the interval, which may be infinite. Atoms at either end count.
+        k : float
+            The order.
+        c : float
+            The centre.
+        """
         order, centre = require("partial_moment", "k", k), Point(require("partial_moment", "c", c))
         low, high = _interval("partial_moment", a, b)
         return self._measure_times_chance(low, high, lambda law: moments.moment(law, order, centre))
 
     def conditional_moment(self, a: float, b: float, k: float, central: bool = False) -> float:
-        """E[X^k | a <= X <= b], or the same about the conditional mean if `central`.
+        """E[X^k | a <= X <= b], which is nan if the interval has probability 0.
 
-        It is nan if the interval has probability 0.
+        Parameters
+        ----------
+        a, b : float
+            The ends of the interval, which may be infinite. Atoms at either end count.
+        k : float
+            The order.
+        central : bool
+            Whether to take the moment about the conditional mean, and not about 0.
         """
         order = require("conditional_moment", "k", k)
 
@@ -92,7 +109,15 @@ class Expectations(Chances):
         return math.nan if value is None else value
 
     def cdf_integral(self, a: float, b: float, k: float = 0) -> float:
-        """The integral of x^k cdf(x) from a to b, for k >= 0."""
+        """The integral of x^k cdf(x) from a to b.
+
+        Parameters
+        ----------
+        a, b : float
+            The limits, with a <= b. They may be infinite.
+        k : float
+            The power, not negative.
+        """
         from pacalpy._algebra.windows import expectation
 
         low, high = _interval("cdf_integral", a, b)
@@ -133,7 +158,13 @@ class Expectations(Chances):
     @overload
     def mgf(self, theta: Array) -> Floats: ...
     def mgf(self, theta: ArrayLike | None = None) -> Any:
-        """E exp(theta X), which is inf where it diverges. Without theta, that function itself."""
+        """E exp(theta X), which is inf where it diverges.
+
+        Parameters
+        ----------
+        theta : float or array_like, optional
+            The points. Without them, the function itself is returned.
+        """
         from pacalpy._algebra.generating import mgf
 
         def at(t: float) -> float:
@@ -186,7 +217,10 @@ class Expectations(Chances):
     def percentile_skew(self, p: ArrayLike) -> Any:
         """(Q(p) + Q(1 - p) - 2 median) / (Q(p) - Q(1 - p)), and 0 where those quantiles agree.
 
-        For p above 1/2 it is positive if the law leans to the right.
+        Parameters
+        ----------
+        p : float or array_like
+            Probabilities. For one above 1/2, the result is positive if the law leans to the right.
         """
 
         def skew(flat: Floats) -> Floats:

@@ -39,6 +39,7 @@ def _function(name: str, meaning: str) -> Function:
     Parameters
     ----------
     x : Distr, float or array_like
+        The argument. An array is taken element by element.
 
     Returns
     -------
@@ -77,7 +78,18 @@ def hypot(x: float, y: float, /) -> float: ...
 @overload
 def hypot(x: Array | float, y: Array | float, /) -> Any: ...
 def hypot(x: Any, y: Any, /) -> Any:
-    """sqrt(x**2 + y**2), of random variables, numbers or arrays."""
+    """sqrt(x**2 + y**2).
+
+    Parameters
+    ----------
+    x, y : Distr, float or array_like
+        The two sides. Random variables are taken as independent.
+
+    Returns
+    -------
+    Distr, float or numpy.ndarray
+        A variable if either side is one.
+    """
     return _evaluate("hypot", x, y)
 
 
@@ -106,7 +118,15 @@ def max(items: Iterable[Item], /, **options: Any) -> Item: ...
 @overload
 def max(first: Item, second: Item, /, *others: Item, **options: Any) -> Item: ...
 def max(*arguments: Any, **options: Any) -> Any:
-    """The greatest of independent variables and numbers; of anything else, the built-in `max`."""
+    """The greatest of independent variables and numbers; of anything else, the built-in `max`.
+
+    Parameters
+    ----------
+    *arguments : Distr or float
+        Two or more, or one iterable of them.
+    **options
+        `key` and `default`, as for the built-in.
+    """
     return _extreme("max", arguments, options)
 
 
@@ -119,5 +139,13 @@ def min(items: Iterable[Item], /, **options: Any) -> Item: ...
 @overload
 def min(first: Item, second: Item, /, *others: Item, **options: Any) -> Item: ...
 def min(*arguments: Any, **options: Any) -> Any:
-    """The least of independent variables and numbers; of anything else, the built-in `min`."""
+    """The least of independent variables and numbers; of anything else, the built-in `min`.
+
+    Parameters
+    ----------
+    *arguments : Distr or float
+        Two or more, or one iterable of them.
+    **options
+        `key` and `default`, as for the built-in.
+    """
     return _extreme("min", arguments, options)

@@ -96,7 +96,9 @@ def _of_copies(name: str, meaning: str) -> OfCopiesFunction:
     Parameters
     ----------
     X : Distr
+        The variable that is copied.
     n : int
+        The number of copies, at least 1.
     all : bool
         Whether to return a list of the results for 1, 2, ..., n copies.
     """
@@ -112,12 +114,32 @@ iid_max = _of_copies("iid_max", "greatest")
 
 
 def iid_median(X: Distr, n: int) -> Distr:
-    """The median of n independent copies of X; for even n, the lower of the two middle values."""
+    """The median of n independent copies of X; for even n, the lower of the two middle values.
+
+    Parameters
+    ----------
+    X : Distr
+        The variable that is copied.
+    n : int
+        The number of copies, at least 1.
+    """
     return OfCopies("iid_median", X, n)
 
 
 def iid_order_stat(X: Distr, n: int, k: int, *, sym: Any = None) -> Distr:
-    """The k-th smallest, counted from 1, of n independent copies of X."""
+    """The k-th smallest of n independent copies of X.
+
+    Parameters
+    ----------
+    X : Distr
+        The variable that is copied.
+    n : int
+        The number of copies, at least 1.
+    k : int
+        The rank, from 1 to n.
+    sym : str, optional
+        A name, by which formulas and budgets show it.
+    """
     statistic = OfCopies("iid_order_stat", X, n, k)
     statistic.sym = sym
     return statistic

@@ -24,6 +24,8 @@ class MixDistr(Distr):
         not 1.
     distrs : sequence of Distr
         The parts, which may be continuous, discrete or mixed.
+    sym : str, optional
+        A name, by which formulas and budgets show it.
     normalize : bool
         Whether to rescale the weights to a total of 1.
     """

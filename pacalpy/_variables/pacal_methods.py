@@ -47,7 +47,13 @@ class PacalMethods(Expectations, Subclassing):
         return self.getName()
 
     def setSym(self, sym: Any) -> None:
-        """Give the variable a name, by which formulas, models and budgets show it."""
+        """Give the variable a name, by which formulas, models and budgets show it.
+
+        Parameters
+        ----------
+        sym : str or None
+            The name. None removes it.
+        """
         self.sym = sym
 
     def range_(self) -> tuple[float, float]:
@@ -63,7 +69,13 @@ class PacalMethods(Expectations, Subclassing):
         return self._bounds()[0] >= 0
 
     def ci(self, p: float = 0.05) -> tuple[float, float]:
-        """The interval that leaves out the probability p, half on either side."""
+        """The interval (low, high) that leaves out the probability p, half on either side.
+
+        Parameters
+        ----------
+        p : float
+            From 0 to 1.
+        """
         tail = require("ci", "p", p, PROBABILITY) / 2
         return self.quantile(tail), self.isf(tail)
 
@@ -100,18 +112,36 @@ class PacalMethods(Expectations, Subclassing):
         return self.get_piecewise_ccdf()
 
     def meanf(self, f: Callable[[Any], Any]) -> float:
-        """E f(X)."""
+        """E f(X).
+
+        Parameters
+        ----------
+        f : callable
+            A real function, as for `expect`.
+        """
         return self.expect(f)
 
     def KL_dist(self, other: "PacalMethods") -> float:
-        """The Kullback-Leibler divergence E log(f(X) / g(X)) in nats, where g is the other's."""
+        """The Kullback-Leibler divergence E log(f(X) / g(X)) in nats, where f is this density.
+
+        Parameters
+        ----------
+        other : Distr
+            The law with the density g.
+        """
         from pacalpy._algebra.divergence import kullback_leibler
 
         law = _require_variable("KL_dist", other)._law()
         return kullback_leibler(self._law(), law, lambda x: other._values("logpdf", x))
 
     def L2_dist(self, other: "PacalMethods") -> float:
-        """The root of the integral of (f - g)^2, with the squared differences of masses added."""
+        """The root of the integral of (f - g)^2, with the squared differences of masses added.
+
+        Parameters
+        ----------
+        other : Distr
+            The law with the density g. This one has f.
+        """
         difference = (
             self.get_piecewise_pdf() - _require_variable("L2_dist", other).get_piecewise_pdf()
         )
@@ -143,7 +173,17 @@ class PacalMethods(Expectations, Subclassing):
         *,
         rng: Seed = None,
     ) -> Any:
-        """As `rand`, but by inverting the cdf. `use_interpolated` changes nothing."""
+        """As `rand`, but by inverting the cdf.
+
+        Parameters
+        ----------
+        n : int or tuple of int, optional
+            The length or shape of the sample. Without it, one float is returned.
+        use_interpolated : bool
+            Ignored. It is accepted because PaCAL has it.
+        rng : int or numpy.random.Generator, optional
+            As for `rand`.
+        """
         shape = shape_of(n)
         self._law()  # for its warnings
         values = Node._draw(self, math.prod(shape), generator(rng))

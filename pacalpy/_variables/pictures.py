@@ -123,12 +123,16 @@ class Pictures(PacalMethods):
             The number of bars, or their edges. A discrete variable gets at most a bar to an atom.
         max_samp : int, optional
             Go on drawing until n draws are inside the range, but make no more than this many.
-        alpha, color, edgecolor, **style
-            For `matplotlib.axes.Axes.hist`.
+        alpha : float
+            The opacity of the bars.
+        color, edgecolor : matplotlib colour
+            Of the bars, and of their outlines.
         rng : int or numpy.random.Generator, optional
             As for `rand`.
         ax : matplotlib.axes.Axes, optional
             By default, the current axes.
+        **style
+            For `matplotlib.axes.Axes.hist`.
         """
         from pacalpy._drawing import canvas, framing, histograms
 
@@ -172,10 +176,14 @@ class Pictures(PacalMethods):
             Draw the mean as a dashed line, if there is one.
         vertical : bool
             Whether values run up the picture, or across it.
-        color, label, **style
-            For `matplotlib.axes.Axes.plot`.
+        color : matplotlib colour
+            Of all the lines.
+        label : str, optional
+            For the legend.
         ax : matplotlib.axes.Axes, optional
             By default, the current axes.
+        **style
+            For `matplotlib.axes.Axes.plot`.
         """
         from pacalpy._drawing import canvas, laws
 

@@ -82,7 +82,13 @@ class Pointwise(Node):
     @overload
     def pdf(self, x: Array) -> Floats: ...
     def pdf(self, x: ArrayLike) -> Any:
-        """The density of the continuous part; for a purely discrete variable, the mass at x."""
+        """The density of the continuous part; for a purely discrete variable, the mass at x.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points. The result has the same shape.
+        """
         return self._query("pdf", x)
 
     @overload
@@ -90,7 +96,13 @@ class Pointwise(Node):
     @overload
     def logpdf(self, x: Array) -> Floats: ...
     def logpdf(self, x: ArrayLike) -> Any:
-        """The logarithm of `pdf`, which stays accurate where `pdf` underflows."""
+        """The logarithm of `pdf`, which stays accurate where `pdf` underflows.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points. The result has the same shape.
+        """
         return self._query("logpdf", x)
 
     @overload
@@ -98,7 +110,13 @@ class Pointwise(Node):
     @overload
     def pmf(self, x: Array) -> Floats: ...
     def pmf(self, x: ArrayLike) -> Any:
-        """P(X = x). A number that differs from an atom only by rounding is that atom."""
+        """P(X = x). A number that differs from an atom only by rounding is that atom.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points. The result has the same shape.
+        """
         return self._query("pmf", x)
 
     @overload
@@ -106,7 +124,13 @@ class Pointwise(Node):
     @overload
     def cdf(self, x: Array) -> Floats: ...
     def cdf(self, x: ArrayLike) -> Any:
-        """P(X <= x)."""
+        """P(X <= x).
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points. The result has the same shape.
+        """
         return self._tail(x, False)
 
     @overload
@@ -114,7 +138,13 @@ class Pointwise(Node):
     @overload
     def sf(self, x: Array) -> Floats: ...
     def sf(self, x: ArrayLike) -> Any:
-        """P(X > x), with relative accuracy far into the upper tail."""
+        """P(X > x), with relative accuracy far into the upper tail.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points. The result has the same shape.
+        """
         return self._tail(x, True)
 
     @overload
@@ -122,7 +152,13 @@ class Pointwise(Node):
     @overload
     def logcdf(self, x: Array) -> Floats: ...
     def logcdf(self, x: ArrayLike) -> Any:
-        """The logarithm of `cdf`, which stays accurate where `cdf` underflows."""
+        """The logarithm of `cdf`, which stays accurate where `cdf` underflows.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points. The result has the same shape.
+        """
         return self._query("logcdf", x)
 
     @overload
@@ -130,7 +166,13 @@ class Pointwise(Node):
     @overload
     def logsf(self, x: Array) -> Floats: ...
     def logsf(self, x: ArrayLike) -> Any:
-        """The logarithm of `sf`, which stays accurate where `sf` underflows."""
+        """The logarithm of `sf`, which stays accurate where `sf` underflows.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points. The result has the same shape.
+        """
         return self._query("logsf", x)
 
     @overload
@@ -138,7 +180,13 @@ class Pointwise(Node):
     @overload
     def quantile(self, y: Array) -> Floats: ...
     def quantile(self, y: ArrayLike) -> Any:
-        """The least x with cdf(x) >= y. 0 and 1 give the ends of the support, and others nan."""
+        """The least x with cdf(x) >= y.
+
+        Parameters
+        ----------
+        y : float or array_like
+            Probabilities. 0 and 1 give the ends of the support, and numbers beyond them nan.
+        """
         return self._query("quantile", y)
 
     @overload
@@ -146,7 +194,13 @@ class Pointwise(Node):
     @overload
     def isf(self, q: Array) -> Floats: ...
     def isf(self, q: ArrayLike) -> Any:
-        """The least x with sf(x) <= q, with relative accuracy for tiny q."""
+        """The least x with sf(x) <= q, with relative accuracy for tiny q.
+
+        Parameters
+        ----------
+        q : float or array_like
+            Probabilities of the upper tail. Numbers outside [0, 1] give nan.
+        """
         return self._query("isf", q)
 
     @overload

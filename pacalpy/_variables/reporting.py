@@ -18,6 +18,11 @@ class Reporting(Statistics):
         there are several modes. Of equally short ones it is the most probable, then the one with
         the most nearly equal tails, then the lowest.
 
+        Parameters
+        ----------
+        p : float
+            From 0 to 1.
+
         Examples
         --------
         >>> from pacalpy import ExponentialDistr

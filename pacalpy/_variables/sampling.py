@@ -77,8 +77,8 @@ class Sampling(Node):
         ----------
         n : int or tuple of int, optional
             The length or shape of the sample. Without it, one float is returned.
-        cache : ignored
-            Accepted because PaCAL has it.
+        cache : object
+            Ignored. It is accepted because PaCAL has it.
         rng : int or numpy.random.Generator, optional
             A seed or a generator. Without it the draws follow NumPy's global state.
         """

@@ -51,7 +51,15 @@ class Statistics(Pointwise):
         return float(known[1]) if known else self._ask(moments.std)
 
     def moment(self, k: float, c: float | None = None) -> float:
-        """E (X - c)^k. Without c it is the central moment, so pass 0 for a raw one."""
+        """E (X - c)^k.
+
+        Parameters
+        ----------
+        k : float
+            The order. One that is not whole gives nan if X can be below c.
+        c : float, optional
+            The centre. By default it is the mean, so pass 0 for a raw moment.
+        """
         order = require("moment", "k", k)
         if c is None:
             return self._ask(lambda law: moments.central_moment(law, order))
@@ -92,12 +100,24 @@ class Statistics(Pointwise):
         return float(inverse(distance, np.array([0.5]), False)[0])
 
     def interval(self, p: float = 0.95) -> tuple[float, float]:
-        """The interval that holds the probability p, with equal tails outside it."""
+        """The interval (low, high) that holds the probability p, with equal tails outside it.
+
+        Parameters
+        ----------
+        p : float
+            From 0 to 1.
+        """
         tail = (1 - require("interval", "p", p, PROBABILITY)) / 2
         return self.quantile(tail), self.isf(tail)
 
     def iqrange(self, level: float = 0.025) -> float:
-        """``quantile(1 - level) - quantile(level)``. For the quartiles pass 0.25."""
+        """``quantile(1 - level) - quantile(level)``.
+
+        Parameters
+        ----------
+        level : float
+            The probability in each tail. For the quartiles pass 0.25.
+        """
         tail = require("iqrange", "level", level, PROBABILITY)
         return self.isf(tail) - self.quantile(tail)
 
@@ -139,7 +159,13 @@ class Statistics(Pointwise):
         return repr(self)
 
     def summary(self, show_moments: bool = False) -> None:
-        """Print the main figures, and the first eleven raw moments if asked."""
+        """Print the main figures.
+
+        Parameters
+        ----------
+        show_moments : bool
+            Whether to add the raw moments of orders 0 to 10.
+        """
         figures = self.summary_map()
         print(f"{' summary ':=^35}\n  {self._caption()}")
         for name in _SUMMARY:

@@ -139,11 +139,23 @@ class Subclassing(Statistics, Sampling):
         return 1 - self._cdf_function if self._cdf_function else density_of(self._law()).ccumint()
 
     def get_piecewise_invcdf(self, use_interpolated: bool = True) -> "PiecewiseFunction":
-        """`quantile` as a piecewise function from 0 to 1. The argument changes nothing."""
+        """`quantile` as a piecewise function from 0 to 1.
+
+        Parameters
+        ----------
+        use_interpolated : bool
+            Ignored. It is accepted because PaCAL has it.
+        """
         return self.get_piecewise_cdf().invfun()
 
     def rand_raw(self, n: int | None = None) -> Any:
-        """The sampler behind `rand`. A subclass overrides this to give its own."""
+        """The sampler behind `rand`. A subclass overrides this to give its own.
+
+        Parameters
+        ----------
+        n : int or tuple of int, optional
+            The length or shape of the sample. Without it, one float is returned.
+        """
         if not overrides(type(self), "rand_raw"):
             return self.rand(n)
         if "_law_steps" in vars(self) or self._gives_density:

@@ -36,6 +36,11 @@ class Tabulation(Chances):
         With a density, they are the quantiles at i / m, for m = ceil(1 / min_prob). A discrete
         variable has a bin for each atom if there are at most 20. Otherwise a bin is closed once
         it holds `min_prob`, and a short remainder joins the last.
+
+        Parameters
+        ----------
+        min_prob : float
+            The share of a bin: above 0, and at most 1.
         """
         share = require("make_bins", "min_prob", min_prob, POSITIVE_SHARE)
         law = self._law()
@@ -56,6 +61,7 @@ class Tabulation(Chances):
         edges : array_like
             The edges of the bins, ascending. A bin includes its upper edge.
         n : int
+            The number of scores.
         """
         marks = require_row("scores_for_hist", "edges", edges)
         count = require_whole("scores_for_hist", "n", n, 0)
@@ -133,6 +139,7 @@ class Tabulation(Chances):
         index : int
             The parameter's place in `parameters`, counted from 0.
         values : iterable of float
+            The values that it takes in turn.
         name : str
             The method, such as "mean" or "cdf".
         *args
