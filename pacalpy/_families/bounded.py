@@ -15,7 +15,17 @@ from pacalpy._piecewise.positions import Abscissae
 
 
 class UniformDistr(Family):
-    """The uniform law between a and b."""
+    """The uniform law between a and b.
+
+    Parameters
+    ----------
+    a, b : float
+        The ends, with a < b.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, a: float = 0.0, b: float = 1.0, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)
@@ -50,7 +60,17 @@ class UniformDistr(Family):
 
 
 class BetaDistr(Family):
-    """Density proportional to x^(alpha - 1) (1 - x)^(beta - 1) on [0, 1]."""
+    """Density proportional to x^(alpha - 1) (1 - x)^(beta - 1) on [0, 1].
+
+    Parameters
+    ----------
+    alpha, beta : float
+        The shapes, positive. The mean is alpha / (alpha + beta).
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(
         self, alpha: float = 1, beta: float = 1, sym: Any = None, indep: bool = True
@@ -82,7 +102,17 @@ class BetaDistr(Family):
 
 
 class SemicircleDistr(Family):
-    """Wigner's law, whose density is a half ellipse over [-R, R]."""
+    """Wigner's law, whose density is a half ellipse over [-R, R].
+
+    Parameters
+    ----------
+    R : float
+        The radius, positive.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, R: float = 1.0, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)
@@ -103,7 +133,17 @@ class SemicircleDistr(Family):
 
 
 class TrapezoidalDistr(Family):
-    """A density that rises from a to b, is flat to c, and falls to d. b = c gives a triangle."""
+    """A density that rises from a to b, is flat to c, and falls to d. b = c gives a triangle.
+
+    Parameters
+    ----------
+    a, b, c, d : float
+        The corners, with a <= b <= c <= d and a < d.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(
         self,
@@ -147,7 +187,17 @@ class TrapezoidalDistr(Family):
 
 
 class MollifierDistr(Family):
-    """The smooth bump proportional to exp(-1 / (1 - (x / epsilon)^2)) for |x| < epsilon."""
+    """The smooth bump proportional to exp(-1 / (1 - (x / epsilon)^2)) for |x| < epsilon.
+
+    Parameters
+    ----------
+    epsilon : float
+        Half the width of the support, positive.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, epsilon: float = 1, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)

@@ -45,6 +45,10 @@ class FunDistr(Distr):
         them. Any that are left out are searched for, as are narrow peaks.
     interpolated, lpoles, rpoles : ignored
         Accepted because PaCAL has them. Poles are found without being declared.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
     normalize : bool
         Whether to rescale the density to a total of 1.
     """

@@ -41,6 +41,8 @@ class DiscreteDistr(Distr):
     pi : array_like
         Their masses. A total above 1.01 is an error; any other is kept, with a warning if it is
         not 1.
+    sym : str, optional
+        A name for the variable.
     normalize : bool
         Whether to rescale the masses to a total of 1.
     """
@@ -85,7 +87,17 @@ class DiscreteDistr(Distr):
 
 
 class ConstDistr(DiscreteDistr):
-    """One atom at c, of mass p."""
+    """One atom at c, of mass p.
+
+    Parameters
+    ----------
+    c : float
+        The value.
+    p : float
+        The mass, above 0 and at most 1.01. One that is not 1 is kept, with a warning.
+    sym : str, optional
+        A name for the variable.
+    """
 
     _is_random = False
 
@@ -102,7 +114,13 @@ class ConstDistr(DiscreteDistr):
 
 
 class ZeroDistr(ConstDistr):
-    """The constant 0."""
+    """The constant 0.
+
+    Parameters
+    ----------
+    sym : str, optional
+        A name for the variable.
+    """
 
     def __init__(self, sym: Any = None) -> None:
         super().__init__(0.0, sym=sym)
@@ -110,7 +128,13 @@ class ZeroDistr(ConstDistr):
 
 
 class OneDistr(ConstDistr):
-    """The constant 1."""
+    """The constant 1.
+
+    Parameters
+    ----------
+    sym : str, optional
+        A name for the variable.
+    """
 
     def __init__(self, sym: Any = None) -> None:
         super().__init__(1.0, sym=sym)
@@ -192,7 +216,17 @@ class Counting(DiscreteDistr):
 
 
 class BinomialDistr(Counting):
-    """The number of successes in n trials, each with probability p."""
+    """The number of successes in n trials, each with probability p.
+
+    Parameters
+    ----------
+    n : int
+        The number of trials, at least 0.
+    p : float
+        The probability of success, in [0, 1].
+    sym : str, optional
+        A name for the variable.
+    """
 
     def __init__(self, n: int, p: float, sym: Any = None) -> None:
         Distr.__init__(self, sym=sym)
@@ -233,7 +267,15 @@ class BinomialDistr(Counting):
 
 
 class BernoulliDistr(BinomialDistr):
-    """1 with probability p, and else 0."""
+    """1 with probability p, and else 0.
+
+    Parameters
+    ----------
+    p : float
+        The probability of 1, in [0, 1].
+    sym : str, optional
+        A name for the variable.
+    """
 
     def __init__(self, p: float = 0.5, sym: Any = None) -> None:
         super().__init__(1, p, sym)
@@ -251,6 +293,15 @@ class PoissonDistr(DiscreteDistr):
     """Poisson's law with mean lmbda, cut off where less than `trunk_eps` of the mass is left.
 
     What is cut off is not made up for. `pacalpy.cupid.Poisson` is the law with its whole tail.
+
+    Parameters
+    ----------
+    lmbda : float
+        The mean, at least 0.
+    trunk_eps : float
+        The upper tail that is left out has less mass than this, which is in (0, 1).
+    sym : str, optional
+        A name for the variable.
     """
 
     def __init__(self, lmbda: float = 1, trunk_eps: float = 1e-15, sym: Any = None) -> None:

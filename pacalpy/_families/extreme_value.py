@@ -12,7 +12,19 @@ from pacalpy._piecewise.positions import Abscissae
 
 
 class GumbelDistr(Family):
-    """The law of maxima exp(-exp(-(x - mu) / sigma)), with location mu and scale sigma."""
+    """Gumbel's law of maxima: P(X <= x) = exp(-exp(-(x - mu) / sigma)).
+
+    Parameters
+    ----------
+    mu : float
+        The mode.
+    sigma : float
+        The scale, positive.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(
         self, mu: float = 0, sigma: float = 1, sym: Any = None, indep: bool = True
@@ -48,7 +60,19 @@ class GumbelDistr(Family):
 
 
 class WeibullDistr(Family):
-    """P(X > x) = exp(-(x / lmbda)^k): k is the shape and lmbda the scale."""
+    """Weibull's law: P(X > x) = exp(-(x / lmbda)^k) for x > 0.
+
+    Parameters
+    ----------
+    k : float
+        The shape, positive.
+    lmbda : float
+        The scale, positive.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, k: float = 3, lmbda: float = 1, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)
@@ -80,7 +104,21 @@ class WeibullDistr(Family):
 
 
 class FrechetDistr(Family):
-    """P(X <= x) = exp(-((x - m) / s)^-alpha): shape alpha, scale s and left end m."""
+    """Frechet's law: P(X <= x) = exp(-((x - m) / s)^-alpha) for x > m.
+
+    Parameters
+    ----------
+    alpha : float
+        The shape, positive. Only moments of a lower order are finite.
+    s : float
+        The scale, positive.
+    m : float
+        The lower end.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(
         self, alpha: float = 2, s: float = 1, m: float = 0, sym: Any = None, indep: bool = True

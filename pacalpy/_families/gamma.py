@@ -16,7 +16,17 @@ from pacalpy._variables.defined import Defined
 
 
 class ExponentialDistr(Family):
-    """The exponential law with rate lmbda, and so with mean 1 / lmbda."""
+    """The exponential law with rate lmbda, and so with mean 1 / lmbda.
+
+    Parameters
+    ----------
+    lmbda : float
+        The rate, positive.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, lmbda: float = 1, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)
@@ -49,7 +59,19 @@ class ExponentialDistr(Family):
 
 
 class GammaDistr(Family):
-    """Density proportional to x^(k - 1) exp(-x / theta): k is the shape and theta the scale."""
+    """The gamma law: density proportional to x^(k - 1) exp(-x / theta) for x > 0.
+
+    Parameters
+    ----------
+    k : float
+        The shape, positive.
+    theta : float
+        The scale, positive. The mean is k theta.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, k: float = 2, theta: float = 2, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)
@@ -81,7 +103,17 @@ class GammaDistr(Family):
 
 
 class ChiSquareDistr(Defined):
-    """The chi-square law with df degrees of freedom, which need not be whole."""
+    """The chi-square law, which is ``GammaDistr(df / 2, 2)``.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, positive. They need not be whole.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, df: float = 1, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)
@@ -90,7 +122,19 @@ class ChiSquareDistr(Defined):
 
 
 class LevyDistr(Family):
-    """Levy's law, that of xmin + c / Z^2 for a standard normal Z."""
+    """Levy's law, that of xmin + c / Z^2 for a standard normal Z.
+
+    Parameters
+    ----------
+    c : float
+        The scale, positive.
+    xmin : float
+        The lower end.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(
         self, c: float = 1.0, xmin: float = 0.0, sym: Any = None, indep: bool = True

@@ -84,7 +84,19 @@ class _Noncentral(Defined):
 
 
 class NoncentralTDistr(_Noncentral):
-    """The law of N(mu, 1) / sqrt(chi-square(df) / df)."""
+    """The law of N(mu, 1) / sqrt(chi-square(df) / df).
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, positive. They need not be whole.
+    mu : float
+        The noncentrality, of either sign.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, df: float = 2, mu: float = 0, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)
@@ -103,7 +115,19 @@ class NoncentralTDistr(_Noncentral):
 
 
 class NoncentralChiSquareDistr(_Noncentral):
-    """The noncentral chi-square law, whose mean is df + lmbda."""
+    """The noncentral chi-square law, whose mean is df + lmbda.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, positive. They need not be whole.
+    lmbda : float
+        The noncentrality, at least 0: the sum of the squared means of the normal terms.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, df: float, lmbda: float = 0, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)
@@ -122,7 +146,19 @@ class NoncentralChiSquareDistr(_Noncentral):
 
 
 class NoncentralFDistr(_Noncentral):
-    """The law of (noncentral chi-square(df1, lmbda) / df1) / (chi-square(df2) / df2)."""
+    """The law of (noncentral chi-square(df1, lmbda) / df1) / (chi-square(df2) / df2).
+
+    Parameters
+    ----------
+    df1, df2 : float
+        The degrees of freedom of the numerator and the denominator: positive, whole or not.
+    lmbda : float
+        The noncentrality of the numerator, at least 0.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(
         self, df1: float = 1, df2: float = 1, lmbda: float = 0, sym: Any = None, indep: bool = True
@@ -143,7 +179,19 @@ class NoncentralFDistr(_Noncentral):
 
 
 class NoncentralBetaDistr(_Noncentral):
-    """A / (A + B), for A noncentral chi-square(2 alpha, lmbda) and B chi-square(2 beta)."""
+    """A / (A + B), for A noncentral chi-square(2 alpha, lmbda) and B chi-square(2 beta).
+
+    Parameters
+    ----------
+    alpha, beta : float
+        The shapes, positive.
+    lmbda : float
+        The noncentrality of A, at least 0. With 0 the law is ``BetaDistr(alpha, beta)``.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(
         self,

@@ -15,7 +15,19 @@ from pacalpy._piecewise.support import ONE
 
 
 class ParetoDistr(Family):
-    """P(X > x) = (xmin / x)^alpha for x above xmin."""
+    """Pareto's law: P(X > x) = (xmin / x)^alpha for x above xmin.
+
+    Parameters
+    ----------
+    alpha : float
+        The shape, positive. Only moments of a lower order are finite.
+    xmin : float
+        The lower end, positive.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(
         self, alpha: float = 1, xmin: float = 1, sym: Any = None, indep: bool = True
@@ -54,7 +66,19 @@ class ParetoDistr(Family):
 
 
 class LogLogisticDistr(Family):
-    """P(X <= x) = 1 / (1 + (x / s)^-k): k is the shape and s the scale."""
+    """The log-logistic law: P(X <= x) = 1 / (1 + (x / s)^-k) for x > 0.
+
+    Parameters
+    ----------
+    k : float
+        The shape, positive. Only moments of a lower order are finite.
+    s : float
+        The median, positive.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, k: float, s: float = 1.0, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)
@@ -87,7 +111,17 @@ class LogLogisticDistr(Family):
 
 
 class FDistr(Family):
-    """Snedecor's F law, that of (chi-square(df1) / df1) / (chi-square(df2) / df2)."""
+    """Snedecor's F law, that of (chi-square(df1) / df1) / (chi-square(df2) / df2).
+
+    Parameters
+    ----------
+    df1, df2 : float
+        The degrees of freedom of the numerator and the denominator: positive, whole or not.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, df1: float = 1, df2: float = 1, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)

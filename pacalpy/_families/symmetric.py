@@ -14,7 +14,19 @@ from pacalpy._piecewise.positions import Abscissae
 
 
 class NormalDistr(Family):
-    """The normal law with mean mu and standard deviation sigma."""
+    """The normal law with mean mu and standard deviation sigma.
+
+    Parameters
+    ----------
+    mu : float
+        The mean.
+    sigma : float
+        The standard deviation, positive.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(
         self, mu: float = 0.0, sigma: float = 1.0, sym: Any = None, indep: bool = True
@@ -50,7 +62,19 @@ class NormalDistr(Family):
 
 
 class CauchyDistr(Family):
-    """The Cauchy law. Its scale gamma comes first, and its location center second."""
+    """Cauchy's law: density proportional to 1 / (1 + ((x - center) / gamma)^2). It has no mean.
+
+    Parameters
+    ----------
+    gamma : float
+        The scale, positive: half the distance between the quartiles. It comes first.
+    center : float
+        The median.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(
         self, gamma: float = 1.0, center: float = 0.0, sym: Any = None, indep: bool = True
@@ -86,7 +110,19 @@ class CauchyDistr(Family):
 
 
 class LaplaceDistr(Family):
-    """Density exp(-|x - mu| / lmbda) / (2 lmbda). The scale lmbda comes first."""
+    """Laplace's law: density exp(-|x - mu| / lmbda) / (2 lmbda).
+
+    Parameters
+    ----------
+    lmbda : float
+        The scale, positive. It comes first, and is not a rate.
+    mu : float
+        The mean.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(
         self, lmbda: float = 1.0, mu: float = 0.0, sym: Any = None, indep: bool = True
@@ -124,7 +160,17 @@ class LaplaceDistr(Family):
 
 
 class StudentTDistr(Family):
-    """Student's t law with df degrees of freedom, which need not be whole."""
+    """Student's t law: density proportional to (1 + x^2 / df)^(-(df + 1) / 2).
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, positive. They need not be whole.
+    sym : str, optional
+        A name for the variable.
+    indep : bool
+        Must be True; see `Distr`.
+    """
 
     def __init__(self, df: float = 2, sym: Any = None, indep: bool = True) -> None:
         super().__init__(indep=indep, sym=sym)

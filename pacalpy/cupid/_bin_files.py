@@ -28,6 +28,7 @@ def write_bins(d: Distr, path: str | os.PathLike[str]) -> None:
     d : Distr
         A `Histogram`, `Polygon`, `FreqPolygon` or `BinCen`, or one of the four `Appr` laws.
     path : str or os.PathLike
+        The file, which is replaced if it exists.
     """
     binned = d
     while isinstance(binned, Defined) and d._title().startswith("Appr"):
@@ -53,6 +54,7 @@ def read_bins(path: str | os.PathLike[str], kind: type[_Binned] | None = None) -
     Parameters
     ----------
     path : str or os.PathLike
+        A file that holds a line of text, then lo, hi, the number of bins, and their numbers.
     kind : {Histogram, Polygon, FreqPolygon, BinCen}, optional
         By default the one whose name begins the first line, with or without Appr; else Polygon.
 

@@ -17,7 +17,15 @@ from pacalpy._variables.defined import Defined
 
 
 class Normal(Defined):
-    """The normal law with mean mu and standard deviation sigma."""
+    """The normal law with mean mu and standard deviation sigma.
+
+    Parameters
+    ----------
+    mu : float
+        The mean.
+    sigma : float
+        The standard deviation, positive.
+    """
 
     def __init__(self, mu: float, sigma: float) -> None:
         mu = self._parameter("mu", mu)
@@ -26,7 +34,15 @@ class Normal(Defined):
 
 
 class Cauchy(Defined):
-    """Density proportional to 1 / (1 + ((x - loc) / scale)^2). It has no mean."""
+    """Density proportional to 1 / (1 + ((x - loc) / scale)^2). It has no mean.
+
+    Parameters
+    ----------
+    loc : float
+        The median.
+    scale : float
+        Half the distance between the quartiles, positive.
+    """
 
     def __init__(self, loc: float, scale: float) -> None:
         loc = self._parameter("loc", loc)
@@ -35,7 +51,15 @@ class Cauchy(Defined):
 
 
 class Laplace(Defined):
-    """Density exp(-|x - loc| / scale) / (2 scale)."""
+    """Density exp(-|x - loc| / scale) / (2 scale).
+
+    Parameters
+    ----------
+    loc : float
+        The mean.
+    scale : float
+        The scale, positive.
+    """
 
     def __init__(self, loc: float, scale: float) -> None:
         loc = self._parameter("loc", loc)
@@ -48,7 +72,15 @@ def _log_logistic(x: Floats) -> Floats:
 
 
 class Logistic(Family):
-    """P(X <= x) = 1 / (1 + exp(-(x - mu) / beta))."""
+    """P(X <= x) = 1 / (1 + exp(-(x - mu) / beta)).
+
+    Parameters
+    ----------
+    mu : float
+        The mean.
+    beta : float
+        The scale, positive. The standard deviation is pi beta / sqrt(3).
+    """
 
     def __init__(self, mu: float, beta: float) -> None:
         self._place(self._parameter("mu", mu), self._parameter("beta", beta, POSITIVE))
@@ -79,7 +111,13 @@ class Logistic(Family):
 
 
 class HyperbolicTan(Family):
-    """P(X <= x) = tanh(beta x) for x >= 0: the upper half of a logistic law."""
+    """P(X <= x) = tanh(beta x) for x >= 0: the upper half of a logistic law.
+
+    Parameters
+    ----------
+    beta : float
+        The density at 0, positive.
+    """
 
     def __init__(self, beta: float) -> None:
         self._place(scale=ONE / self._parameter("beta", beta, POSITIVE))
@@ -110,7 +148,17 @@ class HyperbolicTan(Family):
 
 
 class GenNor1(Family):
-    """Density proportional to exp(-|(x - mu) / scale|^shape): the exponential power law."""
+    """Density proportional to exp(-|(x - mu) / scale|^shape): the exponential power law.
+
+    Parameters
+    ----------
+    mu : float
+        The mean.
+    scale : float
+        The scale, positive.
+    shape : float
+        The power, positive. 1 gives Laplace's law, and 2 a normal one with sd scale / sqrt(2).
+    """
 
     def __init__(self, mu: float, scale: float, shape: float) -> None:
         self._place(self._parameter("mu", mu), self._parameter("scale", scale, POSITIVE))
@@ -136,7 +184,17 @@ class GenNor1(Family):
 
 
 class SkewNor(Family):
-    """Azzalini's skew normal law: density 2 phi(u) Phi(shape u) / scale, u = (x - loc) / scale."""
+    """Azzalini's skew normal law: density 2 phi(u) Phi(shape u) / scale, u = (x - loc) / scale.
+
+    Parameters
+    ----------
+    loc : float
+        The location.
+    scale : float
+        The scale, positive.
+    shape : float
+        The slant, of either sign. 0 gives the normal law.
+    """
 
     def __init__(self, loc: float, scale: float, shape: float) -> None:
         self._place(self._parameter("loc", loc), self._parameter("scale", scale, POSITIVE))

@@ -35,7 +35,13 @@ def _triangle(peak: float) -> Family:
 
 
 class Beta(Defined):
-    """Density proportional to x^(a - 1) (1 - x)^(b - 1) on [0, 1]."""
+    """Density proportional to x^(a - 1) (1 - x)^(b - 1) on [0, 1].
+
+    Parameters
+    ----------
+    a, b : float
+        The shapes, positive. The mean is a / (a + b).
+    """
 
     def __init__(self, a: float, b: float) -> None:
         a = self._parameter("a", a, POSITIVE)
@@ -43,21 +49,41 @@ class Beta(Defined):
 
 
 class Uniform(Defined):
-    """The uniform law between lo and hi."""
+    """The uniform law between lo and hi.
+
+    Parameters
+    ----------
+    lo, hi : float
+        The ends, with lo < hi.
+    """
 
     def __init__(self, lo: float, hi: float) -> None:
         self._define(placed(UniformDistr(), *_span(self, lo, hi)))
 
 
 class UniformCW(Defined):
-    """The uniform law with centre c and width w."""
+    """The uniform law with centre c and width w.
+
+    Parameters
+    ----------
+    c : float
+        The centre.
+    w : float
+        The width of the support, positive.
+    """
 
     def __init__(self, c: float, w: float) -> None:
         self._define(placed(UniformDistr(), *_centred_span(self, c, w)))
 
 
 class UniGap(Defined):
-    """An equal mixture of ``Uniform(-w, 0)`` and ``Uniform(w, 2 w)``."""
+    """An equal mixture of ``Uniform(-w, 0)`` and ``Uniform(w, 2 w)``.
+
+    Parameters
+    ----------
+    w : float
+        The width of each part and of the gap, positive.
+    """
 
     def __init__(self, w: float) -> None:
         self._w: float = self._parameter("w", w, POSITIVE)
@@ -70,21 +96,41 @@ class UniGap(Defined):
 
 
 class Triangular(Defined):
-    """A density that rises from lo to the midpoint, and falls to hi."""
+    """A density that rises from lo to the midpoint, and falls to hi.
+
+    Parameters
+    ----------
+    lo, hi : float
+        The ends, with lo < hi.
+    """
 
     def __init__(self, lo: float, hi: float) -> None:
         self._define(placed(_triangle(0.5), *_span(self, lo, hi)))
 
 
 class TriangularCW(Defined):
-    """The symmetric triangular law with centre c and width w."""
+    """The symmetric triangular law with centre c and width w.
+
+    Parameters
+    ----------
+    c : float
+        The centre.
+    w : float
+        The width of the support, positive.
+    """
 
     def __init__(self, c: float, w: float) -> None:
         self._define(placed(_triangle(0.5), *_centred_span(self, c, w)))
 
 
 class TriangularG(Defined):
-    """A density that rises from lo to peak, and falls to hi. The peak may be at an end."""
+    """A density that rises from lo to peak, and falls to hi. The peak may be at an end.
+
+    Parameters
+    ----------
+    lo, peak, hi : float
+        The lower end, the mode and the upper end, with lo <= peak <= hi and lo < hi.
+    """
 
     def __init__(self, lo: float, peak: float, hi: float) -> None:
         lo, peak = self._parameter("lo", lo), self._parameter("peak", peak)
@@ -95,7 +141,17 @@ class TriangularG(Defined):
 
 
 class TriangularGCWP(Defined):
-    """The triangular law with centre c and width w that has the probability p below its peak."""
+    """The triangular law with centre c and width w that has the probability p below its peak.
+
+    Parameters
+    ----------
+    c : float
+        The midpoint of the support.
+    w : float
+        The width of the support, positive.
+    p : float
+        In [0, 1]. The peak is at c + (p - 1/2) w.
+    """
 
     def __init__(self, c: float, w: float, p: float) -> None:
         span = _centred_span(self, c, w)
@@ -103,7 +159,13 @@ class TriangularGCWP(Defined):
 
 
 class Uquad(Family):
-    """The U-quadratic law: density proportional to the squared distance from the midpoint."""
+    """The U-quadratic law: density proportional to the squared distance from the midpoint.
+
+    Parameters
+    ----------
+    lo, hi : float
+        The ends, with lo < hi.
+    """
 
     def __init__(self, lo: float, hi: float) -> None:
         start, width = _span(self, lo, hi)
@@ -173,6 +235,13 @@ class Cosine(Defined):
     """The raised cosine: density (1 + cos(pi (x - mu) / s)) / (2 s) within s of mu.
 
     Without arguments it is another law, with the density cos x on [0, pi / 2].
+
+    Parameters
+    ----------
+    mu : float, optional
+        The centre. Give both mu and s, or neither.
+    s : float, optional
+        Half the width of the support, positive.
     """
 
     def __init__(self, mu: float | None = None, s: float | None = None) -> None:
@@ -184,7 +253,15 @@ class Cosine(Defined):
 
 
 class VonMises(Family):
-    """Density proportional to exp(kappa cos(x - loc)) within pi of loc, as a law on the line."""
+    """Density proportional to exp(kappa cos(x - loc)) within pi of loc, as a law on the line.
+
+    Parameters
+    ----------
+    loc : float
+        The mode.
+    kappa : float
+        The concentration, positive.
+    """
 
     def __init__(self, loc: float, kappa: float) -> None:
         self._place(self._parameter("loc", loc))

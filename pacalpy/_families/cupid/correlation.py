@@ -16,7 +16,13 @@ from pacalpy._variables.defined import Defined
 
 
 class r(Defined):
-    """Pearson's r of n independent normal pairs whose true correlation is 0."""
+    """Pearson's r of n independent normal pairs whose true correlation is 0.
+
+    Parameters
+    ----------
+    n : int
+        The number of pairs, at least 3.
+    """
 
     def __init__(self, n: int) -> None:
         shape = self._parameter("n", n, whole_from(3)) / 2 - 1
@@ -34,7 +40,15 @@ def _hypergeometric(c: float, x: Floats) -> Floats:
 
 
 class rNoncentral(Family):
-    """Pearson's r of n independent normal pairs whose true correlation is rho."""
+    """Pearson's r of n independent normal pairs whose true correlation is rho.
+
+    Parameters
+    ----------
+    n : int
+        The number of pairs, at least 3.
+    rho : float
+        The true correlation, in (-1, 1).
+    """
 
     def __init__(self, n: int, rho: float) -> None:
         self._n: int = self._parameter("n", n, whole_from(3), "f")

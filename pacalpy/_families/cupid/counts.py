@@ -29,7 +29,13 @@ from pacalpy._variables.pointwise import Query
 
 
 class ConstantD(Defined):
-    """One atom at c."""
+    """One atom at c.
+
+    Parameters
+    ----------
+    c : float
+        The value.
+    """
 
     _is_random = False
 
@@ -38,11 +44,25 @@ class ConstantD(Defined):
 
 
 class ConstantC(ConstantD):
-    """One atom at c, as `ConstantD`. CUPID counts this one as continuous."""
+    """One atom at c, as `ConstantD`. CUPID counts this one as continuous.
+
+    Parameters
+    ----------
+    c : float
+        The value.
+    """
 
 
 class Binomial(Defined):
-    """The number of successes in n trials, each with probability p."""
+    """The number of successes in n trials, each with probability p.
+
+    Parameters
+    ----------
+    n : int
+        The number of trials, at least 1.
+    p : float
+        The probability of success, in [0, 1].
+    """
 
     def __init__(self, n: int, p: float) -> None:
         n = self._parameter("n", n, whole_from(1), "f")
@@ -50,7 +70,13 @@ class Binomial(Defined):
 
 
 class BinomialMixed(DiscreteDistr):
-    """The number of successes in one trial for each probability in ps."""
+    """The number of successes in one trial for each probability in ps.
+
+    Parameters
+    ----------
+    ps : array_like
+        The probability of success in each trial, in [0, 1]. Each is a parameter.
+    """
 
     def __init__(self, ps: Array) -> None:
         self._ps: list[float] = require_row(self._title(), "ps", ps, PROBABILITY).tolist()
@@ -88,7 +114,13 @@ class BinomialMixed(DiscreteDistr):
 
 
 class Geometric(Counting):
-    """The number of the first successful trial: 1, 2, ... Each succeeds with probability p."""
+    """The number of the first successful trial: 1, 2, ... Each succeeds with probability p.
+
+    Parameters
+    ----------
+    p : float
+        The probability of success, in (0, 1].
+    """
 
     def __init__(self, p: float) -> None:
         self._p: float = self._parameter("p", p, POSITIVE_SHARE)
@@ -118,7 +150,15 @@ class Geometric(Counting):
 
 
 class NegativeBinomial(Counting):
-    """The number of failures before success number n, which need not be whole."""
+    """The number of failures before success number n, which need not be whole.
+
+    Parameters
+    ----------
+    n : float
+        The number of successes, positive.
+    p : float
+        The probability of success, in (0, 1]. The mean is n (1 - p) / p.
+    """
 
     def __init__(self, n: float, p: float) -> None:
         self._n: float = self._parameter("n", n, POSITIVE, "f")
@@ -150,7 +190,17 @@ class NegativeBinomial(Counting):
 
 
 class Hypergeometric(Counting):
-    """The number of white balls among n drawn, without replacement, from an urn of total balls."""
+    """The number of white balls among n drawn, without replacement, from an urn of total balls.
+
+    Parameters
+    ----------
+    total : int
+        The number of balls, at least 1.
+    white : int
+        The number of white ones, from 0 to total.
+    n : int
+        The number drawn, from 0 to total.
+    """
 
     def __init__(self, total: int, white: int, n: int) -> None:
         total = self._parameter("total", total, whole_from(1), "f")
@@ -181,7 +231,13 @@ class Hypergeometric(Counting):
 
 
 class UniformInt(Counting):
-    """Equal masses on the whole numbers from lo to hi, both included."""
+    """Equal masses on the whole numbers from lo to hi, both included.
+
+    Parameters
+    ----------
+    lo, hi : int
+        The ends, with lo <= hi.
+    """
 
     def __init__(self, lo: int, hi: int) -> None:
         lo, hi = self._parameter("lo", lo, INTEGER), self._parameter("hi", hi, INTEGER)

@@ -62,7 +62,15 @@ class _OfCounts(Distr):
 
 
 class BinomialP(_OfCounts):
-    """The proportion of successes in n trials, each with probability p."""
+    """The proportion of successes in n trials, each with probability p.
+
+    Parameters
+    ----------
+    n : int
+        The number of trials, at least 1.
+    p : float
+        The probability of success, in [0, 1].
+    """
 
     def __init__(self, n: int, p: float) -> None:
         self._counts = [_trials(self, n=n, p=p)]
@@ -75,6 +83,15 @@ class BinomialZ(_OfCounts):
     """The normal score of the proportion of successes in n trials, each with probability p.
 
     To keep it finite, a count of 0 is taken as adjust and one of n as n - adjust.
+
+    Parameters
+    ----------
+    n : int
+        The number of trials, at least 1.
+    p : float
+        The probability of success, in [0, 1].
+    adjust : float
+        In (0, 1], and below n.
     """
 
     def __init__(self, n: int, p: float, adjust: float) -> None:
@@ -94,9 +111,16 @@ class BinomialZ(_OfCounts):
 
 
 class APrime(_OfCounts):
-    """The sensitivity A', from ns signal trials and nn noise trials.
+    """The sensitivity A' of a yes/no task, as estimated from the rates H of hits and A of alarms.
 
-    hit and fa are the probabilities of a "yes" on each kind of trial.
+    It is 1/2 + d (1 + |d|) / (4 max(H, A) (1 - min(H, A))), where d = H - A.
+
+    Parameters
+    ----------
+    ns, nn : int
+        The numbers of signal trials and of noise trials, at least 1.
+    hit, fa : float
+        The probability of a yes on each kind of trial, in [0, 1].
     """
 
     def __init__(self, ns: int, hit: float, nn: int, fa: float) -> None:
@@ -116,7 +140,15 @@ class APrime(_OfCounts):
 
 
 class APrimeSym(Defined):
-    """``APrime(n, pc, n, 1 - pc)``: an unbiased observer who is correct with probability pc."""
+    """``APrime(n, pc, n, 1 - pc)``: an unbiased observer who is correct with probability pc.
+
+    Parameters
+    ----------
+    n : int
+        The number of trials of each kind, at least 1.
+    pc : float
+        The probability of a correct answer, in [0, 1].
+    """
 
     def __init__(self, n: int, pc: float) -> None:
         correct = _trials(self, n=n, pc=pc)
@@ -129,11 +161,11 @@ class YNdPrime(Defined):
     Parameters
     ----------
     ns, nn : int
-        The numbers of signal trials and of noise trials.
+        The numbers of signal trials and of noise trials, at least 1.
     hit, fa : float
-        The probability of a yes on each kind of trial.
+        The probability of a yes on each kind of trial, in [0, 1].
     adjust : float
-        As in `BinomialZ`.
+        What a count of 0 is taken as; see `BinomialZ`. In (0, 1], and below ns and nn.
     """
 
     def __init__(self, ns: int, hit: float, nn: int, fa: float, adjust: float) -> None:
@@ -143,7 +175,17 @@ class YNdPrime(Defined):
 
 
 class YNdPrimeSym(Defined):
-    """`YNdPrime` for an unbiased observer with a true dprime, and n trials of each kind."""
+    """`YNdPrime` for an unbiased observer with a true dprime, and n trials of each kind.
+
+    Parameters
+    ----------
+    n : int
+        The number of trials of each kind, at least 1.
+    dprime : float
+        The true sensitivity, of either sign. A hit has the probability Phi(dprime / 2).
+    adjust : float
+        What a count of 0 is taken as; see `BinomialZ`. In (0, 1], and below n.
+    """
 
     def __init__(self, n: int, dprime: float, adjust: float) -> None:
         n = self._parameter("n", n, whole_from(1), "f")

@@ -16,7 +16,15 @@ from pacalpy._variables.defined import Defined
 
 
 class ExtrVal1(Defined):
-    """Gumbel's law: P(X <= x) = exp(-exp(-(x - loc) / scale))."""
+    """Gumbel's law: P(X <= x) = exp(-exp(-(x - loc) / scale)).
+
+    Parameters
+    ----------
+    loc : float
+        The mode.
+    scale : float
+        The scale, positive.
+    """
 
     def __init__(self, loc: float, scale: float) -> None:
         loc = self._parameter("loc", loc)
@@ -24,7 +32,17 @@ class ExtrVal1(Defined):
 
 
 class Frechet(Defined):
-    """P(X <= x) = exp(-((x - lo) / scale)^-shape) for x > lo."""
+    """P(X <= x) = exp(-((x - lo) / scale)^-shape) for x > lo.
+
+    Parameters
+    ----------
+    shape : float
+        The shape, positive. Only moments of a lower order are finite.
+    scale : float
+        The scale, positive.
+    lo : float
+        The lower end.
+    """
 
     def __init__(self, shape: float, scale: float, lo: float) -> None:
         shape = self._parameter("shape", shape, POSITIVE)
@@ -33,7 +51,17 @@ class Frechet(Defined):
 
 
 class FrechetPos(Defined):
-    """``Frechet(shape, scale, lo)`` with lo >= 0, in fits too."""
+    """``Frechet(shape, scale, lo)`` with lo >= 0, in fits too.
+
+    Parameters
+    ----------
+    shape : float
+        The shape, positive. Only moments of a lower order are finite.
+    scale : float
+        The scale, positive.
+    lo : float
+        The lower end, at least 0.
+    """
 
     def __init__(self, shape: float, scale: float, lo: float) -> None:
         shape = self._parameter("shape", shape, POSITIVE)
@@ -42,7 +70,15 @@ class FrechetPos(Defined):
 
 
 class Frechet2(Defined):
-    """``Frechet(shape, scale, 0)``."""
+    """``Frechet(shape, scale, 0)``.
+
+    Parameters
+    ----------
+    shape : float
+        The shape, positive. Only moments of a lower order are finite.
+    scale : float
+        The scale, positive.
+    """
 
     def __init__(self, shape: float, scale: float) -> None:
         shape = self._parameter("shape", shape, POSITIVE)
@@ -50,11 +86,29 @@ class Frechet2(Defined):
 
 
 class ExtrVal2L(Frechet2):
-    """``Frechet(shape, scale, 0)``. Unlike in `ExtrVal2`, the shape comes first."""
+    """``Frechet(shape, scale, 0)``. Unlike in `ExtrVal2`, the shape comes first.
+
+    Parameters
+    ----------
+    shape : float
+        The shape, positive. Only moments of a lower order are finite.
+    scale : float
+        The scale, positive.
+    """
 
 
 class ExtrVal2(Defined):
-    """``Frechet(shape, scale, loc)``."""
+    """``Frechet(shape, scale, loc)``.
+
+    Parameters
+    ----------
+    loc : float
+        The lower end.
+    scale : float
+        The scale, positive.
+    shape : float
+        The shape, positive. Only moments of a lower order are finite.
+    """
 
     def __init__(self, loc: float, scale: float, shape: float) -> None:
         loc = self._parameter("loc", loc)
@@ -100,7 +154,17 @@ class _BentGumbel(Family):
 
 
 class ExtrValGen(Defined):
-    """P(X <= x) = exp(-(1 + xi (x - loc) / scale)^(-1 / xi)). With xi = 0 it is `ExtrVal1`."""
+    """P(X <= x) = exp(-(1 + xi (x - loc) / scale)^(-1 / xi)). With xi = 0 it is `ExtrVal1`.
+
+    Parameters
+    ----------
+    loc : float
+        The location.
+    scale : float
+        The scale, positive.
+    xi : float
+        The shape. The support ends at loc - scale / xi: below if xi > 0, and above if xi < 0.
+    """
 
     def __init__(self, loc: float, scale: float, xi: float) -> None:
         loc = self._parameter("loc", loc)
@@ -111,7 +175,17 @@ class ExtrValGen(Defined):
 
 
 class Weibull(Defined):
-    """P(X > x) = exp(-((x - origin) / scale)^power). The scale comes first."""
+    """P(X > x) = exp(-((x - origin) / scale)^power). The scale comes first.
+
+    Parameters
+    ----------
+    scale : float
+        The scale, positive.
+    power : float
+        The shape, positive.
+    origin : float
+        The lower end.
+    """
 
     def __init__(self, scale: float, power: float, origin: float) -> None:
         scale = self._parameter("scale", scale, POSITIVE)
@@ -120,7 +194,15 @@ class Weibull(Defined):
 
 
 class Weibull2(Defined):
-    """``Weibull(scale, power, 0)``."""
+    """``Weibull(scale, power, 0)``.
+
+    Parameters
+    ----------
+    scale : float
+        The scale, positive.
+    power : float
+        The shape, positive.
+    """
 
     def __init__(self, scale: float, power: float) -> None:
         scale = self._parameter("scale", scale, POSITIVE)
@@ -128,7 +210,15 @@ class Weibull2(Defined):
 
 
 class Rosin(Defined):
-    """Rosin and Rammler's law of particle sizes: ``Weibull(dm, p, 0)``."""
+    """Rosin and Rammler's law of particle sizes: ``Weibull(dm, p, 0)``.
+
+    Parameters
+    ----------
+    dm : float
+        The scale, positive: the size that a share 1 / e of the particles exceed.
+    p : float
+        The shape, positive.
+    """
 
     def __init__(self, dm: float, p: float) -> None:
         dm = self._parameter("dm", dm, POSITIVE)
@@ -136,7 +226,15 @@ class Rosin(Defined):
 
 
 class Quick(Defined):
-    """Quick's psychometric function: P(X > x) = 2^(-(x / scale)^shape), with median scale."""
+    """Quick's psychometric function: P(X > x) = 2^(-(x / scale)^shape), with median scale.
+
+    Parameters
+    ----------
+    scale : float
+        The median, positive.
+    shape : float
+        The shape, positive.
+    """
 
     def __init__(self, scale: float, shape: float) -> None:
         scale = self._parameter("scale", scale, POSITIVE)
@@ -146,7 +244,13 @@ class Quick(Defined):
 
 
 class Rayleigh(Defined):
-    """P(X > x) = exp(-x^2 / (2 sigma^2))."""
+    """P(X > x) = exp(-x^2 / (2 sigma^2)).
+
+    Parameters
+    ----------
+    sigma : float
+        The mode, positive.
+    """
 
     def __init__(self, sigma: float) -> None:
         self._define(WeibullDistr(2, math.sqrt(2) * self._parameter("sigma", sigma, POSITIVE)))

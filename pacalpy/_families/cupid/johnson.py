@@ -31,7 +31,21 @@ class _Johnson(OfNormal):
 
 
 class JohnsonSB(_Johnson):
-    """The law of loc + scale / (1 + exp(-(Z - a1) / a2)), between loc and loc + scale."""
+    """The law of loc + scale / (1 + exp(-(Z - a1) / a2)), between loc and loc + scale.
+
+    Z is a standard normal variable.
+
+    Parameters
+    ----------
+    loc : float
+        The lower end.
+    scale : float
+        The width of the support, positive.
+    a1 : float
+        The skew, of either sign. 0 gives a symmetric law.
+    a2 : float
+        Positive. The larger it is, the narrower the law.
+    """
 
     def _median(self) -> Point:
         odds = min(self._middle, -self._middle).exp()
@@ -53,7 +67,21 @@ class JohnsonSB(_Johnson):
 
 
 class JohnsonSU(_Johnson):
-    """The law of loc + scale sinh((Z - a1) / a2)."""
+    """The law of loc + scale sinh((Z - a1) / a2).
+
+    Z is a standard normal variable.
+
+    Parameters
+    ----------
+    loc : float
+        The location.
+    scale : float
+        The scale, positive.
+    a1 : float
+        The skew, of either sign. 0 gives a symmetric law.
+    a2 : float
+        Positive. The larger it is, the lighter the tails.
+    """
 
     def _median(self) -> Point:
         return (self._middle.exp() - (-self._middle).exp()) * 0.5
@@ -85,7 +113,15 @@ class JohnsonSU(_Johnson):
 
 
 class ExpoNo(Defined):
-    """The logit-normal law, of 1 / (1 + exp(-X)) for X normal with mean mu and sd sigma."""
+    """The logit-normal law, of 1 / (1 + exp(-X)) for X normal with mean mu and sd sigma.
+
+    Parameters
+    ----------
+    mu : float
+        The mean of X.
+    sigma : float
+        The standard deviation of X, positive.
+    """
 
     def __init__(self, mu: float, sigma: float) -> None:
         mu = self._parameter("mu", mu)

@@ -148,7 +148,13 @@ _steps = functools.lru_cache(maxsize=32)(_Steps)  # so that each is fitted once
 
 
 class KolmSmir(Defined):
-    """Kolmogorov's two-sided statistic for a sample of n. Its cdf is right to 1e-8 or better."""
+    """Kolmogorov's two-sided statistic for a sample of n. Its cdf is right to 1e-8 or better.
+
+    Parameters
+    ----------
+    n : int
+        The size of the sample, at least 1.
+    """
 
     def __init__(self, n: int) -> None:
         self._define(_steps(self._parameter("n", n, whole_from(1))))

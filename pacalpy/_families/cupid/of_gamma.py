@@ -88,7 +88,13 @@ def root_mean_square(df: float) -> Family:
 
 
 class Chi(Defined):
-    """The law of the square root of ``ChiSq(df)``."""
+    """The law of the square root of ``ChiSq(df)``.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, positive. They need not be whole.
+    """
 
     def __init__(self, df: float) -> None:
         df = self._parameter("df", df, POSITIVE, "i")
@@ -96,7 +102,13 @@ class Chi(Defined):
 
 
 class ProdUni01(_OfGamma):
-    """The product of k independent variables that are uniform on [0, 1]."""
+    """The product of k independent variables that are uniform on [0, 1].
+
+    Parameters
+    ----------
+    k : int
+        The number of factors, at least 1.
+    """
 
     _rises = False
 
@@ -123,7 +135,17 @@ def _arrived(z: Floats, log_z: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 class StochCasc2T(_OfGamma):
-    """Arrival number k of a Poisson stream of rate a1, each delayed by ``Exponential(a2)``."""
+    """Arrival number k of a Poisson stream of rate a1, each delayed by ``Exponential(a2)``.
+
+    Parameters
+    ----------
+    a1 : float
+        The rate of the stream, positive.
+    a2 : float
+        The rate of each delay, positive.
+    k : int
+        Which arrival, from 1.
+    """
 
     def __init__(self, a1: float, a2: float, k: int) -> None:
         a1, a2 = self._parameter("a1", a1, POSITIVE), self._parameter("a2", a2, POSITIVE)

@@ -57,7 +57,15 @@ _WIDEST_LOG = 18.0  # for a larger sigma, the variance of exp(sigma Z) is near o
 
 
 class Lognormal(OfNormal):
-    """The law of exp(X), for X normal with mean mu and standard deviation sigma."""
+    """The law of exp(X), for X normal with mean mu and standard deviation sigma.
+
+    Parameters
+    ----------
+    mu : float
+        The mean of X. The median is exp(mu), which must be within the range of doubles.
+    sigma : float
+        The standard deviation of X, positive.
+    """
 
     def __init__(self, mu: float, sigma: float) -> None:
         mu = self._parameter("mu", mu)
@@ -87,7 +95,15 @@ def _lognormal(mean: float, cv: float) -> Family:
 
 
 class LognormalMCV(Defined):
-    """The lognormal law with this mean and coefficient of variation."""
+    """The lognormal law with this mean and coefficient of variation.
+
+    Parameters
+    ----------
+    mean : float
+        The mean, positive.
+    cv : float
+        The standard deviation over the mean, positive.
+    """
 
     def __init__(self, mean: float, cv: float) -> None:
         mean = self._parameter("mean", mean, POSITIVE)
@@ -95,7 +111,13 @@ class LognormalMCV(Defined):
 
 
 class LognormalMS(Defined):
-    """The lognormal law with this mean and standard deviation."""
+    """The lognormal law with this mean and standard deviation.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and the standard deviation, positive.
+    """
 
     def __init__(self, mean: float, sd: float) -> None:
         mean = self._parameter("mean", mean, POSITIVE)
@@ -132,7 +154,19 @@ def _skewed(g: float) -> Family:
 
 
 class GenNor2(Defined):
-    """The law of xi + scale (1 - exp(-kappa Z)) / kappa. With kappa = 0 it is normal."""
+    """The law of xi + scale (1 - exp(-kappa Z)) / kappa. With kappa = 0 it is normal.
+
+    Z is a standard normal variable.
+
+    Parameters
+    ----------
+    xi : float
+        The median.
+    scale : float
+        The scale, positive.
+    kappa : float
+        The shape. The support ends at xi + scale / kappa: above if kappa > 0, and else below.
+    """
 
     def __init__(self, xi: float, scale: float, kappa: float) -> None:
         xi = self._parameter("xi", xi)
@@ -191,9 +225,18 @@ class _Elongated(OfNormal):
 
 
 class ghHoag(Defined):
-    """Tukey's g-and-h law, of a + b exp(h Z^2 / 2) (exp(g Z) - 1) / g.
+    """Tukey's g-and-h law, of a + b exp(h Z^2 / 2) (exp(g Z) - 1) / g for a standard normal Z.
 
-    g sets the skew and h >= 0 the weight of the tails. Moment k is finite if h < 1 / k.
+    Parameters
+    ----------
+    a : float
+        The median.
+    b : float
+        The scale, positive.
+    g : float
+        The skew, of either sign. At 0 the last factor is Z.
+    h : float
+        The weight of the tails, at least 0. Moment k is finite if h < 1 / k.
     """
 
     def __init__(self, a: float, b: float, g: float, h: float) -> None:

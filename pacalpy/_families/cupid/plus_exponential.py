@@ -68,7 +68,17 @@ class _PlusExponential(Defined):
 
 
 class ExGauss(_PlusExponential):
-    """The ex-Gaussian law: ``Normal(mu, sigma) + Exponential(rate)``."""
+    """The ex-Gaussian law: ``Normal(mu, sigma) + Exponential(rate)``.
+
+    Parameters
+    ----------
+    mu : float
+        The mean of the normal term.
+    sigma : float
+        Its standard deviation, positive.
+    rate : float
+        The rate of the exponential term, positive.
+    """
 
     _least = -math.inf
 
@@ -84,7 +94,17 @@ class ExGauss(_PlusExponential):
 
 
 class ExGauMn(Defined):
-    """``Normal(mu, sigma)`` plus an exponential variable with mean tau."""
+    """``Normal(mu, sigma)`` plus an exponential variable with mean tau.
+
+    Parameters
+    ----------
+    mu : float
+        The mean of the normal term.
+    sigma : float
+        Its standard deviation, positive.
+    tau : float
+        The mean of the exponential term, positive.
+    """
 
     def __init__(self, mu: float, sigma: float, tau: float) -> None:
         mu = self._parameter("mu", mu)
@@ -93,7 +113,17 @@ class ExGauMn(Defined):
 
 
 class ExGauRatio(Defined):
-    """``Normal(mu, sigma)`` plus an exponential variable with mean ratio * sigma."""
+    """``Normal(mu, sigma)`` plus an exponential variable with mean ratio * sigma.
+
+    Parameters
+    ----------
+    mu : float
+        The mean of the normal term.
+    sigma : float
+        Its standard deviation, positive.
+    ratio : float
+        The mean of the exponential term over sigma, positive.
+    """
 
     def __init__(self, mu: float, sigma: float, ratio: float) -> None:
         mu = self._parameter("mu", mu)
@@ -102,7 +132,15 @@ class ExGauRatio(Defined):
 
 
 class ExGamma(_PlusExponential):
-    """A gamma variable with this shape and scale, plus an exponential one with mean mean_e."""
+    """A gamma variable with this shape and scale, plus an exponential one with mean mean_e.
+
+    Parameters
+    ----------
+    shape, scale : float
+        Those of the gamma term, positive. Its mean is their product.
+    mean_e : float
+        The mean of the exponential term, positive.
+    """
 
     def __init__(self, shape: float, scale: float, mean_e: float) -> None:
         self._k: float = self._parameter("shape", shape, POSITIVE)
@@ -127,7 +165,15 @@ class ExGamma(_PlusExponential):
 
 
 class ExGammaMSM(Defined):
-    """A gamma variable with mean mean_g and sd sd_g, plus an exponential one with mean mean_e."""
+    """A gamma variable with mean mean_g and sd sd_g, plus an exponential one with mean mean_e.
+
+    Parameters
+    ----------
+    mean_g, sd_g : float
+        The mean and the standard deviation of the gamma term, positive.
+    mean_e : float
+        The mean of the exponential term, positive.
+    """
 
     def __init__(self, mean_g: float, sd_g: float, mean_e: float) -> None:
         mean_g = self._parameter("mean_g", mean_g, POSITIVE)
@@ -138,7 +184,15 @@ class ExGammaMSM(Defined):
 
 
 class ExWald(_PlusExponential):
-    """``Wald(mu, sigma, a) + Exponential(rate)``."""
+    """``Wald(mu, sigma, a) + Exponential(rate)``.
+
+    Parameters
+    ----------
+    mu, sigma, a : float
+        The drift, the standard deviation and the barrier of `Wald`, all positive.
+    rate : float
+        The rate of the exponential term, positive.
+    """
 
     def __init__(self, mu: float, sigma: float, a: float, rate: float) -> None:
         self._mu: float = self._parameter("mu", mu, POSITIVE)
@@ -164,7 +218,15 @@ class ExWald(_PlusExponential):
 
 
 class ExWaldMn(Defined):
-    """``Wald(mu, sigma, a)`` plus an exponential variable with mean mean_e."""
+    """``Wald(mu, sigma, a)`` plus an exponential variable with mean mean_e.
+
+    Parameters
+    ----------
+    mu, sigma, a : float
+        The drift, the standard deviation and the barrier of `Wald`, all positive.
+    mean_e : float
+        The mean of the exponential term, positive.
+    """
 
     def __init__(self, mu: float, sigma: float, a: float, mean_e: float) -> None:
         mu = self._parameter("mu", mu, POSITIVE)
@@ -174,7 +236,15 @@ class ExWaldMn(Defined):
 
 
 class ExWaldMSM(Defined):
-    """A Wald variable with mean mean_w and sd sd_w, plus an exponential one with mean mean_e."""
+    """A Wald variable with mean mean_w and sd sd_w, plus an exponential one with mean mean_e.
+
+    Parameters
+    ----------
+    mean_w, sd_w : float
+        The mean and the standard deviation of the Wald term, positive.
+    mean_e : float
+        The mean of the exponential term, positive.
+    """
 
     def __init__(self, mean_w: float, sd_w: float, mean_e: float) -> None:
         mean_w = self._parameter("mean_w", mean_w, POSITIVE)
@@ -190,7 +260,13 @@ def _log_second_stage(x: Floats, rate1: float, rate2: float) -> Floats:
 
 
 class ExpSum(_PlusExponential):
-    """The sum of two exponential variables, whose rates may be equal."""
+    """The sum of two exponential variables, whose rates may be equal.
+
+    Parameters
+    ----------
+    rate1, rate2 : float
+        The rates, positive.
+    """
 
     def __init__(self, rate1: float, rate2: float) -> None:
         self._rate1: float = self._parameter("rate1", rate1, POSITIVE)
@@ -201,7 +277,15 @@ class ExpSum(_PlusExponential):
 
 
 class ExpSumT(_PlusExponential):
-    """``Exponential(rate1)`` given that it is at most cutoff, plus ``Exponential(rate2)``."""
+    """``Exponential(rate1)`` given that it is at most cutoff, plus ``Exponential(rate2)``.
+
+    Parameters
+    ----------
+    rate1, rate2 : float
+        The rates, positive.
+    cutoff : float
+        The upper end of the first term, positive.
+    """
 
     def __init__(self, rate1: float, rate2: float, cutoff: float) -> None:
         self._rate1: float = self._parameter("rate1", rate1, POSITIVE)

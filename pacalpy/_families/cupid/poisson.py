@@ -13,7 +13,13 @@ from pacalpy._families.long_counts import WIDEST_LISTED, TailFormula, saddlepoin
 
 
 class Poisson(Counting):
-    """Poisson's law with this mean. No part of its tail is cut off."""
+    """Poisson's law with this mean. No part of its tail is cut off.
+
+    Parameters
+    ----------
+    mean : float
+        At least 0.
+    """
 
     def __init__(self, mean: float) -> None:
         self._mean: float = self._parameter("mean", mean, NON_NEGATIVE)
@@ -36,7 +42,15 @@ class Poisson(Counting):
 
 
 class NeymanA(Counting):
-    """Neyman's type A law: the total of ``Poisson(m1)`` clusters, each of size ``Poisson(m2)``."""
+    """Neyman's type A law: the total of ``Poisson(m1)`` clusters, each of size ``Poisson(m2)``.
+
+    Parameters
+    ----------
+    m1 : float
+        The mean number of clusters, positive.
+    m2 : float
+        The mean size of a cluster, positive.
+    """
 
     def __init__(self, m1: float, m2: float) -> None:
         self._m1: float = self._parameter("m1", m1, POSITIVE)

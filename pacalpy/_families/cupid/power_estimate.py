@@ -32,13 +32,15 @@ class tPowerEst(Distr):
     Parameters
     ----------
     delta : float
-        The true mean, or difference of means.
+        The true mean, or difference of means, of either sign.
     sigma : float
-        The true standard deviation.
+        The true standard deviation, positive.
     alpha : float
-        The level of the test.
-    n1, n2 : int
-        The sizes of the samples. Without n2 it is the one-sample test.
+        The level of the test, in (0, 1).
+    n1 : int
+        The size of the first sample, at least 2.
+    n2 : int, optional
+        That of the second, at least 2. Without it the test is for one sample.
     """
 
     def __init__(

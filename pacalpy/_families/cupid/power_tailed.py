@@ -15,7 +15,15 @@ from pacalpy._variables.defined import Defined
 
 
 class Pareto(Defined):
-    """P(X > x) = (k / x)^a for x >= k. The minimum comes first."""
+    """P(X > x) = (k / x)^a for x >= k. The minimum comes first.
+
+    Parameters
+    ----------
+    k : float
+        The lower end, positive.
+    a : float
+        The shape, positive. Only moments of a lower order are finite.
+    """
 
     def __init__(self, k: float, a: float) -> None:
         k = self._parameter("k", k, POSITIVE)
@@ -23,7 +31,15 @@ class Pareto(Defined):
 
 
 class Loglogistic(Defined):
-    """P(X <= x) = 1 / (1 + (x / scale)^-shape)."""
+    """P(X <= x) = 1 / (1 + (x / scale)^-shape).
+
+    Parameters
+    ----------
+    scale : float
+        The median, positive.
+    shape : float
+        The shape, positive. Only moments of a lower order are finite.
+    """
 
     def __init__(self, scale: float, shape: float) -> None:
         scale = self._parameter("scale", scale, POSITIVE)
@@ -31,14 +47,30 @@ class Loglogistic(Defined):
 
 
 class NakaRush(Defined):
-    """Naka and Rushton's function: P(X <= x) = (a x)^2 / (1 + (a x)^2)."""
+    """Naka and Rushton's function: P(X <= x) = (a x)^2 / (1 + (a x)^2).
+
+    Parameters
+    ----------
+    a : float
+        The reciprocal of the median, positive.
+    """
 
     def __init__(self, a: float) -> None:
         self._define(placed(LogLogisticDistr(2), scale=ONE / self._parameter("a", a, POSITIVE)))
 
 
 class DblMon(Family):
-    """The double monomial: density proportional to (x / t0)^delta up to t0, (x / t0)^-eps after."""
+    """The double monomial: density proportional to (x / t0)^delta up to t0, (x / t0)^-eps after.
+
+    Parameters
+    ----------
+    t0 : float
+        The mode, positive.
+    delta : float
+        The power of the rise, positive.
+    eps : float
+        The power of the fall, above 1.
+    """
 
     def __init__(self, t0: float, delta: float, eps: float) -> None:
         self._place(scale=self._parameter("t0", t0, POSITIVE))

@@ -22,6 +22,11 @@ class Recinormal(Family):
     """The law of 1 / X, for X normal with mean mu and sd sigma.
 
     X is conditioned on lying between its 0.0025 and 0.9975 points, and above 1e-5.
+
+    Parameters
+    ----------
+    mu, sigma : float
+        The mean and the standard deviation of X before it is cut, positive.
     """
 
     def __init__(self, mu: float, sigma: float) -> None:
@@ -57,7 +62,13 @@ class Recinormal(Family):
 
 
 class RecinormalInv(Defined):
-    """``Recinormal(1 / a, 1 / b)``."""
+    """``Recinormal(1 / a, 1 / b)``.
+
+    Parameters
+    ----------
+    a, b : float
+        The reciprocals of the normal variable's mean and standard deviation, positive.
+    """
 
     def __init__(self, a: float, b: float) -> None:
         a, b = self._parameter("a", a, POSITIVE), self._parameter("b", b, POSITIVE)
@@ -78,7 +89,13 @@ def _mean_and_cv(spread: float) -> tuple[float, float]:
 
 
 class RecinormalMS(Defined):
-    """The `Recinormal` law with this mean and standard deviation, and with no cut at 1e-5."""
+    """The `Recinormal` law with this mean and standard deviation, and with no cut at 1e-5.
+
+    Parameters
+    ----------
+    mean, sd : float
+        Positive. A pair that only a law cut at 1e-5 could have is refused.
+    """
 
     def __init__(self, mean: float, sd: float) -> None:
         from scipy.optimize import brentq

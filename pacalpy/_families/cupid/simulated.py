@@ -128,6 +128,11 @@ class Geary(_Simulated):
 
     It is simulated, with the same result on every run. Its cdf is right to 0.002, and the first
     query says so with an `AccuracyWarning`.
+
+    Parameters
+    ----------
+    n : int
+        The size of the sample, at least 3.
     """
 
     _statistic = staticmethod(_geary)
@@ -148,6 +153,11 @@ class Lilliefors(_Simulated):
 
     It is simulated, with the same result on every run. Its cdf is right to 0.002, and the first
     query says so with an `AccuracyWarning`.
+
+    Parameters
+    ----------
+    n : int
+        The size of the sample, at least 4.
     """
 
     _statistic = staticmethod(_lilliefors)

@@ -23,14 +23,28 @@ from pacalpy._variables.defined import Defined
 
 
 class ChiSq(Defined):
-    """The chi-square law. The degrees of freedom need not be whole."""
+    """The chi-square law, that of the sum of df squared standard normal variables.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, positive. They need not be whole.
+    """
 
     def __init__(self, df: float) -> None:
         self._define(ChiSquareDistr(self._parameter("df", df, POSITIVE, "i")))
 
 
 class ChiSqNoncentral(Defined):
-    """The sum of df squared normal variables with sd 1, whose squared means total nc."""
+    """The sum of df squared normal variables with sd 1, whose squared means total nc.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, positive. They need not be whole.
+    nc : float
+        The noncentrality, at least 0. The mean is df + nc.
+    """
 
     def __init__(self, df: float, nc: float) -> None:
         df = self._parameter("df", df, POSITIVE, "f")
@@ -38,14 +52,30 @@ class ChiSqNoncentral(Defined):
 
 
 class t(Defined):
-    """Student's t law. The degrees of freedom need not be whole."""
+    """Student's t law: density proportional to (1 + x^2 / df)^(-(df + 1) / 2).
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, positive. They need not be whole.
+    """
 
     def __init__(self, df: float) -> None:
         self._define(StudentTDistr(self._parameter("df", df, POSITIVE, "i")))
 
 
 class tNoncentral(Defined):
-    """The law of (Z + nc) / sqrt(ChiSq(df) / df)."""
+    """The law of (Z + nc) / sqrt(ChiSq(df) / df).
+
+    Z is a standard normal variable.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, positive. They need not be whole.
+    nc : float
+        The noncentrality, of either sign.
+    """
 
     def __init__(self, df: float, nc: float) -> None:
         df = self._parameter("df", df, POSITIVE, "f")
@@ -53,7 +83,13 @@ class tNoncentral(Defined):
 
 
 class F(Defined):
-    """Snedecor's F law, that of (ChiSq(dfn) / dfn) / (ChiSq(dfd) / dfd)."""
+    """Snedecor's F law, that of (ChiSq(dfn) / dfn) / (ChiSq(dfd) / dfd).
+
+    Parameters
+    ----------
+    dfn, dfd : float
+        The degrees of freedom of the numerator and the denominator: positive, whole or not.
+    """
 
     def __init__(self, dfn: float, dfd: float) -> None:
         dfn = self._parameter("dfn", dfn, POSITIVE, "i")
@@ -61,7 +97,15 @@ class F(Defined):
 
 
 class FNoncentral(Defined):
-    """The law of (ChiSqNoncentral(dfn, nc) / dfn) / (ChiSq(dfd) / dfd)."""
+    """The law of (ChiSqNoncentral(dfn, nc) / dfn) / (ChiSq(dfd) / dfd).
+
+    Parameters
+    ----------
+    dfn, dfd : float
+        The degrees of freedom of the numerator and the denominator: positive, whole or not.
+    nc : float
+        The noncentrality of the numerator, at least 0.
+    """
 
     def __init__(self, dfn: float, dfd: float, nc: float) -> None:
         dfn = self._parameter("dfn", dfn, POSITIVE, "i")
@@ -120,7 +164,15 @@ class _Range(Family):
 
 
 class StudRng(Defined):
-    """The range of k standard normal variables over sqrt(ChiSq(df) / df). df comes first."""
+    """The range of k standard normal variables over sqrt(ChiSq(df) / df). df comes first.
+
+    Parameters
+    ----------
+    df : float
+        The degrees of freedom, positive. They need not be whole.
+    k : int
+        The number of variables, at least 2.
+    """
 
     def __init__(self, df: float, k: int) -> None:
         df = self._parameter("df", df, POSITIVE, "i")

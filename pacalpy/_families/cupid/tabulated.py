@@ -86,7 +86,14 @@ class List(_Tabulated, DiscreteDistr):
 class BinCen(_Tabulated, DiscreteDistr):
     """Atoms at the centres of equal bins of [lo, hi], with masses in proportion to the weights.
 
-    The only argument may instead be the path of a file of bins.
+    Parameters
+    ----------
+    lo : float, or a path
+        The lower end. A path stands alone, and names a file of bins.
+    hi : float
+        The upper end, above lo.
+    weights : array_like
+        One for each bin. None may be negative, and not all 0.
     """
 
     def __init__(
@@ -153,7 +160,14 @@ class _PiecewiseLinear(_Tabulated):
 class Histogram(_PiecewiseLinear):
     """A density that is flat on equal bins of [lo, hi], in proportion to the weights.
 
-    The only argument may instead be the path of a file of bins.
+    Parameters
+    ----------
+    lo : float, or a path
+        The lower end. A path stands alone, and names a file of bins.
+    hi : float
+        The upper end, above lo.
+    weights : array_like
+        One for each bin. None may be negative, and not all 0.
     """
 
     def __init__(
@@ -166,7 +180,14 @@ class Histogram(_PiecewiseLinear):
 class Polygon(_PiecewiseLinear):
     """A density that is linear between the n + 1 heights at the edges of n equal bins.
 
-    The only argument may instead be the path of a file of bins.
+    Parameters
+    ----------
+    lo : float, or a path
+        The lower end. A path stands alone, and names a file of bins.
+    hi : float
+        The upper end, above lo.
+    heights : array_like
+        At least two, rescaled to a mass of 1. None may be negative, and not all 0.
     """
 
     def __init__(
@@ -179,7 +200,14 @@ class Polygon(_PiecewiseLinear):
 class FreqPolygon(_PiecewiseLinear):
     """A density that is linear between n + 2 heights: at lo, at n bin centres, and at hi.
 
-    The only argument may instead be the path of a file of bins.
+    Parameters
+    ----------
+    lo : float, or a path
+        The lower end. A path stands alone, and names a file of bins.
+    hi : float
+        The upper end, above lo.
+    heights : array_like
+        At least three, rescaled to a mass of 1. None may be negative, and not all 0.
     """
 
     def __init__(

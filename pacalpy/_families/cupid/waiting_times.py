@@ -18,21 +18,41 @@ from pacalpy._variables.defined import Defined
 
 
 class Exponential(Defined):
-    """P(X > x) = exp(-rate x)."""
+    """P(X > x) = exp(-rate x).
+
+    Parameters
+    ----------
+    rate : float
+        The reciprocal of the mean, positive.
+    """
 
     def __init__(self, rate: float) -> None:
         self._define(ExponentialDistr(self._parameter("rate", rate, POSITIVE)))
 
 
 class ExponenMn(Defined):
-    """The exponential law with this mean."""
+    """The exponential law with this mean.
+
+    Parameters
+    ----------
+    mean : float
+        The mean, positive.
+    """
 
     def __init__(self, mean: float) -> None:
         self._define(placed(ExponentialDistr(), scale=self._parameter("mean", mean, POSITIVE)))
 
 
 class RNGamma(Defined):
-    """The gamma law: density proportional to x^(shape - 1) exp(-rate x)."""
+    """The gamma law: density proportional to x^(shape - 1) exp(-rate x).
+
+    Parameters
+    ----------
+    shape : float
+        The shape, positive.
+    rate : float
+        The rate, positive. The mean is shape / rate.
+    """
 
     def __init__(self, shape: float, rate: float) -> None:
         shape = self._parameter("shape", shape, POSITIVE)
@@ -41,7 +61,15 @@ class RNGamma(Defined):
 
 
 class RNGammaMn(Defined):
-    """The gamma law with this shape and mean."""
+    """The gamma law with this shape and mean.
+
+    Parameters
+    ----------
+    shape : float
+        The shape, positive.
+    mean : float
+        The mean, positive.
+    """
 
     def __init__(self, shape: float, mean: float) -> None:
         shape = self._parameter("shape", shape, POSITIVE)
@@ -50,7 +78,13 @@ class RNGammaMn(Defined):
 
 
 class RNGammaMS(Defined):
-    """The gamma law with this mean and standard deviation."""
+    """The gamma law with this mean and standard deviation.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and the standard deviation, positive.
+    """
 
     def __init__(self, mean: float, sd: float) -> None:
         mean = self._parameter("mean", mean, POSITIVE)
@@ -59,7 +93,15 @@ class RNGammaMS(Defined):
 
 
 class Gamma(Defined):
-    """Erlang's law, of the sum of n exponentials with this rate. For any shape use `RNGamma`."""
+    """Erlang's law, of the sum of n exponentials with this rate. For any shape use `RNGamma`.
+
+    Parameters
+    ----------
+    n : int
+        The number of terms, at least 1.
+    rate : float
+        The rate of each, positive.
+    """
 
     def __init__(self, n: int, rate: float) -> None:
         n = self._parameter("n", n, whole_from(1))
@@ -67,14 +109,32 @@ class Gamma(Defined):
 
 
 class Quantal(Defined):
-    """The intensity at which a Poisson count of quanta reaches k: ``Gamma(k, 1)``."""
+    """The intensity at which a Poisson count of quanta reaches k: ``Gamma(k, 1)``.
+
+    Parameters
+    ----------
+    k : int
+        The number of quanta, at least 1.
+    """
 
     def __init__(self, k: int) -> None:
         self._define(GammaDistr(self._parameter("k", k, whole_from(1)), 1))
 
 
 class Wald(Family):
-    """The inverse Gaussian law: when a diffusion with drift mu and sd sigma first reaches a."""
+    """The inverse Gaussian law: when a diffusion with drift mu and sd sigma first reaches a.
+
+    The mean is a / mu, and the variance a sigma^2 / mu^3.
+
+    Parameters
+    ----------
+    mu : float
+        The drift, positive.
+    sigma : float
+        The standard deviation of the diffusion after one unit of time, positive.
+    a : float
+        The distance to the barrier, positive.
+    """
 
     def __init__(self, mu: float, sigma: float, a: float) -> None:
         mu = self._parameter("mu", mu, POSITIVE)
@@ -123,7 +183,15 @@ class Wald(Family):
 
 
 class Wald2(Defined):
-    """``Wald(mu, 1, a)``."""
+    """``Wald(mu, 1, a)``.
+
+    Parameters
+    ----------
+    mu : float
+        The drift, positive.
+    a : float
+        The distance to the barrier, positive.
+    """
 
     def __init__(self, mu: float, a: float) -> None:
         mu = self._parameter("mu", mu, POSITIVE)
@@ -131,7 +199,13 @@ class Wald2(Defined):
 
 
 class Wald2MSD(Defined):
-    """Wald's law with this mean and standard deviation."""
+    """Wald's law with this mean and standard deviation.
+
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and the standard deviation, positive.
+    """
 
     def __init__(self, mean: float, sd: float) -> None:
         mean = self._parameter("mean", mean, POSITIVE)

@@ -81,24 +81,47 @@ class ApprHistogram(_Approximation):
     Parameters
     ----------
     X : Distr
+        Any law. Only it has parameters.
     n : int
-        The number of bins.
+        The number of bins, at least 1.
     lo, hi : float, optional
-        By default the ends of the support of X, or for an infinite one the point that cuts off
-        1e-9. None of n, lo and hi is a parameter.
+        The ends, with lo < hi. By default those of the support of X, or for an infinite one the
+        point that cuts off 1e-9.
     """
 
     _kind: Any = Histogram
 
 
 class ApprBinCen(_Approximation):
-    """The probabilities of `ApprHistogram`, as atoms at the centres of the bins."""
+    """The probabilities of `ApprHistogram`, as atoms at the centres of the bins.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law. Only it has parameters.
+    n : int
+        The number of bins, at least 1.
+    lo, hi : float, optional
+        The ends, with lo < hi. By default those of the support of X, or for an infinite one the
+        point that cuts off 1e-9.
+    """
 
     _kind: Any = BinCen
 
 
 class ApprPolygon(_Approximation):
-    """A `Polygon` through the density of X at the edges of the bins. See `ApprHistogram`."""
+    """A `Polygon` through the density of X at the edges of n equal bins, rescaled to mass 1.
+
+    Parameters
+    ----------
+    X : Distr
+        A continuous law, whose density is finite at the edges. Only it has parameters.
+    n : int
+        The number of bins, at least 1.
+    lo, hi : float, optional
+        The ends, with lo < hi. By default those of the support of X, or for an infinite one the
+        point that cuts off 1e-9.
+    """
 
     _kind: Any = Polygon
 
@@ -115,7 +138,18 @@ class ApprPolygon(_Approximation):
 
 
 class ApprFreqPolygon(ApprPolygon):
-    """A `FreqPolygon` through the density of X at lo, hi and the centres. See `ApprHistogram`."""
+    """A `FreqPolygon` through the density of X at lo, at the centres of n equal bins, and at hi.
+
+    Parameters
+    ----------
+    X : Distr
+        A continuous law, whose density is finite at those points. Only it has parameters.
+    n : int
+        The number of bins, at least 1.
+    lo, hi : float, optional
+        The ends, with lo < hi. By default those of the support of X, or for an infinite one the
+        point that cuts off 1e-9.
+    """
 
     _kind: Any = FreqPolygon
 

@@ -34,6 +34,7 @@ class MonotoneTrans(Derived):
     Parameters
     ----------
     X : Distr
+        Any law within the domain of g.
     g, g_inverse : callable
         The function and its inverse. Both take and return arrays. The derivative is found
         numerically, which leaves about 12 digits.
@@ -141,8 +142,16 @@ class _LikelihoodRatio(Derived):
 class LikeRatioC(_LikelihoodRatio):
     """The likelihood ratio f_H1(D) / f_H0(D) of a continuous observation D.
 
-    The ratio need not be monotone, and where it is constant the result has an atom. `points` is
-    accepted because CUPID has it, and is ignored.
+    The ratio need not be monotone, and where it is constant the result has an atom.
+
+    Parameters
+    ----------
+    D : Distr
+        The law of the observation, continuous. Its values must be possible under H0.
+    H0, H1 : Distr
+        The hypotheses, continuous.
+    points : int, optional
+        At least 1. It is accepted because CUPID has it, and is ignored.
     """
 
     def __init__(self, D: Distr, H0: Distr, H1: Distr, points: int | None = None) -> None:
@@ -168,7 +177,17 @@ class LikeRatioC(_LikelihoodRatio):
 
 
 class LnLikeRatioC(LikeRatioC):
-    """The natural logarithm of `LikeRatioC`."""
+    """The natural logarithm of `LikeRatioC`.
+
+    Parameters
+    ----------
+    D : Distr
+        The law of the observation, continuous. Its values must be possible under H0 and H1.
+    H0, H1 : Distr
+        The hypotheses, continuous.
+    points : int, optional
+        At least 1. It is accepted because CUPID has it, and is ignored.
+    """
 
     _in_logs = True
 
@@ -176,8 +195,13 @@ class LnLikeRatioC(LikeRatioC):
 class LikeRatioD(_LikelihoodRatio):
     """The likelihood ratio of H1 to H0, for a discrete observation D.
 
-    Each hypothesis gives its mass at D if it is discrete, and else its density. Fits leave their
-    parameters alone.
+    Parameters
+    ----------
+    D : Distr
+        The law of the observation, discrete. Its values must be possible under H0.
+    H0, H1 : Distr
+        The hypotheses. Each gives its mass at D if it is discrete, and else its density. Fits leave
+        their parameters alone.
     """
 
     def __init__(self, D: Distr, H0: Distr, H1: Distr) -> None:
@@ -226,6 +250,15 @@ def _limits_of(
 
 
 class LnLikeRatioD(LikeRatioD):
-    """The natural logarithm of `LikeRatioD`."""
+    """The natural logarithm of `LikeRatioD`.
+
+    Parameters
+    ----------
+    D : Distr
+        The law of the observation, discrete. Its values must be possible under H0 and H1.
+    H0, H1 : Distr
+        The hypotheses. Each gives its mass at D if it is discrete, and else its density. Fits leave
+        their parameters alone.
+    """
 
     _in_logs = True

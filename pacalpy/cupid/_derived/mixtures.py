@@ -22,8 +22,11 @@ _OPPOSITE: dict[Query, Query] = {"logcdf": "sf", "logsf": "cdf"}
 class Mixture(Derived, MixDistr):
     """``Mixture(p1, X1, p2, X2, ..., [pk,] Xk)``: the variable Xi with probability pi.
 
-    The last weight is 1 less the others, and is no parameter. If it is given, it has to match
-    within 1e-6.
+    Parameters
+    ----------
+    *weights_and_parts : float or Distr
+        Weights in [0, 1], each followed by its law. The last weight is 1 less the others, and is no
+        parameter. It may be left out; if it is given, it has to match within 1e-6.
 
     Attributes
     ----------
@@ -101,11 +104,31 @@ class _Contaminated(Expression):
 
 
 class ContamShift(_Contaminated):
-    """X + C with probability p, and else X."""
+    """X + C with probability p, and else X.
+
+    Parameters
+    ----------
+    X : Distr
+        The law without contamination.
+    p : float
+        The probability of contamination, in [0, 1].
+    C : Distr
+        The shift, independent of X.
+    """
 
 
 class ContamStretch(_Contaminated):
-    """X C with probability p, and else X."""
+    """X C with probability p, and else X.
+
+    Parameters
+    ----------
+    X : Distr
+        The law without contamination.
+    p : float
+        The probability of contamination, in [0, 1].
+    C : Distr
+        The factor, independent of X.
+    """
 
     def _contaminated(self, X: Distr, C: Distr) -> Distr:
         return X * C

@@ -51,7 +51,15 @@ class _OfGroups(Derived):
 
 
 class Order(_OfGroups):
-    """The k-th smallest of independent variables: ``Order(k, X1, ..., Xn)``. 1 is the least."""
+    """The k-th smallest of independent variables: ``Order(k, X1, ..., Xn)``. 1 is the least.
+
+    Parameters
+    ----------
+    k : int
+        The rank, from 1 to the number of variables.
+    X1, *others : Distr
+        Any laws, at most 10,000 of them.
+    """
 
     def __init__(self, k: int, X1: Distr, *others: Distr) -> None:
         k = self._parameter("k", k, whole_from(1), "f")
@@ -62,7 +70,17 @@ class Order(_OfGroups):
 
 
 class OrdBinary(_OfGroups):
-    """The k-th smallest among n1 copies of X1 and n2 copies of X2."""
+    """The k-th smallest among n1 copies of X1 and n2 copies of X2.
+
+    Parameters
+    ----------
+    k : int
+        The rank, from 1 to n1 + n2.
+    n1, n2 : int
+        The numbers of copies, at least 0, and together at most 10,000.
+    X1, X2 : Distr
+        Any laws. All copies are independent.
+    """
 
     def __init__(self, k: int, n1: int, X1: Distr, n2: int, X2: Distr) -> None:
         k, sizes = self._parameter("k", k, whole_from(1), "f"), []
@@ -80,7 +98,17 @@ class _OfCopies(Expression):
 
 
 class OrderIID(_OfCopies):
-    """The k-th smallest of n independent copies of X. 1 is the least."""
+    """The k-th smallest of n independent copies of X. 1 is the least.
+
+    Parameters
+    ----------
+    k : int
+        The rank, from 1 to n.
+    n : int
+        The number of copies, at least 1.
+    X : Distr
+        Any law.
+    """
 
     def __init__(self, k: int, n: int, X: Distr) -> None:
         k, n = self._counts(k, n)
@@ -88,7 +116,17 @@ class OrderIID(_OfCopies):
 
 
 class OrdExp(_OfCopies):
-    """The k-th smallest of n independent exponential variables with this rate."""
+    """The k-th smallest of n independent exponential variables with this rate.
+
+    Parameters
+    ----------
+    k : int
+        The rank, from 1 to n.
+    n : int
+        The number of variables, at least 1.
+    rate : float
+        The rate of each, positive.
+    """
 
     def __init__(self, k: int, n: int, rate: float) -> None:
         k, n = self._counts(k, n)
@@ -97,7 +135,13 @@ class OrdExp(_OfCopies):
 
 
 class MinBound(Derived):
-    """The law with the cdf min(1, F_X + F_Y): the earliest that the least of X and Y can be."""
+    """The law with the cdf min(1, F_X + F_Y): the earliest that the least of X and Y can be.
+
+    Parameters
+    ----------
+    X, Y : Distr
+        Any laws. The bound holds however the two depend on each other.
+    """
 
     def __init__(self, X: Distr, Y: Distr) -> None:
         self._rivals = self._part("X", X), self._part("Y", Y)
@@ -112,7 +156,13 @@ class MinBound(Derived):
 
 
 class ConditXLTY(Derived):
-    """X, given that it is less than an independent Y."""
+    """X, given that it is less than an independent Y.
+
+    Parameters
+    ----------
+    X, Y : Distr
+        Any laws for which X < Y is possible. A tie does not meet the condition.
+    """
 
     _sign = 1.0
 
@@ -151,7 +201,13 @@ class ConditXLTY(Derived):
 
 
 class ConditXGTY(ConditXLTY):
-    """X, given that it is greater than an independent Y."""
+    """X, given that it is greater than an independent Y.
+
+    Parameters
+    ----------
+    X, Y : Distr
+        Any laws for which X > Y is possible. A tie does not meet the condition.
+    """
 
     _sign = -1.0
 
@@ -159,7 +215,12 @@ class ConditXGTY(ConditXLTY):
 class RankDist(Derived):
     """The rank of one X among itself and n - 1 copies of Y, where 1 is the largest.
 
-    X or Y has to be continuous, so that there are no ties.
+    Parameters
+    ----------
+    n : int
+        The number of variables, from 1 to 10,000.
+    X, Y : Distr
+        Independent. One of them has to be continuous, so that there are no ties.
     """
 
     _drawn_once = ("X",)

@@ -71,7 +71,13 @@ class AttainP(Derived):
 
 
 class PhiTrans(Derived):
-    """Phi(X), where Phi is the standard normal cdf."""
+    """Phi(X), where Phi is the standard normal cdf.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    """
 
     _drawn_once = ("X",)
     _null: Distr = _NORMAL
@@ -100,7 +106,13 @@ class PhiTrans(Derived):
 
 
 class ArcsinTrans(PhiTrans):
-    """asin(sqrt(Phi(X / 2))), where Phi is the standard normal cdf."""
+    """asin(sqrt(Phi(X / 2))), where Phi is the standard normal cdf.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    """
 
     _null = NormalDistr(0, 2)
 
@@ -143,7 +155,13 @@ class _QuantileOf(Derived):
 class GIPT(_QuantileOf):
     """The quantile of X at a random probability P, so that its cdf is F_P(F_X(x)).
 
-    P has to lie in [0, 1]. Fits leave its parameters alone.
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    P : Distr
+        A law within [0, 1], with no atom whose quantile is infinite. Fits leave its parameters
+        alone.
     """
 
     _drawn_once = ("P",)
@@ -153,7 +171,13 @@ class GIPT(_QuantileOf):
 
 
 class PhiInvTrans(_QuantileOf):
-    """The standard normal quantile of X, which has to lie strictly between 0 and 1."""
+    """The standard normal quantile of X.
+
+    Parameters
+    ----------
+    X : Distr
+        A law strictly between 0 and 1.
+    """
 
     _drawn_once = ("X",)
 

@@ -82,7 +82,15 @@ class _Line(_Transformation):
 
 
 class AddTrans(_Line):
-    """X + b."""
+    """X + b.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    b : float
+        The shift, of either sign.
+    """
 
     _shifts: Domain = REAL
 
@@ -91,27 +99,61 @@ class AddTrans(_Line):
 
 
 class AddPosTrans(AddTrans):
-    """X + b, where b may not be negative, in a fit either."""
+    """X + b, where b may not be negative, in a fit either.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    b : float
+        The shift, at least 0.
+    """
 
     _shifts = NON_NEGATIVE
 
 
 class MultTrans(_Line):
-    """a X, for any a but 0."""
+    """The multiple a X.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    a : float
+        The factor, of either sign but not 0.
+    """
 
     def __init__(self, X: Distr, a: float) -> None:
         self._draw_line(self._basis(X), self._nonzero("a", a))
 
 
 class LinearTrans(_Line):
-    """a X + b, for any a but 0."""
+    """The linear function a X + b.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    a : float
+        The factor, of either sign but not 0.
+    b : float
+        The shift.
+    """
 
     def __init__(self, X: Distr, a: float, b: float) -> None:
         self._draw_line(self._basis(X), self._nonzero("a", a), self._parameter("b", b))
 
 
 class PowerTrans(_Transformation):
-    """X^p, for any p but 0. X may be negative only if p is whole, and 0 only if p is positive."""
+    """The power X^p.
+
+    Parameters
+    ----------
+    X : Distr
+        It may be negative only if p is whole, and have an atom at 0 only if p is positive.
+    p : float
+        The exponent, of either sign but not 0.
+    """
 
     def __init__(self, X: Distr, p: float) -> None:
         X, p = self._basis(X), self._nonzero("p", p)
@@ -123,14 +165,26 @@ class PowerTrans(_Transformation):
 
 
 class SqrTrans(_Transformation):
-    """The square of X."""
+    """The square of X.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    """
 
     def __init__(self, X: Distr) -> None:
         self._define(self._basis(X) ** 2)
 
 
 class SqrtTrans(_Transformation):
-    """The square root of X, which may not be negative."""
+    """The square root of X.
+
+    Parameters
+    ----------
+    X : Distr
+        A law that is never negative.
+    """
 
     def __init__(self, X: Distr) -> None:
         self._define(apply("sqrt", self._basis(X)))
@@ -138,7 +192,13 @@ class SqrtTrans(_Transformation):
 
 
 class InverseTrans(_Transformation):
-    """1 / X, where X has no atom at 0."""
+    """The reciprocal 1 / X.
+
+    Parameters
+    ----------
+    X : Distr
+        A law with no atom at 0.
+    """
 
     def __init__(self, X: Distr) -> None:
         self._define(1 / self._basis(X))
@@ -146,14 +206,26 @@ class InverseTrans(_Transformation):
 
 
 class ExpTrans(_Transformation):
-    """exp(X)."""
+    """exp(X).
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    """
 
     def __init__(self, X: Distr) -> None:
         self._define(apply("exp", self._basis(X)))
 
 
 class LogTrans(_Transformation):
-    """The natural logarithm of a positive X."""
+    """The natural logarithm of X.
+
+    Parameters
+    ----------
+    X : Distr
+        A positive law.
+    """
 
     def __init__(self, X: Distr) -> None:
         self._define(apply("log", self._basis(X)))
@@ -161,14 +233,26 @@ class LogTrans(_Transformation):
 
 
 class LogisticTrans(_Transformation):
-    """1 / (1 + exp(-X))."""
+    """1 / (1 + exp(-X)).
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    """
 
     def __init__(self, X: Distr) -> None:
         self._define(apply("sigmoid", self._basis(X)))
 
 
 class LogitTrans(_Transformation):
-    """log(X / (1 - X)), for X strictly between 0 and 1."""
+    """The log odds, log(X / (1 - X)).
+
+    Parameters
+    ----------
+    X : Distr
+        A law strictly between 0 and 1.
+    """
 
     def __init__(self, X: Distr) -> None:
         self._define(-apply("log", 1 / self._basis(X) - 1))

@@ -84,7 +84,15 @@ def _between(cdf_a: Floats, sf_a: Floats, cdf_b: Floats, sf_b: Floats) -> Floats
 
 
 class TruncatedX(_Truncation):
-    """X, given that lo <= X <= hi. Atoms at the bounds are kept, and a bound may be infinite."""
+    """X, given that lo <= X <= hi. Atoms at the bounds are kept.
+
+    Parameters
+    ----------
+    X : Distr
+        A law with some probability between the bounds.
+    lo, hi : float
+        The bounds, with lo < hi. Either may be infinite.
+    """
 
     def __init__(self, X: Distr, lo: float, hi: float) -> None:
         self._cut(X)
@@ -92,7 +100,15 @@ class TruncatedX(_Truncation):
 
 
 class TruncatedXf(_Truncation):
-    """`TruncatedX` with bounds that are not parameters."""
+    """`TruncatedX` with bounds that are not parameters.
+
+    Parameters
+    ----------
+    X : Distr
+        A law with some probability between the bounds.
+    lo, hi : float
+        The bounds, with lo < hi. Either may be infinite.
+    """
 
     def __init__(self, X: Distr, lo: float, hi: float) -> None:
         self._cut(X)
@@ -103,7 +119,15 @@ class TruncatedXf(_Truncation):
 
 
 class TruncatedXlow(_Truncation):
-    """X, given that X >= lo."""
+    """X, given that X >= lo.
+
+    Parameters
+    ----------
+    X : Distr
+        A law with some probability at lo or above.
+    lo : float
+        The bound, which may be -inf.
+    """
 
     def __init__(self, X: Distr, lo: float) -> None:
         self._cut(X)
@@ -111,7 +135,15 @@ class TruncatedXlow(_Truncation):
 
 
 class TruncatedXhi(_Truncation):
-    """X, given that X <= hi."""
+    """X, given that X <= hi.
+
+    Parameters
+    ----------
+    X : Distr
+        A law with some probability at hi or below.
+    hi : float
+        The bound, which may be inf.
+    """
 
     def __init__(self, X: Distr, hi: float) -> None:
         self._cut(X)
@@ -119,7 +151,15 @@ class TruncatedXhi(_Truncation):
 
 
 class TruncatedP(_Truncation):
-    """X, given that it lies between its own quantiles at p and q, both included."""
+    """X, given that it lies between its own quantiles at p and q, both included.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    p, q : float
+        Probabilities, with 0 <= p < q <= 1.
+    """
 
     def __init__(self, X: Distr, p: float, q: float) -> None:
         self._cut(X)
@@ -142,7 +182,15 @@ def _clipped(X: Distr, lo: float, hi: float) -> Distr:
 
 
 class Bounded(Expression):
-    """X clipped to [lo, hi]: what lies beyond a bound becomes an atom there."""
+    """X clipped to [lo, hi]: what lies beyond a bound becomes an atom there.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    lo, hi : float
+        The bounds, with lo < hi. Either may be infinite.
+    """
 
     def __init__(self, X: Distr, lo: float, hi: float) -> None:
         X = self._part("X", X)
@@ -152,7 +200,15 @@ class Bounded(Expression):
 
 
 class BoundedP(Expression):
-    """X clipped to its own quantiles at p and q."""
+    """X clipped to its own quantiles at p and q.
+
+    Parameters
+    ----------
+    X : Distr
+        Any law.
+    p, q : float
+        Probabilities, with 0 <= p < q <= 1.
+    """
 
     def __init__(self, X: Distr, p: float, q: float) -> None:
         self._basis = self._part("X", X)
