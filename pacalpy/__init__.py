@@ -38,11 +38,11 @@ if _typing.TYPE_CHECKING:
         BernoulliDistr,
         BinomialDistr,
         ConstDistr,
-        DiscreteDistr,
         OneDistr,
         PoissonDistr,
         ZeroDistr,
     )
+    from pacalpy._families.discrete_family import DiscreteDistr
     from pacalpy._families.extreme_value import FrechetDistr, GumbelDistr, WeibullDistr
     from pacalpy._families.gamma import ChiSquareDistr, ExponentialDistr, GammaDistr, LevyDistr
     from pacalpy._families.noncentral import (
@@ -120,9 +120,8 @@ _NAMES_BY_MODULE = {
     "_dependent.propagation": "TwoVarsModel prob propagate",
     "_families.bounded": "BetaDistr MollifierDistr SemicircleDistr TrapezoidalDistr UniformDistr",
     "_families.custom": "FunDistr",
-    "_families.discrete": (
-        "BernoulliDistr BinomialDistr ConstDistr DiscreteDistr OneDistr PoissonDistr ZeroDistr"
-    ),
+    "_families.discrete": "BernoulliDistr BinomialDistr ConstDistr OneDistr PoissonDistr ZeroDistr",
+    "_families.discrete_family": "DiscreteDistr",
     "_families.extreme_value": "FrechetDistr GumbelDistr WeibullDistr",
     "_families.gamma": "ChiSquareDistr ExponentialDistr GammaDistr LevyDistr",
     "_families.noncentral": (

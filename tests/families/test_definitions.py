@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import pacalpy as pc
 from pacalpy import cupid
 
-NAMES = {**vars(pc), **vars(cupid)}
+NAMES = {name: getattr(home, name) for home in (pc, cupid) for name in home.__all__}
 
 
 @pytest.mark.parametrize(

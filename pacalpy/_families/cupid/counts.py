@@ -20,7 +20,8 @@ from pacalpy._base.limits import MOST_ATOMS, require_at_most
 from pacalpy._base.special import log_binomial, log_poisson
 from pacalpy._base.typing import Array, Floats
 from pacalpy._ext.points import Point
-from pacalpy._families.discrete import BinomialDistr, ConstDistr, Counting, DiscreteDistr
+from pacalpy._families.discrete import BinomialDistr, ConstDistr
+from pacalpy._families.discrete_family import Counting, DiscreteDistr
 from pacalpy._families.long_counts import WIDEST_LISTED, TailFormula, beta_tail
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.defined import Defined

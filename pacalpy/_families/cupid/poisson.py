@@ -8,7 +8,8 @@ from scipy import special
 from pacalpy._base.checks import NON_NEGATIVE, POSITIVE
 from pacalpy._base.special import log_poisson
 from pacalpy._base.typing import Floats
-from pacalpy._families.discrete import Counting, poisson_atoms
+from pacalpy._families.discrete import poisson_atoms
+from pacalpy._families.discrete_family import Counting
 from pacalpy._families.long_counts import WIDEST_LISTED, TailFormula, saddlepoint_tail
 
 

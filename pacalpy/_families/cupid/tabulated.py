@@ -12,7 +12,7 @@ from pacalpy._base.checks import NON_NEGATIVE, PROBABILITY, require, require_ord
 from pacalpy._base.limits import MOST_BREAKS, require_at_most
 from pacalpy._base.typing import Array, Floats
 from pacalpy._ext.points import Point
-from pacalpy._families.discrete import DiscreteDistr
+from pacalpy._families.discrete_family import DiscreteDistr
 from pacalpy._piecewise.features import Feature
 from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.positions import Positions

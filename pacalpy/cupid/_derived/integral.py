@@ -12,7 +12,7 @@ from pacalpy._algebra.conditionals import Conditional, Counts, conditional_of, n
 from pacalpy._algebra.law import Law
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
-from pacalpy._families.discrete import Counting
+from pacalpy._families.discrete_family import Counting
 from pacalpy._families.family import Family
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.positions import Abscissae, Positions
