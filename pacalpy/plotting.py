@@ -39,16 +39,20 @@ def plot(
     Parameters
     ----------
     d : Distr
+        The law to draw.
     kind : {"pdf", "cdf", "hazard", "mgf"}
+        The function to draw.
     lo, hi : float, optional
         The range. For "mgf" it is ±1 / std by default.
     ax : matplotlib.axes.Axes, optional
+        By default, the current axes.
     **style
         For `matplotlib.axes.Axes.plot`.
 
     Returns
     -------
     matplotlib.axes.Axes
+        Those that were drawn on.
     """
     require_distr("plot", "d", d)
     require_choice("plot", "kind", kind, get_args(_Kind))
@@ -67,6 +71,7 @@ def plot_density(
     Parameters
     ----------
     d : Distr
+        The law to draw.
     ax : matplotlib.axes.Axes, or two of them, optional
         One is split in two. By default there is a new figure.
     **style
@@ -74,7 +79,8 @@ def plot_density(
 
     Returns
     -------
-    tuple of two matplotlib.axes.Axes
+    left, right : matplotlib.axes.Axes
+        Those of the density, and those of the cdf.
     """
     require_distr("plot_density", "d", d)
     left, right = canvas.two_panels(ax)
@@ -89,14 +95,18 @@ def plot_many(
     Parameters
     ----------
     ds : iterable of Distr
+        The laws to draw.
     kind : {"pdf", "cdf", "hazard", "mgf"}
+        The function to draw.
     ax : matplotlib.axes.Axes, optional
+        By default, the current axes.
     **style
         For `matplotlib.axes.Axes.plot`.
 
     Returns
     -------
     matplotlib.axes.Axes
+        Those that were drawn on.
     """
     distributions = require_distrs("plot_many", "ds", ds if isinstance(ds, Iterable) else [ds])
     require_choice("plot_many", "kind", kind, get_args(_Kind))
@@ -123,11 +133,14 @@ def plot_observed(
 
     Parameters
     ----------
-    data : sequence of float
-        The range is widened to take in all of it.
+    data : array_like
+        The sample. The range is widened to take in all of it.
     d : Distr
+        The law to draw.
     kind : {"pdf", "cdf", "hazard"}
+        The function to draw.
     ax : matplotlib.axes.Axes, optional
+        By default, the current axes.
     bins : int or sequence of float, optional
         The number of bars, or their edges. By default the number grows with the data.
     **style
@@ -136,6 +149,7 @@ def plot_observed(
     Returns
     -------
     matplotlib.axes.Axes
+        Those that were drawn on.
     """
     require_distr("plot_observed", "d", d)
     require_choice("plot_observed", "kind", kind, get_args(_ObservedKind))

@@ -22,10 +22,21 @@ from pacalpy._piecewise.density import Density
 
 
 class PiecewiseDistribution(PiecewiseFunction):
-    """A `PiecewiseFunction` that is meant as a density, with atoms. It takes the same arguments.
+    """A `PiecewiseFunction` that is meant as a density, with atoms.
 
     Its figures are those of the function as it is, whatever its total. For all the methods of a
     random variable, pass it to `PDistr`.
+
+    Parameters
+    ----------
+    segments : iterable of Segment
+        The parts of the density, and the atoms.
+    fun : callable, optional
+        A density to cut into segments. It may take arrays or only scalars.
+    breakPoints : array_like
+        Both ends of `fun`, which may be infinite, and its jumps, kinks and poles.
+    lpoles, rpoles : object
+        Ignored, and accepted because PaCAL has them. A pole at a break point need not be declared.
     """
 
     def _ask(self, query: Callable[[Law], Any]) -> float:

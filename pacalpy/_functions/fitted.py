@@ -75,7 +75,7 @@ class Fitted(Form):
 
     def rounding(self, logs: Floats) -> Floats:
         """The relative rounding of values that have these logarithms."""
-        return EPSILON * (4 + np.minimum(abs(logs), 1e4)) + 2 * self.density.roughness
+        return np.asarray(EPSILON * (4 + np.minimum(abs(logs), 1e4)) + 2 * self.density.roughness)
 
     def evaluate(self, places: Places) -> Sampled:
         if not isinstance(places, Positions):

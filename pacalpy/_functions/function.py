@@ -28,20 +28,25 @@ class PiecewiseFunction(Structure):
 
     Parameters
     ----------
-    segments : iterable of Segment
-        More can be put in with `addSegment`.
     fun : callable, optional
         A function to cut into segments. It may take arrays or only scalars.
     breakPoints : array_like
         Both ends of `fun`, which may be infinite, and its jumps, kinks and poles.
-    lpoles, rpoles : ignored
-        Accepted because PaCAL has them. A pole at a break point need not be declared.
+    segments : iterable of Segment
+        Its parts, in any order. More can be put in with `addSegment`.
+    lpoles, rpoles : object
+        Ignored, and accepted because PaCAL has them. A pole at a break point need not be declared.
     """
 
     def integrate(self, a: float | None = None, b: float | None = None) -> float:
         """The integral from a to b, by default over the whole line.
 
         Atoms count if they are strictly between a and b. A divergent integral is infinite or nan.
+
+        Parameters
+        ----------
+        a, b : float, optional
+            The limits, which may be infinite. If a > b, the sign changes.
         """
         low, high = integration_limits(a, b)
         if low >= high:
@@ -73,14 +78,26 @@ class PiecewiseFunction(Structure):
         return copy
 
     def restrictToInterval(self, a: float, b: float) -> Self:
-        """A copy that is 0 outside [a, b]. Atoms at a and b are kept."""
+        """A copy that is 0 outside [a, b].
+
+        Parameters
+        ----------
+        a, b : float
+            The ends, which may be infinite. Atoms on them are kept.
+        """
         name = "restrictToInterval"
         low, high = require(name, "a", a, EXTENDED), require(name, "b", b, EXTENDED)
         require_ordered(name, strictly=False, a=low, b=high)
         return self._of(Restricted(self._form, low, high), self._masses.between(low, high, True))
 
     def splitByPoints(self, points: ArrayLike) -> Self:
-        """The same function, with further breaks at those points that are inside its segments."""
+        """The same function, with further breaks.
+
+        Parameters
+        ----------
+        points : array_like
+            Where to put them. Those outside its segments are ignored.
+        """
         cuts = as_floats("splitByPoints", "points", points)
         form = Restricted(self._form, -math.inf, math.inf, cuts[~np.isnan(cuts)])
         copy = self._of(form, self._masses)
@@ -118,7 +135,13 @@ class PiecewiseFunction(Structure):
     @overload
     def inverse(self, y: Array) -> Floats: ...
     def inverse(self, y: ArrayLike) -> Any:
-        """For a monotone function, the least x at which it reaches y; nan if it never does."""
+        """For a monotone function, the least x at which it reaches y; nan if it never does.
+
+        Parameters
+        ----------
+        y : float or array_like
+            Values of the function. The result has the same shape.
+        """
         array = as_floats("inverse", "y", y)
         values = self._solver()[0](array.reshape(-1))
         return float(values[0]) if array.ndim == 0 else values.reshape(array.shape)
@@ -146,10 +169,10 @@ class PiecewiseFunction(Structure):
 
         Parameters
         ----------
+        use_end_poles, use_interpolated, include_zero_break : bool
+            Ignored, and accepted because PaCAL has them.
         rangeY : (float, float) or None
             The values for which it is wanted. With None, all that the function takes.
-        use_end_poles, use_interpolated, include_zero_break : ignored
-            Accepted because PaCAL has them.
         """
         ends = require_row(
             "invfun", "rangeY", [-math.inf, math.inf] if rangeY is None else rangeY, EXTENDED
@@ -172,7 +195,24 @@ class PiecewiseFunction(Structure):
         ax: "Axes | None" = None,
         **style: Any,
     ) -> None:
-        """Draw the function, with atoms as arrows. The arguments are those of `Distr.plot`."""
+        """Draw the function, with atoms as arrows.
+
+        Parameters
+        ----------
+        xmin, xmax : float, optional
+            The range. By default it leaves out the flat part of each tail.
+        cl : float, optional
+            For a function that is made from laws, take the default range to be the one that leaves
+            out this much of their probability.
+        show_nodes, show_segments : bool, optional
+            Mark where the interpolants meet, and where the segments do.
+        numberOfPoints : int, optional
+            The size of the even grid. More points are added wherever the curve needs them.
+        ax : matplotlib.axes.Axes, optional
+            By default, the current axes.
+        **style
+            For `matplotlib.axes.Axes.plot`. The colour is black unless it is given.
+        """
         from pacalpy._functions import picture
 
         window = picture.window(*self._both(), xmin, xmax, cl)

@@ -27,7 +27,7 @@ class Segment:
     a, b : float
         The ends, which may be infinite. The function may have a pole at either.
     f : callable
-        It may take arrays or only scalars.
+        The function. It may take arrays or only scalars.
     safe_a, safe_b : float, optional
         Kept as attributes, because PaCAL has them. By default they are a and b.
     """
@@ -69,7 +69,13 @@ class Segment:
         return Stitched([self])(x)
 
     def integrate(self, a: float | None = None, b: float | None = None) -> float:
-        """The integral from a to b, by default over the whole segment."""
+        """The integral from a to b, by default over the whole segment.
+
+        Parameters
+        ----------
+        a, b : float, optional
+            The limits, which may be infinite. If a > b, the sign changes.
+        """
         low, high = integration_limits(a, b)
         total = Stitched([self]).integral(min(low, high), max(low, high))
         return total if low <= high else -total
@@ -96,7 +102,17 @@ class Segment:
 
 
 class SegmentWithPole(Segment):
-    """A `Segment` that is singular at one end. Poles are found without being declared."""
+    """A `Segment` that is singular at one end. Poles are found without being declared.
+
+    Parameters
+    ----------
+    a, b : float
+        The ends.
+    f : callable
+        The function. It may take arrays or only scalars.
+    left_pole : bool
+        Whether the pole is at a. It is kept as an attribute, and changes nothing.
+    """
 
     def __init__(self, a: float, b: float, f: Callable[[Any], Any], left_pole: bool = True) -> None:
         super().__init__(a, b, f)
@@ -104,21 +120,45 @@ class SegmentWithPole(Segment):
 
 
 class PInfSegment(Segment):
-    """A `Segment` from a to infinity."""
+    """A `Segment` from a to infinity.
+
+    Parameters
+    ----------
+    a : float
+        The lower end.
+    f : callable
+        The function. It may take arrays or only scalars.
+    """
 
     def __init__(self, a: float, f: Callable[[Any], Any]) -> None:
         super().__init__(a, math.inf, f)
 
 
 class MInfSegment(Segment):
-    """A `Segment` from minus infinity to b."""
+    """A `Segment` from minus infinity to b.
+
+    Parameters
+    ----------
+    b : float
+        The upper end.
+    f : callable
+        The function. It may take arrays or only scalars.
+    """
 
     def __init__(self, b: float, f: Callable[[Any], Any]) -> None:
         super().__init__(-math.inf, b, f)
 
 
 class ConstSegment(Segment):
-    """The constant c from a to b."""
+    """A `Segment` on which the function is constant.
+
+    Parameters
+    ----------
+    a, b : float
+        The ends, which may be infinite.
+    c : float
+        The value.
+    """
 
     def __init__(self, a: float, b: float, c: float) -> None:
         self.const = require("ConstSegment", "c", c)
@@ -127,7 +167,15 @@ class ConstSegment(Segment):
 
 
 class DiracSegment(Segment):
-    """An atom. Its attributes `a` and `b` are its position, and `f` is its mass."""
+    """An atom.
+
+    Parameters
+    ----------
+    a : float
+        Its position, which is kept as the attributes `a` and `b`.
+    mass : float
+        Its mass, of either sign, which is kept as the attribute `f`.
+    """
 
     f: float
 
@@ -146,7 +194,13 @@ class DiracSegment(Segment):
         return np.where(np.equal(x, self.a), self.f, 0.0)[()]
 
     def integrate(self, a: float | None = None, b: float | None = None) -> float:
-        """The mass, if the atom is strictly between a and b."""
+        """The mass, if the atom is strictly between a and b.
+
+        Parameters
+        ----------
+        a, b : float, optional
+            The limits, which may be infinite. If a > b, the sign changes.
+        """
         low, high = integration_limits(a, b)
         return self.f * ((low < self.a < high) - (high < self.a < low))
 

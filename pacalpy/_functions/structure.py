@@ -114,7 +114,13 @@ class Structure:
             self.addSegment(segment)
 
     def addSegment(self, segment: Segment) -> None:
-        """Put in a segment or an atom. Segments must not overlap; atoms at one point add up."""
+        """Put in a segment or an atom.
+
+        Parameters
+        ----------
+        segment : Segment
+            It must not overlap another. Atoms at one point add up.
+        """
         if not isinstance(segment, Segment):
             raise TypeError(f"addSegment: segment must be a Segment, got {segment!r:.80}.")
         if self._parts is not None:
@@ -149,7 +155,13 @@ class Structure:
         return self._diracs.copy()
 
     def getDirac(self, xi: float) -> DiracSegment | None:
-        """The atom at xi, or None."""
+        """The atom at xi, or None.
+
+        Parameters
+        ----------
+        xi : float
+            A position. One that differs from an atom's only by rounding is that atom's.
+        """
         masses = self._masses
         _, index = masses.find(np.array([require("getDirac", "xi", xi, EXTENDED)]))
         return diracs(masses.points[index], masses.values[index])[0] if index.size else None

@@ -32,7 +32,12 @@ class PDistr(Distr):
     Parameters
     ----------
     segs : PiecewiseFunction or list of Segment
-        A total above 1.01 is an error; any other is kept, with a warning if it is not 1.
+        The density and the atoms. A total above 1.01 is an error; any other is kept, with a warning
+        if it is not 1.
+    sym : str, optional
+        A name, by which formulas and budgets show it.
+    indep : bool
+        Must be True, as for `Distr`.
     normalize : bool
         Whether to rescale it to a total of 1.
     """

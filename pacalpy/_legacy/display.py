@@ -11,7 +11,13 @@ from pacalpy._variables.distr import Distr
 
 
 def show(*args: Any, **kwargs: Any) -> None:
-    """Display all open figures: `matplotlib.pyplot.show`, loaded when it is called."""
+    """Display all open figures: `matplotlib.pyplot.show`, loaded when it is called.
+
+    Parameters
+    ----------
+    *args, **kwargs
+        Passed on to it.
+    """
     import matplotlib.pyplot as plt
 
     plt.show(*args, **kwargs)

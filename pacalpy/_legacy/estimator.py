@@ -48,8 +48,9 @@ class LoglikelihoodEstimator:
         The names of the parameters to fit. By default, all the numbers that `distr` takes.
     defvals : sequence of float, optional
         Their starting values. By default, the defaults of `distr`.
-    parconstr, debug_info : ignored
-        Accepted because PaCAL has them. The search keeps to legal parameters by itself.
+    parconstr, debug_info : object
+        Ignored, and accepted because PaCAL has them. The search keeps to legal parameters by
+        itself.
     """
 
     def __init__(

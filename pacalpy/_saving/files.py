@@ -22,6 +22,7 @@ def save(d: Distr, path: str | os.PathLike[str]) -> None:
     Parameters
     ----------
     d : Distr
+        The variable to save.
     path : str or os.PathLike
         A file that is already there is replaced only once the new one is complete.
     """
@@ -41,10 +42,12 @@ def load(path: str | os.PathLike[str]) -> Distr:
     Parameters
     ----------
     path : str or os.PathLike
+        The file, or "-" for standard input.
 
     Returns
     -------
     Distr
+        The variable, with the names and the dependence that it had.
 
     Raises
     ------

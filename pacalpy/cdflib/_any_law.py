@@ -40,10 +40,12 @@ def solve(
     Parameters
     ----------
     distr : Distr
+        A family or any expression.
     index : int
         The parameter's place in ``distr.parameters()``, counted from 0.
-    x : array_like
-    p, q : array_like
+    x : float or array_like
+        The point. It is broadcast against p and q.
+    p, q : float or array_like, optional
         P(X <= x) and P(X > x). Give either or both; the smaller is used.
 
     Returns

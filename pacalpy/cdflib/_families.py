@@ -97,8 +97,21 @@ def beta(
 ) -> Any:
     """The beta law (cdfbet): p = I_x(a, b).
 
-    ``y`` = 1 - x may be given instead of x, or with it.
-    Leave out one of p, x, a and b, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x, y : float or array_like, optional
+        The point, from 0 to 1, and 1 - x. Either will do.
+    a, b : float or array_like, optional
+        The shapes, positive.
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _BETA(p, q, upper, x=x, y=y, a=a, b=b)
 
@@ -113,10 +126,23 @@ def binomial(
     ompr: Given = None,
     upper: bool = False,
 ) -> Any:
-    """The binomial law (cdfbin): p = I_{1-pr}(n - x, x + 1), for real x from 0 to real n.
+    """The binomial law (cdfbin): p = I_{1-pr}(n - x, x + 1).
 
-    ``ompr`` = 1 - pr may be given instead of pr, or with it.
-    Leave out one of p, x, n and pr, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x, n : float or array_like, optional
+        The successes, from 0 to n, and the trials. Neither need be whole.
+    pr, ompr : float or array_like, optional
+        The probability of a success, and 1 - pr. Either will do.
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _BINOMIAL(p, q, upper, x=x, n=n, pr=pr, ompr=ompr)
 
@@ -126,7 +152,21 @@ def chi2(
 ) -> Any:
     """The chi-square law (cdfchi).
 
-    Leave out one of p, x and df, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x : float or array_like, optional
+        The point, not negative.
+    df : float or array_like, optional
+        The degrees of freedom, positive.
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _CHI2(p, q, upper, x=x, df=df)
 
@@ -142,7 +182,23 @@ def ncchi2(
 ) -> Any:
     """The noncentral chi-square law (cdfchn), whose mean is df + nc.
 
-    Leave out one of p, x, df and nc, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x : float or array_like, optional
+        The point, not negative.
+    df : float or array_like, optional
+        The degrees of freedom, positive.
+    nc : float or array_like, optional
+        The noncentrality, not negative.
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _NCCHI2(p, q, upper, x=x, df=df, nc=nc)
 
@@ -158,7 +214,21 @@ def f(
 ) -> Any:
     """The F law (cdff). Of several solutions for dfn or dfd, the smallest is returned.
 
-    Leave out one of p, x, dfn and dfd, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x : float or array_like, optional
+        The point, not negative.
+    dfn, dfd : float or array_like, optional
+        The degrees of freedom of the numerator and of the denominator, positive.
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _F(p, q, upper, x=x, dfn=dfn, dfd=dfd)
 
@@ -175,7 +245,23 @@ def ncf(
 ) -> Any:
     """The noncentral F law (cdffnc). Of several solutions, the smallest is returned.
 
-    Leave out one of p, x, dfn, dfd and nc, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x : float or array_like, optional
+        The point, not negative.
+    dfn, dfd : float or array_like, optional
+        The degrees of freedom of the numerator and of the denominator, positive.
+    nc : float or array_like, optional
+        The noncentrality, not negative.
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _NCF(p, q, upper, x=x, dfn=dfn, dfd=dfd, nc=nc)
 
@@ -189,9 +275,23 @@ def gamma(
     rate: Given = None,
     upper: bool = False,
 ) -> Any:
-    """The gamma law (cdfgam), whose mean is shape / rate. DCDFLIB calls the rate "scale".
+    """The gamma law (cdfgam), whose mean is shape / rate.
 
-    Leave out one of p, x, shape and rate, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x : float or array_like, optional
+        The point, not negative.
+    shape, rate : float or array_like, optional
+        Both positive. DCDFLIB calls the rate "scale".
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _GAMMA(p, q, upper, x=x, shape=shape, rate=rate)
 
@@ -206,10 +306,23 @@ def negbinomial(
     ompr: Given = None,
     upper: bool = False,
 ) -> Any:
-    """At most x failures before success number n (cdfnbn): p = I_pr(n, x + 1), for real x and n.
+    """At most x failures before success number n (cdfnbn): p = I_pr(n, x + 1).
 
-    ``ompr`` = 1 - pr may be given instead of pr, or with it.
-    Leave out one of p, x, n and pr, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x, n : float or array_like, optional
+        The failures, not negative, and the successes, positive. Neither need be whole.
+    pr, ompr : float or array_like, optional
+        The probability of a success, and 1 - pr. Either will do.
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _NEGBINOMIAL(p, q, upper, x=x, n=n, pr=pr, ompr=ompr)
 
@@ -225,7 +338,21 @@ def normal(
 ) -> Any:
     """The normal law (cdfnor).
 
-    Leave out one of p, x, mean and sd, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x : float or array_like, optional
+        The point.
+    mean, sd : float or array_like, optional
+        The mean, and the standard deviation, which is positive.
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _NORMAL(p, q, upper, x=x, mean=mean, sd=sd)
 
@@ -233,9 +360,21 @@ def normal(
 def poisson(
     *, p: Given = None, q: Given = None, x: Given = None, mean: Given = None, upper: bool = False
 ) -> Any:
-    """Poisson's law (cdfpoi): p is the upper incomplete gamma Q(x + 1, mean), for real x.
+    """Poisson's law (cdfpoi): p is the upper incomplete gamma Q(x + 1, mean).
 
-    Leave out one of p, x and mean, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x, mean : float or array_like, optional
+        The count, which need not be whole, and its mean. Neither is negative.
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _POISSON(p, q, upper, x=x, mean=mean)
 
@@ -245,7 +384,21 @@ def t(
 ) -> Any:
     """Student's t law (cdft).
 
-    Leave out one of p, x and df, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x : float or array_like, optional
+        The point.
+    df : float or array_like, optional
+        The degrees of freedom, positive.
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _T(p, q, upper, x=x, df=df)
 
@@ -261,6 +414,22 @@ def nct(
 ) -> Any:
     """The noncentral t law (cdftnc). Of several solutions for df, the smallest is returned.
 
-    Leave out one of p, x, df and nc, and it is returned. See `pacalpy.cdflib`.
+    Parameters
+    ----------
+    p, q : float or array_like, optional
+        P(X <= x) and 1 - p. Either will do.
+    x : float or array_like, optional
+        The point.
+    df : float or array_like, optional
+        The degrees of freedom, positive.
+    nc : float or array_like, optional
+        The noncentrality, of either sign.
+    upper : bool
+        Whether to return q in place of p.
+
+    Returns
+    -------
+    float or ndarray
+        The one that was left out. See `pacalpy.cdflib`.
     """
     return _NCT(p, q, upper, x=x, df=df, nc=nc)

@@ -23,10 +23,12 @@ _GRID = np.concatenate([-_SIZES[::-1], [0.0], _SIZES])
 class NoSolution(ValueError):
     """No value in the range that is searched gives the probability.
 
-    Attributes
+    Parameters
     ----------
+    message : str
+        What was asked for, and how near the search came.
     bound : float
-        The end of that range which comes closer.
+        The end of that range which comes closer. It is kept as an attribute.
     """
 
     __module__ = "pacalpy.cdflib"

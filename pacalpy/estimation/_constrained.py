@@ -90,6 +90,7 @@ def fit_constrained(
     Parameters
     ----------
     distrs : sequence of Distr
+        The laws. Their own parameters are replaced by those that `link` gives.
     datasets : sequence
         For each law, the data of the plain fit; a tuple, if that fit has several arguments.
     link : callable
@@ -103,14 +104,18 @@ def fit_constrained(
         Each g requires g(v) >= 0.
     penalty : callable, optional
         ``penalty(v)`` is added to the objective.
-    codes, starts, executor
-        As for `fit_ml`, but they refer to v, as do the result's `params` and `cov`. A pool of
-        processes needs functions that can be pickled.
+    codes : str, optional
+        A letter for each item of v: r for real, which is the default, i for integer, f for fixed.
+    starts : array_like, optional
+        Rows of values for v, to search from each in place of `start`.
+    executor : concurrent.futures.Executor, optional
+        Runs those searches. A pool of processes needs functions that can be pickled.
 
     Returns
     -------
     FitResult
-        Its `distr` is a tuple. Its `cov` is nan if a constraint is active or the penalty is not 0.
+        Its `distr` is a tuple of laws, and its `params` and `cov` are those of v. `cov` is nan if a
+        constraint is active or the penalty is not 0.
     """
     laws = require_distrs(_OWNER, "distrs", distrs)
     tables = require_list(_OWNER, "datasets", datasets, "sets of data")

@@ -18,7 +18,7 @@ def read_observations(
     Parameters
     ----------
     path : str or os.PathLike
-        Or "-" for standard input.
+        The file, or "-" for standard input.
     column : str or int, optional
         Its heading in any letter case, or its number counted from 1. It is needed only if
         several columns hold numbers.
@@ -28,6 +28,7 @@ def read_observations(
     Returns
     -------
     ndarray
+        The values, in the order of the file.
 
     Raises
     ------
@@ -49,11 +50,15 @@ def read_probit(
 
     Parameters
     ----------
-    path, decimal
-        As for `read_observations`. Columns with those three headings may come in any order.
+    path : str or os.PathLike
+        The file, or "-" for standard input. Columns with those three headings may come in any
+        order.
+    decimal : {".", ","}, optional
+        The decimal mark, for a file that does not show which it is.
 
     Returns
     -------
     levels, trials, successes : ndarray
+        Each has an item for each line.
     """
     return formats.probit(read_text(path), decimal)

@@ -44,6 +44,7 @@ def fit_ml(
     distr : Distr
         A family or any expression. Its parameters are where the search starts.
     data : array_like
+        The sample.
     codes : str, optional
         A letter for each parameter: r for real, i for integer, f for fixed. The default is
         ``distr.default_codes()``.
@@ -55,6 +56,7 @@ def fit_ml(
     Returns
     -------
     FitResult
+        The fitted law as `distr`, with its parameters, their errors, and how the search ended.
 
     Warns
     -----
@@ -77,8 +79,27 @@ def fit_ml_censored(
 ) -> FitResult[Distr]:
     """Fit by maximum likelihood, when values outside two bounds were only counted.
 
-    `data` are the values that were seen, and `counts` says how many more were below ``bounds[0]``
-    and above ``bounds[1]``. The other arguments are those of `fit_ml`.
+    Parameters
+    ----------
+    distr : Distr
+        A family or any expression. Its parameters are where the search starts.
+    data : array_like
+        The values that were seen.
+    bounds : (float, float)
+        The limits of what could be seen. Either may be infinite.
+    counts : (float, float)
+        How many values were strictly below the first bound, and strictly above the second.
+    codes : str, optional
+        A letter for each parameter: r for real, i for integer, f for fixed.
+    starts : array_like, optional
+        Rows of complete parameter lists, to search from each.
+    executor : concurrent.futures.Executor, optional
+        Runs those searches.
+
+    Returns
+    -------
+    FitResult
+        As for `fit_ml`.
     """
     criterion = criteria.CensoredLikelihood("fit_ml_censored", data, bounds, counts)
     return _fit("fit_ml_censored", distr, criterion, codes, starts, executor)
@@ -92,9 +113,26 @@ def fit_moments(
     starts: Array | None = None,
     executor: Executor | None = None,
 ) -> FitResult[Distr]:
-    """Fit the mean, the variance and any higher central moments, skipping those that are nan.
+    """Fit some moments, by minimising `measures.moment_error`.
 
-    It minimises `measures.moment_error`. The other arguments are those of `fit_ml`.
+    Parameters
+    ----------
+    distr : Distr
+        A family or any expression. Its parameters are where the search starts.
+    moments : array_like
+        The mean, the variance and any higher central moments, in that order. An entry that is nan
+        is skipped.
+    codes : str, optional
+        A letter for each parameter: r for real, i for integer, f for fixed.
+    starts : array_like, optional
+        Rows of complete parameter lists, to search from each.
+    executor : concurrent.futures.Executor, optional
+        Runs those searches.
+
+    Returns
+    -------
+    FitResult
+        As for `fit_ml`.
     """
     criterion = criteria.Moments("fit_moments", moments)
     return _fit("fit_moments", distr, criterion, codes, starts, executor)
@@ -108,7 +146,26 @@ def match_moments(
     starts: Array | None = None,
     executor: Executor | None = None,
 ) -> FitResult[Distr]:
-    """`fit_moments`, with as many of another law's moments as there are free parameters."""
+    """`fit_moments`, with as many of another law's moments as there are free parameters.
+
+    Parameters
+    ----------
+    distr : Distr
+        A family or any expression. Its parameters are where the search starts.
+    target : Distr
+        The law whose moments are matched.
+    codes : str, optional
+        A letter for each parameter: r for real, i for integer, f for fixed.
+    starts : array_like, optional
+        Rows of complete parameter lists, to search from each.
+    executor : concurrent.futures.Executor, optional
+        Runs those searches.
+
+    Returns
+    -------
+    FitResult
+        As for `fit_ml`.
+    """
     owner = "match_moments"
     letters = checked_codes(owner, codes, parameters_of(require_distr(owner, "distr", distr)))
     orders = np.arange(max(len(letters) - letters.count("f"), 1)) + 1
@@ -135,8 +192,29 @@ def fit_chisq(
 ) -> FitResult[Distr]:
     """Fit the shares of some bins, by minimising `measures.chisq_error`.
 
-    `uppers` are the bins' upper edges, and `lower` is the first one's lower edge. With `n`, the
-    size of the sample, there are standard errors. The other arguments are those of `fit_ml`.
+    Parameters
+    ----------
+    distr : Distr
+        A family or any expression. Its parameters are where the search starts.
+    uppers : array_like
+        The upper edges, rising. A bin includes its upper edge and not its lower one.
+    shares : array_like
+        The part of the sample that is in each bin.
+    lower : float
+        The lower edge of the first bin.
+    n : float, optional
+        The size of the sample. Without it there are no standard errors.
+    codes : str, optional
+        A letter for each parameter: r for real, i for integer, f for fixed.
+    starts : array_like, optional
+        Rows of complete parameter lists, to search from each.
+    executor : concurrent.futures.Executor, optional
+        Runs those searches.
+
+    Returns
+    -------
+    FitResult
+        As for `fit_ml`.
     """
     criterion = criteria.BinnedChiSquare("fit_chisq", uppers, shares, lower, n)
     return _fit("fit_chisq", distr, criterion, codes, starts, executor)
@@ -151,9 +229,25 @@ def fit_percentiles(
     starts: Array | None = None,
     executor: Executor | None = None,
 ) -> FitResult[Distr]:
-    """Bring the cdf at `xs` nearest to `ps`, by minimising `measures.percentile_error`.
+    """Fit points of the cdf, by minimising `measures.percentile_error`.
 
-    The other arguments are those of `fit_ml`.
+    Parameters
+    ----------
+    distr : Distr
+        A family or any expression. Its parameters are where the search starts.
+    xs, ps : array_like
+        Points, and the value that the cdf should have at each.
+    codes : str, optional
+        A letter for each parameter: r for real, i for integer, f for fixed.
+    starts : array_like, optional
+        Rows of complete parameter lists, to search from each.
+    executor : concurrent.futures.Executor, optional
+        Runs those searches.
+
+    Returns
+    -------
+    FitResult
+        As for `fit_ml`.
     """
     criterion = criteria.Percentiles("fit_percentiles", xs, ps)
     return _fit("fit_percentiles", distr, criterion, codes, starts, executor)
@@ -168,9 +262,25 @@ def fit_density(
     starts: Array | None = None,
     executor: Executor | None = None,
 ) -> FitResult[Distr]:
-    """Bring the density at `xs` nearest to `heights`, by minimising `measures.density_error`.
+    """Fit points of the density, by minimising `measures.density_error`.
 
-    The other arguments are those of `fit_ml`.
+    Parameters
+    ----------
+    distr : Distr
+        A family or any expression. Its parameters are where the search starts.
+    xs, heights : array_like
+        Points, and the density, or the mass at an atom, that each should have.
+    codes : str, optional
+        A letter for each parameter: r for real, i for integer, f for fixed.
+    starts : array_like, optional
+        Rows of complete parameter lists, to search from each.
+    executor : concurrent.futures.Executor, optional
+        Runs those searches.
+
+    Returns
+    -------
+    FitResult
+        As for `fit_ml`.
     """
     criterion = criteria.Heights("fit_density", xs, heights)
     return _fit("fit_density", distr, criterion, codes, starts, executor)
@@ -188,7 +298,25 @@ def fit_interval(
 ) -> FitResult[Distr]:
     """Make P(lo < X <= hi) equal to `prob`. With several free parameters, any solution will do.
 
-    The other arguments are those of `fit_ml`.
+    Parameters
+    ----------
+    distr : Distr
+        A family or any expression. Its parameters are where the search starts.
+    lo, hi : float
+        The ends of the interval, which may be infinite.
+    prob : float
+        The probability that it should have.
+    codes : str, optional
+        A letter for each parameter: r for real, i for integer, f for fixed.
+    starts : array_like, optional
+        Rows of complete parameter lists, to search from each.
+    executor : concurrent.futures.Executor, optional
+        Runs those searches.
+
+    Returns
+    -------
+    FitResult
+        As for `fit_ml`.
     """
     criterion = criteria.IntervalProbability("fit_interval", lo, hi, prob)
     return _fit("fit_interval", distr, criterion, codes, starts, executor)
@@ -213,11 +341,21 @@ def fit_probit(
     distr : Distr
         The law of the threshold. In a yes/no task a success is X <= level.
     levels, trials, successes : array_like
+        The levels of the stimulus, and the two counts at each, which may be fractional.
     m : int, optional
         The number of alternatives in a forced choice.
     method : {"ml", "chisq"}
         Whether to maximise `measures.probit_log_likelihood` or minimise `measures.probit_chisq`.
-    codes, starts, executor
+    codes : str, optional
+        A letter for each parameter: r for real, i for integer, f for fixed.
+    starts : array_like, optional
+        Rows of complete parameter lists, to search from each.
+    executor : concurrent.futures.Executor, optional
+        Runs those searches.
+
+    Returns
+    -------
+    FitResult
         As for `fit_ml`.
     """
     kinds = {"ml": criteria.ProbitLikelihood, "chisq": criteria.ProbitChiSquare}

@@ -62,10 +62,13 @@ def identifiability(
     true : Distr
         The law of the samples.
     candidates : sequence of Distr
+        The laws to fit. They may include the true one.
     sizes : array_like of int
+        The sizes of the samples.
     n_sims : int
         The number of samples of each size.
     rng : int or numpy.random.Generator, optional
+        A seed or a generator. Without it the draws follow NumPy's global state.
     executor : concurrent.futures.Executor, optional
         Runs the simulations. A seed gives the same result with any executor, or with none.
 
@@ -99,6 +102,11 @@ def identifiability(
 
 def identifiability_summary(table: ArrayLike) -> Identifiability:
     """Sum up the table that `identifiability` returns.
+
+    Parameters
+    ----------
+    table : array_like
+        Log-likelihoods, indexed [candidate][size][simulation].
 
     Returns
     -------

@@ -129,10 +129,17 @@ def outlier_model(
 ) -> OutlierModel:
     """A model in which a value is contaminated with probability p.
 
+    Each of `true`, `p` and `contam` is one value, which all conditions share, or a list with one
+    for each.
+
     Parameters
     ----------
-    true, p, contam
-        Each is one value, which all conditions share, or a list with one for each.
+    true : Distr or sequence of Distr
+        The law of a clean value.
+    p : float or array_like
+        The probability of contamination.
+    contam : Distr or sequence of Distr
+        The law of the contaminant.
     kind : {"shift", "stretch", "replace"}
         Whether a draw from `contam` is added to the true value, multiplies it, or takes its place.
 
@@ -151,7 +158,16 @@ def outlier_model2(
 ) -> OutlierModel:
     """As `outlier_model`, but a value may be replaced from either of two laws.
 
-    The parameters are in the order true, p1, p2, contam1, contam2.
+    The model's parameters are in the order true, p1, p2, contam1, contam2.
+
+    Parameters
+    ----------
+    true : Distr or sequence of Distr
+        The law of a clean value.
+    p1, p2 : float or array_like
+        The probabilities of the two replacements, with p1 + p2 <= 1.
+    contam1, contam2 : Distr or sequence of Distr
+        The laws that they come from.
     """
     arguments = {"true": true, "p1": p1, "p2": p2, "contam1": contam1, "contam2": contam2}
     return OutlierModel(_columns("outlier_model2", **arguments), None)
@@ -165,10 +181,25 @@ def fit_outliers(
     starts: Array | None = None,
     executor: Executor | None = None,
 ) -> FitResult[OutlierModel]:
-    """Fit a model from `outlier_model` or `outlier_model2` by maximum likelihood.
+    """Fit a model of outliers by maximum likelihood.
 
-    `datasets` holds a sample for each condition, or any number of them if there is only one. The
-    other arguments are those of `fit_ml`, and the result's `distr` is the fitted model.
+    Parameters
+    ----------
+    model : OutlierModel
+        From `outlier_model` or `outlier_model2`. Its parameters are where the search starts.
+    datasets : sequence of array_like
+        A sample for each condition, or any number of them if there is only one.
+    codes : str, optional
+        A letter for each parameter: r for real, i for integer, f for fixed.
+    starts : array_like, optional
+        Rows of complete parameter lists, to search from each.
+    executor : concurrent.futures.Executor, optional
+        Runs those searches.
+
+    Returns
+    -------
+    FitResult
+        Its `distr` is the fitted model.
     """
     owner = "fit_outliers"
     if not isinstance(model, OutlierModel):

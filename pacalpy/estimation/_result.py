@@ -42,6 +42,7 @@ class FitResult(Generic[Fitted_co]):
     objectives : tuple of float
         The criterion for each law.
     penalty : float
+        That of `fit_constrained`, at the estimates. It is 0 for any other fit.
     cov : ndarray
         The covariance of the estimates, from the objective's Hessian. It is nan for a parameter
         that is fixed, whole or on a bound, and the rest then take that one as known. It is all nan
@@ -95,6 +96,11 @@ class FitResult(Generic[Fitted_co]):
 
         For a parameter that has bounds they are symmetric in its logarithm or its logit, and so
         hold only legal values. They are nan where `stderr` is.
+
+        Parameters
+        ----------
+        level : float
+            The confidence, strictly between 0 and 1.
         """
         tail = (1 - require("confidence_intervals", "level", level, OPEN_PROBABILITY)) / 2
         reaches = np.outer(self.stderr, special.ndtri(tail) * np.array([1.0, -1.0]))
@@ -108,6 +114,7 @@ class FitResult(Generic[Fitted_co]):
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
+            By default, the current axes.
         **style
             For `matplotlib.axes.Axes.plot`, on the law's curve.
         """

@@ -17,7 +17,13 @@ def _monotonized(owner: str, trials: Array, successes: Array) -> Floats:
 
 
 def monotonize(trials: Array, successes: Array) -> Floats:
-    """The non-decreasing proportions nearest to successes / trials, weighted by the trials."""
+    """The non-decreasing proportions nearest to successes / trials, weighted by the trials.
+
+    Parameters
+    ----------
+    trials, successes : array_like
+        The counts at each level, from the lowest up. The trials are positive.
+    """
     return _monotonized("monotonize", trials, successes)
 
 
@@ -26,6 +32,13 @@ def spearman_karber(levels: Array, trials: Array, successes: Array) -> Distr:
 
     If the first is above 0, the cdf starts one spacing lower. If the last is below 1, the cdf
     reaches 1 one spacing higher.
+
+    Parameters
+    ----------
+    levels : array_like
+        Two or more, strictly increasing.
+    trials, successes : array_like
+        The counts at each level. The trials are positive.
     """
     owner = "spearman_karber"
     xs, cdfs = require_row(owner, "levels", levels), _monotonized(owner, trials, successes)

@@ -31,7 +31,13 @@ def _distance_from_steps(cdfs: Floats) -> float:
 def ks_test(d: Distr, data: Array) -> Outcome:
     """The two-sided Kolmogorov-Smirnov test, as (statistic, pvalue).
 
-    The p-value is for a continuous d that was not fitted to these data.
+    Parameters
+    ----------
+    d : Distr
+        The law that is tested. The p-value is for a continuous one that was not fitted to these
+        data.
+    data : array_like
+        The sample.
     """
     require_distr("ks_test", "d", d)
     values = np.sort(require_row("ks_test", "data", data))
@@ -50,7 +56,9 @@ def chisq_test(d: Distr, data: Array, uppers: Array | None = None) -> Outcome:
     Parameters
     ----------
     d : Distr
+        The law that is tested.
     data : array_like
+        The sample.
     uppers : array_like, optional
         The upper edges of the bins, as in `chisq_error`. Without them the cells are the atoms of
         d, which must then be finitely many.
@@ -119,6 +127,11 @@ def geary_statistic(data: Array) -> float:
     """The mean absolute deviation over the standard deviation, with divisor n.
 
     For normal data its law is `pacalpy.cupid.Geary`.
+
+    Parameters
+    ----------
+    data : array_like
+        The sample, with at least two different values.
     """
     deviations = _deviations("geary_statistic", data)
     return float(np.abs(deviations).mean() / deviations.std())
@@ -128,6 +141,11 @@ def lilliefors_statistic(data: Array) -> float:
     """The Kolmogorov distance from the normal law with the data's mean and standard deviation.
 
     The divisor is n - 1. For normal data its law is `pacalpy.cupid.Lilliefors`.
+
+    Parameters
+    ----------
+    data : array_like
+        The sample, with at least two different values.
     """
     deviations = np.sort(_deviations("lilliefors_statistic", data))
     return _distance_from_steps(special.ndtr(deviations / deviations.std(ddof=1)))

@@ -25,6 +25,13 @@ def _mixture(owner: str, d: Distr) -> MixDistr:
 def mixture_posteriors(d: Distr, xs: ArrayLike) -> Floats:
     """The probability of each part of a mixture, given each value.
 
+    Parameters
+    ----------
+    d : Distr
+        A `MixDistr` or a `cupid.Mixture`.
+    xs : float or array_like
+        The values.
+
     Returns
     -------
     ndarray
@@ -46,7 +53,24 @@ def mixture_posteriors(d: Distr, xs: ArrayLike) -> Floats:
 
 
 def mixture_rand(d: Distr, n: int, rng: Seed = None) -> tuple[Floats, Indices]:
-    """n draws from a mixture, and the number, from 0, of the part that gave each."""
+    """Draws from a mixture, and where each came from.
+
+    Parameters
+    ----------
+    d : Distr
+        A `MixDistr` or a `cupid.Mixture`.
+    n : int
+        The number of draws.
+    rng : int or numpy.random.Generator, optional
+        A seed or a generator. Without it the draws follow NumPy's global state.
+
+    Returns
+    -------
+    draws : ndarray of float
+        The n values.
+    parts : ndarray of int
+        The number, from 0, of the part that gave each.
+    """
     mixture, source = _mixture("mixture_rand", d), generator(rng)
     shape = shape_of(require_whole("mixture_rand", "n", n, 0))
     weights = np.array(mixture.probs)

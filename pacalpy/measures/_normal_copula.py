@@ -159,13 +159,16 @@ def correlated_rand(
     Parameters
     ----------
     ds : sequence of Distr
+        The marginal laws.
     corr : array_like
         The correlation matrix of the underlying normals.
     n : int
+        The number of draws.
     adjust : bool
         If True, `corr` holds the Pearson correlations wanted of the draws themselves, and each
         goes through `copula_correlation`.
     rng : int or numpy.random.Generator, optional
+        A seed or a generator. Without it the draws follow NumPy's global state.
 
     Returns
     -------

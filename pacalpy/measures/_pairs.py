@@ -31,7 +31,13 @@ def _laws(owner: str, a: Distr, b: Distr) -> tuple[Law, Law]:
 
 
 def prob_greater(a: Distr, b: Distr) -> float:
-    """P(A > B) for independent A and B. Ties do not count."""
+    """P(A > B) for independent A and B. Ties do not count.
+
+    Parameters
+    ----------
+    a, b : Distr
+        The two laws, which may be continuous, discrete or mixed.
+    """
     difference = arithmetic.subtract(*_laws("prob_greater", a, b))
     return float(queries.tail_masses(difference, np.zeros(1), upper=True, ties=False)[0])
 
@@ -112,18 +118,36 @@ _ALIKE = -1e-3  # above this logarithm of the coefficient, 1 less it would lose 
 
 
 def bhattacharyya_coefficient(a: Distr, b: Distr) -> float:
-    """The integral of sqrt(f_a f_b), plus the sum of sqrt(p_a p_b) over the atoms."""
+    """The integral of sqrt(f_a f_b), plus the sum of sqrt(p_a p_b) over the atoms.
+
+    Parameters
+    ----------
+    a, b : Distr
+        The two laws, which may be continuous, discrete or mixed.
+    """
     return math.exp(_log_coefficient("bhattacharyya_coefficient", a, b, least=-745))
 
 
 def bhattacharyya_distance(a: Distr, b: Distr) -> float:
-    """Minus the logarithm of `bhattacharyya_coefficient`, even where that underflows."""
+    """Minus the logarithm of `bhattacharyya_coefficient`, even where that underflows.
+
+    Parameters
+    ----------
+    a, b : Distr
+        The two laws, which may be continuous, discrete or mixed.
+    """
     log_overlap = _log_coefficient("bhattacharyya_distance", a, b, least=-math.inf)
     return -(log_overlap if log_overlap < _ALIKE else math.log1p(-_shortfall(a._law(), b._law())))
 
 
 def hellinger_distance(a: Distr, b: Distr) -> float:
-    """The root of 1 less `bhattacharyya_coefficient`: 0 for equal laws, 1 for disjoint ones."""
+    """The root of 1 less `bhattacharyya_coefficient`: 0 for equal laws, 1 for disjoint ones.
+
+    Parameters
+    ----------
+    a, b : Distr
+        The two laws, which may be continuous, discrete or mixed.
+    """
     log_overlap = _log_coefficient("hellinger_distance", a, b, least=-40)
     if log_overlap < _ALIKE:
         return math.sqrt(-math.expm1(log_overlap))
@@ -131,9 +155,19 @@ def hellinger_distance(a: Distr, b: Distr) -> float:
 
 
 def delta(a: Distr, b: Distr, ps: Array | None = None) -> tuple[Floats, Floats]:
-    """The points of a delta plot: the means of the two laws' quantiles, and b's less a's.
+    """The points of a delta plot.
 
-    `ps` are the probabilities, by default 0.005, 0.015, ..., 0.995.
+    Parameters
+    ----------
+    a, b : Distr
+        The two laws, which may be continuous, discrete or mixed.
+    ps : array_like, optional
+        The probabilities, by default 0.005, 0.015, ..., 0.995.
+
+    Returns
+    -------
+    means, differences : ndarray
+        The mean of the two laws' quantiles at each probability, and b's less a's.
     """
     p = np.arange(1, 200, 2) / 200 if ps is None else require_row("delta", "ps", ps, PROBABILITY)
     first = require_distr("delta", "a", a).quantile(p)
@@ -177,9 +211,12 @@ def lorenz(p: ArrayLike, a: Distr, b: Distr | None = None) -> Any:
     Parameters
     ----------
     p : float or array_like
+        Probabilities, from 0 to 1.
     a : Distr
+        The law that is described.
     b : Distr, optional
-        By default the uniform law on a's support. ``ConstDistr(0)`` gives the economists' curve.
+        The baseline, by default the uniform law on a's support. ``ConstDistr(0)`` gives the
+        economists' curve.
 
     Returns
     -------
@@ -197,7 +234,15 @@ def lorenz(p: ArrayLike, a: Distr, b: Distr | None = None) -> Any:
 
 
 def gini(a: Distr, b: Distr | None = None) -> float:
-    """The area under `lorenz`. The economists' index is ``1 - 2 * gini(a, ConstDistr(0))``."""
+    """The area under `lorenz`. The economists' index is ``1 - 2 * gini(a, ConstDistr(0))``.
+
+    Parameters
+    ----------
+    a : Distr
+        The law that is described.
+    b : Distr, optional
+        The baseline, by default the uniform law on a's support.
+    """
     other, gap = _baseline("gini", a, b)
     if math.isnan(gap):
         return math.nan

@@ -149,7 +149,8 @@ class Objective:
         """The derivative of each parameter with respect to its coordinate."""
         below = np.where(self._open_low, x - self.low, 1.0)
         above = np.where(self._open_high, self.high - x, 1.0)
-        return below * above / np.where(self._open_low & self._open_high, below + above, 1.0)
+        span = np.where(self._open_low & self._open_high, below + above, 1.0)
+        return np.asarray(below * above / span)
 
 
 def replaced(x: Floats, axis: int, value: float) -> Floats:
