@@ -8,10 +8,11 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from pacalpy._cli.output import one_line
+# Nothing slow to load is imported up here, where Ctrl-C would not be caught.
+from pacalpy._cli.interruption import INTERRUPTED, safe_during_imports
 
 _MODULES = {"eval": "evaluate", "fit": "fit", "solve": "solve", "list": "listing"}
-_MISTAKE, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141  # a shell gives the last two for the signals
+_MISTAKE, _PIPE_CLOSED = 2, 141  # a shell gives the latter for the signal
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -19,11 +20,12 @@ def main(words: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         try:
-            _run(sys.argv[1:] if words is None else words)
+            with safe_during_imports():
+                _run(sys.argv[1:] if words is None else words)
         finally:
             sys.stdout.flush()
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return INTERRUPTED
     except BrokenPipeError:
         # Python flushes once more as it exits, and would report the same error then.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -48,9 +50,15 @@ def _run(words: Sequence[str]) -> None:
 
 
 def _show_warning(message: Warning | str, *place: Any, **more: Any) -> None:
-    print(f"pacalpy: warning: {one_line(str(message))}", file=sys.stderr)
+    _tell(f"warning: {message}")
 
 
 def _refuse(reason: str) -> int:
-    print(f"pacalpy: {one_line(reason)}", file=sys.stderr)
+    _tell(reason)
     return _MISTAKE
+
+
+def _tell(text: str) -> None:
+    from pacalpy._cli.output import one_line
+
+    print(f"pacalpy: {one_line(text)}", file=sys.stderr)

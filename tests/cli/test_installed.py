@@ -95,3 +95,26 @@ def test_an_interruption_is_quiet(status):
             process.stdout.read()
         process.stdout.close()
         assert (process.stderr.read(), process.wait(60)) == (b"", status)
+
+
+INTERRUPTED_IMPORT = """
+import signal, sys
+
+class Finder:
+    def find_spec(self, name, *rest):
+        if name == "numpy":
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except KeyboardInterrupt:
+                raise ImportError("as a compiled module reports it") from None
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Finder())
+from pacalpy._cli.main import main
+sys.exit(main(["list"]))
+"""
+
+
+def test_an_interruption_of_the_first_import_is_quiet():
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED_IMPORT], capture_output=True)
+    assert (done.stderr, done.returncode) == (b"", 130)
