@@ -21,6 +21,7 @@ from pacalpy._functions.table import Places, Sampled, Table, numbers
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._piecewise.features import Feature
 from pacalpy._piecewise.positions import Positions
+from pacalpy._piecewise.spans import selected
 
 Pieces: TypeAlias = Floats  # a row (a, b) for each, ascending and without overlap
 
@@ -50,9 +51,7 @@ def covered(cuts: ArrayLike, rows: Iterable[Pieces]) -> Pieces:
 
 
 def part(places: Places, index: Mask | Indices) -> Places:
-    if isinstance(places, Positions):
-        return Positions(*(array[index] for array in places.arrays()[:5]))  # type: ignore[arg-type]
-    return places[index]
+    return selected(places, index) if isinstance(places, Positions) else places[index]
 
 
 class Form(ABC):

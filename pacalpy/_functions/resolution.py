@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.polynomial import chebyshev
 
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._ext.points import Point
+from pacalpy._functions.reach import USUAL_OCTAVES, reach_of
 from pacalpy._functions.table import FLAT, NODES, TERMS, Evaluate, Table, numbers, positions
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._piecewise.features import Feature, bump, thinned
@@ -16,7 +18,6 @@ from pacalpy._piecewise.layout import lay_out
 from pacalpy._piecewise.support import union
 
 _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(NODES, TERMS - 1)).T
-_OCTAVES = 300  # this far in from its unit, or out, a function is taken to be a power
 _ROUNDS = 64
 _MOST_SPLITS = 1000  # in one round, beyond one for each panel of the first
 _PROBES = 2000  # further points at which the panels of one round are checked
@@ -29,6 +30,8 @@ class _Arms(NamedTuple):
     sign: Floats
     length: Floats
     unit: Floats
+    least: Floats  # nearer than this distance, and beyond the next, the function is a power
+    most: Floats
 
 
 class _Panels(NamedTuple):
@@ -43,8 +46,8 @@ class _Panels(NamedTuple):
 
 
 def resolve(evaluate: Evaluate, pieces: Floats, bumps: Sequence[Feature]) -> Table:
-    arms = _arms(pieces, bumps)
     with np.errstate(all="ignore"):
+        arms, drop = _with_reaches(evaluate, *_arms(pieces, bumps))
         panels, ends = _first_panels(arms)
         most_splits = _MOST_SPLITS + panels.arm.size
         rows: list[tuple[np.ndarray, ...]] = []
@@ -85,7 +88,8 @@ def resolve(evaluate: Evaluate, pieces: Floats, bumps: Sequence[Feature]) -> Tab
                 break
         rows.append((*ends, *_as_powers(evaluate, arms, ends)))
 
-    return _in_order(arms, pieces, *(np.concatenate(column) for column in zip(*rows, strict=True)))
+    columns = (np.concatenate(column) for column in zip(*rows, strict=True))
+    return replace(_in_order(arms, pieces, *columns), drop=drop)
 
 
 def _in_order(
@@ -104,7 +108,8 @@ def _in_order(
     )  # fmt: skip
 
 
-def _arms(pieces: Floats, bumps: Sequence[Feature]) -> _Arms:
+def _arms(pieces: Floats, bumps: Sequence[Feature]) -> Floats:
+    """Four rows: their origins, signs, lengths and units."""
     features = [Feature(Point(x)) for x in np.unique(pieces).tolist() if math.isfinite(x)]
     features += thinned(bump(each.at.high, each.blur) for each in bumps)
     support = union((Point(a), Point(b)) for a, b in pieces.tolist())
@@ -114,7 +119,24 @@ def _arms(pieces: Floats, bumps: Sequence[Feature]) -> _Arms:
     ]
     # Breaks that differ only by rounding are one break, with nothing between them.
     wide = [row for row in rows if row[2] > 8 * math.ulp(row[0])]
-    return _Arms._make(np.array(wide or rows).reshape(-1, 4).T)
+    return np.array(wide or rows).reshape(-1, 4).T
+
+
+def _with_reaches(
+    evaluate: Evaluate, origin: Floats, sign: Floats, length: Floats, unit: Floats
+) -> tuple[_Arms, float]:
+    """Also the `drop` of any of them, or nan."""
+    inward, outward = np.full((2, unit.size), USUAL_OCTAVES)
+    first, drop = np.minimum(unit, length / 2), math.nan
+    for octaves, chosen in ((inward, origin == 0), (outward, np.isinf(length))):
+        for i in np.flatnonzero(chosen):
+            octaves[i], place = reach_of(
+                evaluate, origin[i], sign[i] * first[i], octaves is outward
+            )
+            drop = drop if math.isnan(place) else place
+    least = np.maximum(np.ldexp(first, -inward), 1e-300)
+    most = np.where(np.isinf(length), np.minimum(np.ldexp(first, outward), 1e300), length)
+    return _Arms(origin, sign, length, unit, least, most), drop
 
 
 def _octaves(arm: Indices, start: Floats, count: Indices) -> _Panels:
@@ -130,8 +152,7 @@ def _joined(*parts: _Panels) -> _Panels:
 
 def _first_panels(arms: _Arms) -> tuple[_Panels, _Panels]:
     """Those to be sampled, and those that run out to infinity."""
-    arm, endless = np.arange(arms.unit.size), np.isinf(arms.length)
-    reach = np.where(endless, np.minimum(np.ldexp(arms.unit, _OCTAVES), 1e300), arms.length)
+    arm, endless, reach = np.arange(arms.unit.size), np.isinf(arms.length), arms.most
     count = np.maximum(np.ceil(np.log2(reach) - np.log2(arms.unit) - 0.1), 0).astype(np.intp)
     start = np.ldexp(reach, -count)
     panels = _joined(_Panels(arm, np.zeros_like(start), start), _octaves(arm, start, count))
@@ -145,9 +166,8 @@ def _split(arms: _Arms, panels: _Panels, octaves: int) -> tuple[_Panels, _Panels
     halves = _joined(_Panels(arm, near, middle), _Panels(arm, middle, far))
 
     arm, zero, far = panels.selected(panels.near == 0)
-    least = np.maximum(np.ldexp(arms.unit[arm], -_OCTAVES), 1e-300)
-    left = np.maximum(np.log2(far / least), 0).astype(np.intp)
-    count = np.minimum(left, min(octaves, _OCTAVES))
+    left = np.maximum(np.log2(far) - np.log2(arms.least[arm]), 0).astype(np.intp)
+    count = np.minimum(left, min(octaves, USUAL_OCTAVES))
     roots = _Panels(arm, zero, np.ldexp(far, -count))
     pending = _joined(halves, _octaves(arm, roots.far, count), roots.selected(count < left))
     return pending, roots.selected(count == left)
@@ -157,7 +177,7 @@ def _distances(arms: _Arms, panels: _Panels, t: Floats) -> Floats:
     """A row for each panel. t runs from -1 to 1 as x ascends, and 0 becomes a tiny distance."""
     near, far = panels.near[:, None], panels.far[:, None]
     distances = near + 0.5 * (far - near) * (1 + arms.sign[panels.arm, None] * t)
-    return np.asarray(np.maximum(distances, np.maximum(np.ldexp(far, -_OCTAVES), 1e-305)))
+    return np.asarray(np.maximum(distances, arms.least[panels.arm, None] / 2**16))
 
 
 def _unseen(evaluate: Evaluate, arms: _Arms, panels: _Panels, coefficients: Floats) -> Floats:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._functions.forms import Form
 from pacalpy._functions.table import NODES, Table, positions, series
@@ -39,6 +40,10 @@ def profile(form: Form) -> Profile:
         offset = 0.5 * (low * (1 - t) + high * (1 + t))
         step = np.where(offset == 0, 1e-17 * (low + high), offset)
         values, noise = form.evaluate(positions(origin, step))
+        # Beside a break a formula may cancel, and then the series knows it better.
+        is_lost = (noise > 16 * table.noise[panel]) & ~table.is_noise[panel]
+        values = np.where(is_lost, table.values(panel, offset), values)
+        noise = np.where(is_lost, table.noise[panel], noise)
         scale = np.abs(table.coefficients[panel, :2]).sum(axis=1)
         noise = np.nan_to_num(noise + 2 * EPSILON * scale, nan=0.0, posinf=0.0)
 
@@ -80,7 +85,7 @@ def first_true(holds: Callable[[Floats], Mask], low: Floats, high: Floats) -> Fl
 
 def greatest(form: Form, key: Callable[[Floats], Floats]) -> tuple[float, float]:
     """The first place where key(f) is greatest, and f there. Either may be a limit."""
-    x, values, _, panel = profile(form)
+    x, values, noise, panel = profile(form)
     keys = key(values)
     best = int(np.argmax(keys))
     # A value that is only reached by rounding, far out in a tail, is the limit there.
@@ -88,6 +93,13 @@ def greatest(form: Form, key: Callable[[Floats], Floats]) -> tuple[float, float]
         arm = form.table.arm[panel]
         if arm[best] == arm[-1] and x[best] != form.table.origin[-1]:
             best = x.size - 1
+    # A difference of laws may be all rounding, and is asked for its extremes to measure that.
+    if not form.laws and noise[best] > 1e-6 * max(1.0, abs(values[best])):
+        warn(
+            f"The extreme of a piecewise function may be wrong by {noise[best]:.0e} or more: its "
+            f"formula cancels near {x[best]:.3g}.",
+            AccuracyWarning,
+        )
     return float(x[best]), float(values[best])
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from pacalpy._base.callables import on_arrays, require_callable
 from pacalpy._base.checks import EXTENDED, require, require_ordered
 from pacalpy._base.typing import Floats
+from pacalpy._functions.cancellation import Cancellation, cancellations
 from pacalpy._functions.fitted import Fitted
 from pacalpy._functions.forms import Constant, Form, part, piece_index, pieces_between
 from pacalpy._functions.table import Places, Sampled, numbers
@@ -242,7 +243,15 @@ class Given(Form):
             near = (pole.pieces[0, 0] < x) & (x < pole.pieces[-1, 1])
             sizes, noise[near] = pole.evaluate(part(places, near))
             values[near] = sign * sizes
+        for cancellation in self._cancellations:
+            rounding, is_lost = cancellation.at(x)
+            values[is_lost], noise[is_lost] = 0.0, 0.0
+            noise += rounding
         return values, noise
+
+    @cached_property
+    def _cancellations(self) -> list[Cancellation]:
+        return cancellations(on_arrays(self.function), self.low, self.high)
 
     @cached_property
     def _poles(self) -> list[tuple[float, Fitted]]:

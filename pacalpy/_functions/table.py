@@ -59,6 +59,7 @@ class Table:
     arm: Indices  # panels that share an origin and a side
     piece: Indices
     unit: Floats  # the shortest length that matters on its arm
+    drop: float = math.nan  # a remote place where it falls to 0, by a jump or by an overflow
 
     @cached_property
     def is_power(self) -> Mask:
@@ -145,9 +146,17 @@ class Table:
             return self.partial_integrals(np.arange(self.low.size), self.high, upper=False)
 
     def integral(self) -> float:
+        if not math.isnan(self.drop):
+            warn(
+                f"A piecewise function drops to 0 near {self.drop:.0e}, so its integral may be "
+                "wrong. If that is a jump and no overflow, put a break point there.",
+                AccuracyWarning,
+            )
         if not np.isfinite(self.integrals).all():
             return sum(self.integrals.tolist(), 0.0)
-        doubt = float(self.doubt[~self.is_noise].sum())
+        # Where a function fades into its rounding, the next panel stands for all that is lost.
+        fades = self.is_noise & (np.convolve(~self.is_noise, np.ones(3))[1:-1] > 0)
+        doubt = float(self.doubt[~self.is_noise].sum() + 16 * self.doubt[fades].sum())
         # The rounding in a difference of two densities is no news, however small the difference.
         floor = 1e3 * float((self.noise * np.minimum(self.high - self.low, self.unit)).sum())
         if doubt > max(LOUD_ERROR * np.abs(self.integrals).sum(), min(floor, 1e-12)):

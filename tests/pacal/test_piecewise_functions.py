@@ -81,6 +81,16 @@ def phi(x):
         (lambda x: 1 / (x - 2), (1, 2), -Inf),
         (lambda x: -1 / x, (1, Inf), -Inf),
         (np.exp, (0, Inf), Inf),
+        # These are powers for the first 90 decades, and no further.
+        (lambda x: np.exp(-((x / 1e100) ** 8)), (0, Inf), 1e100 * math.gamma(9 / 8)),
+        (lambda x: 1 / (1 + (x / 1e120) ** 2), (-Inf, 0), 1e120 * math.pi / 2),
+        (lambda x: np.exp(-x / 1e100) / (1 + x), (0, Inf), math.log(1e100) - np.euler_gamma),
+        (lambda x: 1 / (x + 1e-120), (0, 1), math.log(1e120)),
+        # A part of each overflows or underflows while the whole still matters.
+        (lambda x: x / (1 + x**2), (0, Inf), Inf),
+        (lambda x: x / np.sqrt(1 + x**4), (0, Inf), Inf),
+        (lambda x: x**3 / (1 + x**4.01), (0, Inf), math.pi / 4.01 / math.sin(math.pi / 401)),
+        (lambda x: x**3.01 / x**4, (0, 1), 100),
     ],
 )
 def test_integrals_of_given_functions(fun, breaks, total):
@@ -90,11 +100,42 @@ def test_integrals_of_given_functions(fun, breaks, total):
 
 @pytest.mark.parametrize(
     ("fun", "breaks"),
-    [(lambda x: np.sin(x) / x, (1, Inf)), (lambda x: abs(x - 0.3) ** -0.5, (0, 1))],
+    [
+        (lambda x: np.sin(x) / x, (1, Inf)),
+        (lambda x: abs(x - 0.3) ** -0.5, (0, 1)),
+        (lambda x: (1 - np.cos(x)) / x**2.5, (0, 1)),
+        (lambda x: 1 / x - np.log(1 + 1 / x), (1, Inf)),
+        (lambda x: (x < 1e100) / x, (1, Inf)),
+    ],
 )
 def test_an_integral_that_cannot_be_resolved_warns(fun, breaks):
     with pytest.warns(AccuracyWarning, match="may be wrong"):
         function(fun, *breaks).integrate()
+
+
+HAVERSINE_TOTAL = special.sici(1)[0] - 1 + math.cos(1)
+
+
+@pytest.mark.parametrize(
+    ("fun", "breaks", "total"),
+    [
+        (lambda x: (1 - np.cos(x)) / x**2, (0, 1), HAVERSINE_TOTAL),
+        (lambda x: (1 - math.cos(x - 2)) / (x - 2) ** 2, (1, 2), HAVERSINE_TOTAL),
+        (lambda x: (np.exp(x) - 1 - x) / x**2, (0, 1), special.expi(1) - np.euler_gamma + 2 - np.e),
+        (lambda x: x / (np.exp(x) - 1), (0, Inf), math.pi**2 / 6),
+    ],
+)
+def test_a_formula_that_cancels_is_not_followed_into_its_rounding(fun, breaks, total):
+    # The nearest node is 6e-4 from the end. Its rounding is 3e-10, and its weight 2e-3.
+    assert function(fun, *breaks).integrate() == close(total, 1e-11)
+
+
+def test_the_extremes_of_a_formula_that_cancels():
+    f = function(lambda x: (1 - np.cos(x)) / x**2, 0, 1)
+    assert f.maximum() == (0, close(0.5, 1e-8))  # from nodes that have a rounding of 3e-10
+    assert f.roots().size == 0
+    with pytest.warns(AccuracyWarning, match="cancels"):
+        function(lambda x: (1 - np.cos(x)) / x**2.5, 0, 1).maximum()
 
 
 def test_a_function_that_is_undefined_is_refused():
