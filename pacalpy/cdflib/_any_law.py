@@ -88,11 +88,12 @@ class _Search:
 
     def root(self) -> float:
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            bracket = self._bracket()
-            root = self._closest_end() if bracket is None else self._refined(*bracket)
-            is_met = bracket is not None and self._is_met(root)
-        if not is_met:
-            raise self._failure(root, is_jump=bracket is not None)
+            roots = (self._refined(*bracket) for bracket in self._brackets())
+            root = next((each for each in roots if not math.isnan(each)), None)
+            if root is None:
+                raise self._failure(self._closest_end(), is_jump=False)
+            if not self._is_met(root):
+                raise self._failure(root, is_jump=True)
         self._tail(root)  # gives the warnings that are due for the answer
         return root
 
@@ -154,21 +155,26 @@ class _Search:
                 yield last, middle
                 last = middle
 
-    def _bracket(self) -> tuple[float, float] | None:
+    def _brackets(self) -> Iterator[tuple[float, float]]:
         for steps in zip_longest(self._outward(-1), self._outward(1)):
             for near, far in filter(None, steps):
                 if self._gap(near) * self._gap(far) <= 0:
-                    return near, far
+                    yield near, far
         values = sorted(self.tails)
         gaps = [self._gap(value) for value in values]
-        return search.first_bracket(self._gap, np.array(values), np.array(gaps))
+        if last := search.first_bracket(self._gap, np.array(values), np.array(gaps)):
+            yield last
 
     def _refined(self, near: float, far: float) -> float:
+        """nan if the sign changes across values that are not legal, as a divisor's does at 0."""
         if self._gap(near) == 0:
             return float(round(near) if self.domain.whole else near)
         if self.domain.whole:
             return _closer_integer(self._gap, round(near), round(far))
-        return search.root_in(self._gap, *sorted((near, far)))
+        try:
+            return search.root_in(self._gap, *sorted((near, far)))
+        except ValueError:  # Brent's method met a nan
+            return math.nan
 
     def _is_met(self, root: float) -> bool:
         """A steep cdf may miss p at every double, but then it keeps changing on either side."""

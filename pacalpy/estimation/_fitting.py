@@ -47,6 +47,11 @@ def fit(
     **conditions: Any,
 ) -> FitResult[Fitted]:
     """`shown` gives the result's `distr`, and `conditions` are a penalty and constraints."""
+    if not all(1e-280 < each.size < 1e280 for each in criteria):
+        raise ValueError(
+            f"{owner}: the squared errors of these data are beyond the range of doubles. Give the "
+            "data in another unit."
+        )
     domains = [each.domain for each in parameters]
     problem = Problem(
         model, criteria, domains, checked_codes(owner, codes, parameters), **conditions

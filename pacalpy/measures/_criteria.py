@@ -58,7 +58,8 @@ class SumOfSquares(Criterion):
     def _aim_at(self, targets: Floats, scales: Floats | None = None) -> None:
         self.targets = targets
         self.scales = np.full(targets.size, targets.max() or 1.0) if scales is None else scales
-        self.size = float(self.scales.min()) ** 2
+        least = float(self.scales.min())
+        self.size = least * least
 
     @abstractmethod
     def predictions(self, d: Distr) -> Floats: ...

@@ -62,3 +62,11 @@ def test_a_value_at_which_the_law_is_inaccurate_is_not_offered():
 def test_bad_arguments(arguments, keywords, error, message):
     with pytest.raises(error, match=message):
         solve(*arguments, x=1, **keywords)
+
+
+def test_the_search_goes_on_past_a_change_of_sign_where_there_is_no_law():
+    # P(X / c <= 0.001) jumps from 0.84 to 0.16 at c = 0, which is nearer than the solution.
+    found = solve(pc.NormalDistr(1, 1) / 1, 2, x=1e-3, p=0.6)
+    assert_allclose(found, 1e3 * (1 + ndtri(0.6)), 1e-10)
+    with pytest.raises(NoSolution):
+        solve(pc.NormalDistr(1, 1) / 4, 2, x=0, p=0.5)

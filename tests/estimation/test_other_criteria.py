@@ -97,3 +97,15 @@ def test_spearman_karber():
     assert d.range() == (0, 6)
     assert_allclose(d.mean(), 0.2 * 0.5 + 0.7 * 3 + 0.1 * 5, rtol=1e-13)
     assert estimation.spearman_karber([1, 2], [5, 5], [0, 5]).range() == (1, 2)
+
+
+def test_percentiles_twenty_decades_narrower_than_the_start():
+    x = np.arange(3.0)
+    fit = estimation.fit_percentiles(Normal(0, 1), 1e-20 * x, special.ndtr((x - 0.3) / 1.2))
+    assert_allclose(fit.params, [0.3e-20, 1.2e-20], rtol=1e-10)
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_data_whose_squared_errors_leave_the_doubles_are_refused(unit):
+    with pytest.raises(ValueError, match="another unit"):
+        estimation.fit_density(Normal(0, 1), [0, unit], [0.4 / unit, 0.2 / unit])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import optimize, stats
 
 from pacalpy import estimation
 from pacalpy.cupid import Exponential, Normal, Uniform
@@ -99,3 +99,31 @@ def test_data_without_outliers_end_on_the_bound():
     with pytest.warns(estimation.FitWarning, match="p = 0"):
         fit = fit_outliers(model, [A, B], codes="rrrrrff")
     assert_allclose(fit.params[:5], [A.mean(), A.std(), B.mean(), B.std(), 0], rtol=1e-7)
+
+
+def test_a_constraint_whose_slope_has_no_square_in_doubles():
+    constraints = [lambda v: 1e200 * (v[1] - v[0])]
+    fit = fit_constrained(PAIR, [A, B], common_sd, [0, 0, 1], constraints=constraints)
+    both = np.append(A, B)
+    assert_allclose(fit.params, [both.mean(), both.mean(), both.std()], rtol=1e-7)
+
+
+@pytest.mark.parametrize("fault", ["false residual", "no convergence"])
+def test_a_constrained_fit_does_not_rest_on_nnls(monkeypatch, fault):
+    def nnls(matrix, target):
+        if fault == "no convergence":
+            raise RuntimeError("Maximum number of iterations reached.")
+        return np.zeros(matrix.shape[1]), 0.0
+
+    def minimize(function, start, **options):  # SLSQP gives up at once, on the constraint
+        if options["method"] == "SLSQP":
+            return optimize.OptimizeResult(x=start)
+        return real_minimize(function, start, **options)
+
+    real_minimize = optimize.minimize
+    monkeypatch.setattr(optimize, "nnls", nnls)
+    monkeypatch.setattr(optimize, "minimize", minimize)
+    constraints = [lambda v: v[1] - 600]
+    fit = fit_constrained(PAIR, [A, B], common_sd, [490, 600, 9], constraints=constraints)
+    spread = math.sqrt((A.var() + np.mean((B - 600) ** 2)) / 2)
+    assert_allclose(fit.params, [A.mean(), 600, spread], rtol=1e-6)

@@ -92,7 +92,7 @@ class Approach:
         if not (self._axes and self._sketches):
             return objective.at(x)
 
-        x = self._shifted(self._widened(self._stretched(x)))
+        x = self._shifted(self._resized(self._stretched(x)))
         moves, slopes = self._shifts(x)
         ignored = slopes @ np.linalg.pinv(slopes)  # what a shift can mend should change no shape
         shaping = list(self._axes)
@@ -125,8 +125,8 @@ class Approach:
         is_as_meant = after is not None and abs(np.median(after[~self._is_place])) < 0.01
         return stretched if is_as_meant else x
 
-    def _widened(self, x: Floats) -> Floats:
-        """A law that is far too narrow would lose its width to rounding if it were moved first."""
+    def _resized(self, x: Floats) -> Floats:
+        """Before any move, which would round a tiny width away and be lost in a huge one."""
         axes = [axis for axis in self._axes if axis not in self._plain]
 
         def gaps(laws: Sequence[Distr]) -> Floats:
@@ -134,7 +134,7 @@ class Approach:
             return np.arcsinh(log_ratios)
 
         before = self._objective.ask(x, gaps)
-        if not axes or before is None or not before.size or np.median(before) > -3.5:
+        if not axes or before is None or not before.size or -3.5 < np.median(before) < 20:
             return x
         return least_squares(self._objective, gaps, x, axes)
 

@@ -55,8 +55,8 @@ class _Frame:
         if effects[~idle].any():
             idle &= effects > 0
             self._units[idle] *= effects[~idle].max() / effects[idle]
-        norms = np.linalg.norm(self.margin_slopes(origin), axis=1)
-        self._norms = np.where(norms > 0, norms, 1.0)
+        norms = np.hypot.reduce(abs(self.margin_slopes(origin)), axis=1)  # squares might overflow
+        self._norms = np.where((norms > 0) & (norms < math.inf), norms, 1.0)
 
     def point(self, u: Floats) -> Floats:
         return self._objective.moved(self._spot.x, self._axes, u * self._units)
@@ -102,5 +102,12 @@ class _Frame:
         active = margins < 1e-7
         if margins.min() < -1e-13 or not active.any():  # g >= 0 and -g >= 0 hold only to rounding
             return False
-        _, unbalanced = optimize.nnls(self.margin_slopes(u)[active].T, gradient)
+        normals = self.margin_slopes(u)[active].T
+        try:
+            multipliers, _ = optimize.nnls(normals, gradient)
+        except (RuntimeError, ValueError):  # it ran out of iterations, or a slope is not finite
+            return False
+        unbalanced = np.linalg.norm(
+            normals @ multipliers - gradient
+        )  # SciPy 1.15's can be a false 0
         return bool(unbalanced < 1e-6 * (1 + np.linalg.norm(gradient)))
