@@ -134,7 +134,7 @@ class Approach:
             return np.arcsinh(log_ratios)
 
         before = self._objective.ask(x, gaps)
-        if not axes or before is None or not before.size or -3.5 < np.median(before) < 20:
+        if not axes or before is None or not before.size or abs(np.median(before)) < 3.5:
             return x
         return least_squares(self._objective, gaps, x, axes)
 
