@@ -7,10 +7,10 @@ A find is written to the current folder, and is replayed by giving its path as a
 """
 
 import json
+import linecache
 import math
 import sys
 import tempfile
-import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -18,8 +18,18 @@ from pathlib import Path
 from typing import Any
 
 import atheris
+import numpy as np
 
-with atheris.instrument_imports(include=["pacalpy._cli", "pacalpy._reading", "pacalpy._saving"]):
+ROOT = Path(__file__).parent.parent
+# atheris includes only whole packages, and a branch outside the parsers would just slow it down.
+OTHER_MODULES = [
+    ".".join(parts).removesuffix(".py").removesuffix(".__init__")
+    for parts in (path.relative_to(ROOT).parts for path in ROOT.glob("pacalpy/**/*.py"))
+    if parts[1] not in ("_cli", "_reading", "_saving")
+]
+
+with atheris.instrument_imports(include=["pacalpy"], exclude=OTHER_MODULES):
+    from pacalpy import CauchyDistr, DiscreteDistr, GammaDistr, NormalDistr, UniformDistr, max
     from pacalpy._cli import models, vocabulary
     from pacalpy._reading import formats
     from pacalpy._reading.table import Table
@@ -27,13 +37,32 @@ with atheris.instrument_imports(include=["pacalpy._cli", "pacalpy._reading", "pa
     from pacalpy._saving import files
     from pacalpy._saving.pieces import law_record
 
-from pacalpy import CauchyDistr, DiscreteDistr, GammaDistr, NormalDistr, UniformDistr, max
-
-SAVED = Path(__file__).parent.parent / "tests" / "saving" / "version-1.json"
+SAVED = ROOT / "tests" / "saving" / "version-1.json"
 ODD_VALUES = (
     0, 1, -1, 2, 0.5, 1e-320, 1e-300, 1e-9, 700.0, -700.0, 1e9, 1e30, -1e30, 1e300, -1e300, 10**400,
     "inf", "-inf", "nan", "", None, True, False, [], [[]], [0.0], {}, {"node": 0}, {"node": 2},
 )  # fmt: skip
+READERS = (
+    *(partial(formats.observations, column=column) for column in ("", "rt", "1", "2")),
+    *(partial(formats.observations, column="rt", decimal=mark) for mark in ".,"),
+    *(partial(formats.bins, extra=extra, labelled=extra == 2) for extra in range(3)),
+    formats.probit,
+    formats.atoms,
+)
+# Coverage cannot see into a regular expression or a table, so these are given to the fuzzer.
+WORDS = {
+    "formula": [
+        *(f"{name}(" for name in vocabulary.callables()), *vocabulary.CONSTANTS,
+        "±", "+-", "**", "<=", "==", "!=", " and ", " or ", "not ", "[1,2]", "[]", "X", "1e308",
+        "1e-320", "1e18", "0.5", "-1", "\u2264", "\u00b2",
+    ],
+    "reader": [
+        "rt", "level", "trials", "successes", "Total", "NA", "inf", "#", "1,234", "1.234,5",
+        "1'000", "1e308", "1D-3", "5%", "1_0", "sep=;\n", "\r\n", '""', "\u2212", "\u00a0",
+        "\u200b", "\uff11", "\u0661", "\u00b2",
+    ],
+    "load": ['{"node": 0}', '"keywords": {}', '"nan"', '"inf"', "null", "true", "1e999", "NaN"],
+}  # fmt: skip
 
 
 def attempt(work: Callable[[], Any]) -> Any:
@@ -41,10 +70,12 @@ def attempt(work: Callable[[], Any]) -> Any:
     try:
         return work()
     except ValueError as error:
-        origin = traceback.extract_tb(error.__traceback__)[-1]
-        if "pacalpy" not in Path(origin.filename).parts or not (origin.line or "").startswith(
-            "raise"
-        ):
+        origin = error.__traceback__
+        while origin.tb_next:
+            origin = origin.tb_next
+        path = origin.tb_frame.f_code.co_filename
+        is_ours = origin.tb_frame.f_globals["__name__"].startswith("pacalpy")
+        if not (is_ours and linecache.getline(path, origin.tb_lineno).lstrip().startswith("raise")):
             raise
         return None
 
@@ -57,20 +88,25 @@ def formula(data: bytes) -> None:
 
 
 def reader(data: bytes) -> None:
-    document = attempt(lambda: decoded("data", data))
+    """The first byte chooses a reader. Only 127 allows the slow guess at a code page."""
+    choice, rest = data[0] if data else 0, data[1:]
+    is_raw = choice == 127
+    document = attempt(
+        lambda: decoded("data", rest if is_raw else rest.decode("utf-8", "ignore").encode())
+    )
     if document is None:
         return
-    for read in (formats.probit, formats.atoms, partial(formats.bins, extra=2, labelled=True)):
-        attempt(partial(read, document))
-    for column in ("", "rt", "2"):
-        read = partial(formats.observations, document, column)
-        quick, original = attempt(read), Table._quickly
-        Table._quickly = lambda *arguments: None
-        try:
-            careful = attempt(read)
-        finally:
-            Table._quickly = original
-        assert repr(quick) == repr(careful), "NumPy's reading differs from that cell by cell"
+    read = partial(READERS[choice % len(READERS)], document)
+    quick = attempt(read)
+    if quick is None:  # it has been read cell by cell already
+        return
+    original, Table._quickly = Table._quickly, lambda *arguments: None
+    try:
+        careful = attempt(read)
+    finally:
+        Table._quickly = original
+    same = careful is not None and np.array_equal(np.hstack(quick), np.hstack(careful))
+    assert same, "NumPy's reading differs from that cell by cell"
 
 
 def places(value: Any) -> Iterator[tuple[Any, Any]]:
@@ -112,14 +148,15 @@ def load(texts: list[str], data: bytes) -> None:
 
 def seeds(target: str) -> list[str]:
     if target == "load":
-        return [SAVED.read_text()]
+        return [SAVED.read_text(), *(chr(i) * 24 for i in range(8))]
     if target == "reader":
-        return [
+        tables = [
             'Title\n\nname,rt\n"A, b",412.5\nc,"1,234.5"\n',
             "sep=;\nlevel;trials;successes\r\n\u22121,5;40;3\r\n;;\r\n2;40;39\r\n",
             "2\n1 0.5\n2\t0.5\n",
             "Polygon\n0 1 1\n1e-3\n2\n",
         ]
+        return [chr(choice) + table for choice in (*range(len(READERS)), 127) for table in tables]
     calls = [
         f"{name}({', '.join(['X' if p[:1].isupper() else '2' for p in parameters])})"
         for name in vocabulary.callables()
@@ -135,11 +172,16 @@ def seeds(target: str) -> list[str]:
 def main(target: str, *flags: str) -> None:
     warnings.simplefilter("ignore", UserWarning)
     test = {"formula": formula, "reader": reader, "load": partial(load, saved_texts())}[target]
-    with tempfile.TemporaryDirectory() as corpus:
+    with tempfile.TemporaryDirectory() as folder:
+        corpus, words = Path(folder, "corpus"), Path(folder, "words")
+        corpus.mkdir()
         for number, seed in enumerate(seeds(target)):
             Path(corpus, str(number)).write_text(seed, "utf-8")
+        escaped = ("".join(f"\\x{byte:02x}" for byte in word.encode()) for word in WORDS[target])
+        words.write_text("".join(f'"{word}"\n' for word in escaped))
         is_replay = any(not flag.startswith("-") for flag in flags)
-        atheris.Setup([sys.argv[0], "-timeout=20", *flags, *[corpus] * (not is_replay)], test)
+        inputs = [] if is_replay else [f"-dict={words}", str(corpus)]
+        atheris.Setup([sys.argv[0], "-timeout=20", *flags, *inputs], test)
         atheris.Fuzz()
 
 

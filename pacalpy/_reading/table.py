@@ -136,7 +136,7 @@ class Table:
         if delimiter != SPACES:
             spare = max(0, lines[0].count(delimiter) + 1 - width) if '"' not in lines[0] else 0
             if f"\n{delimiter}" in plain or "\n " in plain:
-                lines = [line for line in lines if line.strip(f'{delimiter} "')]
+                lines = [x for x in lines if x.strip(f'{delimiter} "') or x.count('"') % 2]
         kinds = [(f"c{i}", "f8" if i in columns else "U1") for i in range(width + spare)]
         try:
             table = np.loadtxt(
