@@ -94,6 +94,12 @@ def test_a_slow_fit_says_so_once_and_goes_on(monkeypatch):
     assert len(caught) == 1
 
 
+def test_a_fit_that_is_too_slow_is_refused(monkeypatch):
+    monkeypatch.setattr("pacalpy._families.scipy_laws.fits._MOST_SECONDS", -1.0)
+    with pytest.raises(pc.LimitError, match="too slow to be fitted"):
+        from_scipy(stats.expon()).mean()
+
+
 def test_a_discrete_power_tail_warns():
     with pytest.warns(pc.AccuracyWarning, match="too long a tail"):
         assert_allclose(from_scipy(stats.zipf(4)).pmf(2), 90 / 16 / math.pi**4)

@@ -9,10 +9,10 @@ from pacalpy._algebra.atoms import gathered, rounding
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.quantiles import inverse
 from pacalpy._algebra.queries import tail_masses
-from pacalpy._base.errors import AccuracyWarning, warn
+from pacalpy._base.errors import AccuracyWarning, LimitError, warn
 from pacalpy._base.limits import MOST_ATOMS, require_at_most
 from pacalpy._base.typing import Floats
-from pacalpy._families.scipy_laws.view import View
+from pacalpy._families.scipy_laws.view import Function, View
 from pacalpy._piecewise.accuracy import EPSILON, Error
 from pacalpy._piecewise.features import bump
 from pacalpy._piecewise.opaque import fit_opaque
@@ -22,7 +22,9 @@ _SPENT = -800.0  # a tail that has fallen to this level is not looked at again
 _LONGEST_TAIL = 2e6  # atoms. A tail that is still not spent there is cut off,
 _CUT_TAIL = 1e4  # at this many, or where what is left is negligible
 _NEGLIGIBLE = 1e-18
-_PATIENCE = 15.0  # seconds of processor time, after which a fit says why it is slow
+_PATIENCE = 15.0  # seconds of processor time, after which a fit says why it is slow,
+_MOST_SECONDS = 90.0  # and gives up
+_BATCH = 512  # values of a density between two looks at the clock
 
 
 def standard_law(view: View, title: str, depth: float) -> Law:
@@ -55,20 +57,13 @@ def _continuous(view: View, title: str, depth: float) -> Law:
     first = low if math.isfinite(low) else _last_of_tail(view, centre, -width)
     last = high if math.isfinite(high) else _last_of_tail(view, centre, width)
 
-    deadline = time.thread_time() + _PATIENCE
+    timed = _timed(view.log_density, title)
 
     def log_density(z: Floats) -> Floats:
-        nonlocal deadline
-        if time.thread_time() > deadline:
-            deadline = math.inf
-            warn(
-                f"{title}: SciPy's density is slow to evaluate, and the fit may take many minutes. "
-                "A family of pacalpy.cupid, or a formula in other variables, would be quicker."
-            )
         logs = np.full(z.shape, -np.inf)
         inside = (first <= z) & (z <= last)
         if inside.any():
-            logs[inside] = view.log_density(z[inside])
+            logs[inside] = timed(z[inside])
         return logs
 
     # Many standard forms have a kink or a pole at 0.
@@ -78,6 +73,29 @@ def _continuous(view: View, title: str, depth: float) -> Law:
     if density is None or not density.mass > 0:
         raise ValueError(f"{title}: SciPy gives a density of 0 or nan wherever it was tried.")
     return law_of(None, density, depth)
+
+
+def _timed(log_density: Function, title: str) -> Function:
+    """The same function, which warns once it has run for long, and refuses after much longer."""
+    spent, has_warned = 0.0, False
+    advice = "Use a family of pacalpy.cupid, such as StudRng, or a formula in other variables."
+
+    def batch(z: Floats) -> Floats:
+        nonlocal spent, has_warned
+        if spent > _MOST_SECONDS:
+            raise LimitError(
+                f"{title}: SciPy's density is too slow to be fitted, and has taken "
+                f"{_MOST_SECONDS:g} seconds. {advice}"
+            )
+        if spent > _PATIENCE and not has_warned:
+            has_warned = True
+            warn(f"{title}: SciPy's density is slow to evaluate, and the fit may give up. {advice}")
+        start = time.thread_time()
+        logs = log_density(z)
+        spent += time.thread_time() - start
+        return logs
+
+    return lambda z: np.concatenate([batch(z[i : i + _BATCH]) for i in range(0, z.size, _BATCH)])
 
 
 def _last_of_tail(view: View, centre: float, step: float) -> float:
