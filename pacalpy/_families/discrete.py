@@ -128,6 +128,8 @@ class BinomialDistr(Counting):
         return self.n * self.p, math.sqrt(self.n * self.p * (1 - self.p))
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        if self.n >= 2**63:  # NumPy's limit
+            return super()._draw(n, rng)
         return rng.binomial(self.n, self.p, n).astype(float)
 
 

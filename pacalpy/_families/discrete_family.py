@@ -19,6 +19,7 @@ from pacalpy._base.typing import Array, Floats
 from pacalpy._families.long_counts import TailFormula, from_tails
 from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr
+from pacalpy._variables.node import open_uniforms
 from pacalpy._variables.pointwise import Query
 
 
@@ -149,3 +150,6 @@ class Counting(DiscreteDistr):
         with np.errstate(all="ignore"):
             values[is_atom] = formula(counts)[where]
         return values
+
+    def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        return self._values("quantile", open_uniforms(n, rng))

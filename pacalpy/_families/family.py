@@ -18,6 +18,9 @@ from pacalpy._variables.pointwise import Query
 
 # An operation reads its operands a little beyond its own depth, so a family is fitted further.
 _EXTRA_DEPTH = 60.0
+# Draws of a gamma variable with a smaller shape underflow more often than once in 1e15, so a law
+# that takes a root of them, or divides by them, is drawn by inversion.
+LEAST_DRAWN_SHAPE = 0.05
 
 
 class Shape(NamedTuple):
@@ -95,9 +98,12 @@ class Family(Distr):
         standard.depth = depth
         return law_of(None, standard.transformed(self._scale, self._location), depth)
 
-    def _bounds(self) -> tuple[float, float]:
+    def _exact_bounds(self) -> tuple[Point, Point]:
         shape = self._shape()
-        low, high = (self._scale * end + self._location for end in (shape.low, shape.high))
+        return self._scale * shape.low + self._location, self._scale * shape.high + self._location
+
+    def _bounds(self) -> tuple[float, float]:
+        low, high = self._exact_bounds()
         return low.high, high.high
 
     def _known_moments(self) -> tuple[float, float] | None:
@@ -115,7 +121,8 @@ class Family(Distr):
         with np.errstate(all="ignore"):
             if query in ("quantile", "isf"):
                 return self._inverse(x, upper=query == "isf")
-            low, high = self._bounds()
+            start, end = self._exact_bounds()
+            low, high = start.high, end.high
             inside = (low < x) & (x < high)
             if self._scale.high != 1:  # the fit answers where the standard value is beyond doubles
                 size = np.abs(x - self._location.high)
@@ -128,6 +135,8 @@ class Family(Distr):
             return None
         below, above = _OUTSIDE[query]
         result = np.where(x <= low, below, np.where(x >= high, above, np.nan))
+        # The double nearest to an end may be inside it, with much of a pole's mass between.
+        result[((x == low) & (start.low < 0)) | ((x == high) & (end.low > 0))] = np.nan
         if query in ("pdf", "logpdf"):  # at an end the density is a limit, which the fit knows
             result[((x == low) | (x == high)) & np.isfinite(x)] = np.nan
         result[inside] = values
@@ -161,6 +170,9 @@ class Family(Distr):
             if values is None:
                 return None
             z[mask] = values
+        z[np.isinf(z)] = np.nan  # the result may be a double though the standard value is not
+        if self._scale.high > 1:
+            z[(np.abs(z) < 1e-300) & (p != 0.5)] = np.nan
         result = self._location.high + self._scale.high * z
         small = 0.01 * abs(self._location.high)
         if small and min(map(abs, self._bounds())) < small:  # near such an end that sum cancels

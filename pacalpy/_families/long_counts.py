@@ -1,4 +1,4 @@
-"""Probabilities and quantiles of a law on the whole numbers that has too many atoms to list."""
+"""Probabilities, quantiles and draws of a law on the whole numbers with too many atoms to list."""
 
 import math
 from collections.abc import Callable
@@ -13,6 +13,7 @@ from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._variables.pointwise import Query
 
 WIDEST_LISTED = 25_000.0  # a standard deviation at which a bell holds two million atoms
+_GREATEST_DRAWN_MEAN = 1e10  # NumPy's Poisson draws are too spread out by 1% at 1e15
 
 # Gives P(X > k) if the flag is set and else P(X <= k), for whole k with low <= k < high.
 TailFormula: TypeAlias = Callable[[Floats, bool], Floats]
@@ -40,6 +41,9 @@ def beta_tail(a: Floats, b: Floats, x: float, excess: Floats, upper: bool) -> Fl
     """The same for any a and b. SciPy's function rounds x, which shows when both are huge."""
     masses = saddlepoint_tail(a, b, excess, upper)
     small = np.minimum(a, b) < 3e7
+    # For a whole a below 40 it sums powers of a rounded 1 - x, which loses up to 8 digits if x is
+    # tiny. Its way for other shapes does not.
+    a = np.where((a > 1) & (a < 40) & (a == np.rint(a)), np.nextafter(a, 0), a)
     masses[small] = (special.betaincc if upper else special.betainc)(a[small], b[small], x)
     return masses
 
@@ -90,3 +94,13 @@ def _least_count(tail: TailFormula, limits: tuple[float, float], p: Floats, uppe
     ample[~is_level] = np.nan
     ample[p == 0], ample[p == 1] = limits[::-1] if upper else limits
     return ample
+
+
+def poisson_draws(means: Floats, rng: np.random.Generator) -> Floats:
+    """One count for each mean. A huge one is a skewed normal draw, whose cdf is off by 1 / mean."""
+    is_huge = means > _GREATEST_DRAWN_MEAN
+    counts = rng.poisson(np.where(is_huge, 0.0, means)).astype(float)
+    huge = means[is_huge]
+    z = rng.standard_normal(huge.size)
+    counts[is_huge] = np.rint(huge + (np.sqrt(huge) * z + (z * z - 1) / 6))
+    return counts

@@ -12,7 +12,9 @@ from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.checks import NON_NEGATIVE, POSITIVE
 from pacalpy._base.typing import Floats
 from pacalpy._families.bounded import BetaDistr
+from pacalpy._families.family import LEAST_DRAWN_SHAPE
 from pacalpy._families.gamma import ChiSquareDistr
+from pacalpy._families.long_counts import poisson_draws
 from pacalpy._families.power_tailed import FDistr
 from pacalpy._families.symmetric import NormalDistr, StudentTDistr
 from pacalpy._piecewise.features import Feature, bump
@@ -22,6 +24,7 @@ from pacalpy._piecewise.support import POSITIVE_HALF, ZERO
 from pacalpy._variables.defined import Defined
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.functions import sqrt
+from pacalpy._variables.node import DrawSteps
 from pacalpy._variables.pointwise import Query
 
 
@@ -46,7 +49,7 @@ class _Noncentrality(Distr):
         return law_of(atom_at(0.0, math.exp(-lmbda / 2), -lmbda / 2), density, depth)
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
-        return 2 * rng.standard_gamma(rng.poisson(self.lmbda / 2, n))
+        return 2 * rng.standard_gamma(poisson_draws(np.full(n, self.lmbda / 2), rng))
 
 
 def _chi_square(df: float, lmbda: float) -> Distr:
@@ -81,6 +84,11 @@ class _Noncentral(Defined):
             series = self._series(x[inside])
             logs[inside] += np.where(series < np.inf, np.log(series), np.nan) - lmbda / 2
             return logs if query == "logpdf" else np.exp(logs)
+
+    def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
+        if min(self._central()[0].parameters()) < 2 * LEAST_DRAWN_SHAPE:
+            return self._draw(n, rng)
+        return (yield self._definition, n)
 
 
 class NoncentralTDistr(_Noncentral):
@@ -139,7 +147,12 @@ class NoncentralChiSquareDistr(_Noncentral):
         return ChiSquareDistr(self.df), self.lmbda
 
     def _series(self, x: Floats) -> Floats:
-        return np.asarray(special.hyp0f1(self.df / 2, self.lmbda * x / 4))
+        # 0F1(b; y). For a small y SciPy's loses up to 5 digits, and the series is short.
+        b, y = self.df / 2, self.lmbda * x / 4
+        total = np.ones_like(y)
+        for j in range(14, 0, -1):
+            total = 1 + total * y / (j * (b + (j - 1)))
+        return np.where(y < 1, total, special.hyp0f1(b, y))
 
     def _known_moments(self) -> tuple[float, float]:
         return self.df + self.lmbda, math.sqrt(2 * self.df + 4 * self.lmbda)

@@ -9,7 +9,7 @@ from scipy import special
 from pacalpy._base.checks import POSITIVE
 from pacalpy._base.special import log_beta_kernel
 from pacalpy._base.typing import Floats
-from pacalpy._families.family import Family, Shape
+from pacalpy._families.family import LEAST_DRAWN_SHAPE, Family, Shape
 from pacalpy._piecewise.positions import Abscissae
 from pacalpy._piecewise.support import ONE
 
@@ -150,5 +150,7 @@ class FDistr(Family):
         mean = n / (n - 2) if n > 2 else math.inf
         return mean, 2 * mean**2 * (m + n - 2) / (m * (n - 4)) if n > 4 else math.inf
 
-    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats | None:
+        if min(self.df1, self.df2) < 2 * LEAST_DRAWN_SHAPE:
+            return None
         return rng.f(self.df1, self.df2, n)

@@ -9,7 +9,7 @@ from scipy import special
 from pacalpy._base.checks import POSITIVE
 from pacalpy._base.special import LOG_ROOT_TWO_PI, log_beta_peak
 from pacalpy._base.typing import Floats
-from pacalpy._families.family import Family, Shape
+from pacalpy._families.family import LEAST_DRAWN_SHAPE, Family, Shape
 from pacalpy._piecewise.positions import Abscissae
 
 
@@ -191,8 +191,8 @@ class StudentTDistr(Family):
             return math.nan, math.nan
         return 0.0, df / (df - 2) if df > 2 else math.inf
 
-    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
-        return rng.standard_t(self.df, n)
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats | None:
+        return rng.standard_t(self.df, n) if self.df >= 2 * LEAST_DRAWN_SHAPE else None
 
 
 def _log_one_plus_square(z: Abscissae, scale: float) -> Floats:

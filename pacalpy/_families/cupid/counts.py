@@ -22,7 +22,7 @@ from pacalpy._base.typing import Array, Floats
 from pacalpy._ext.points import Point
 from pacalpy._families.discrete import BinomialDistr, ConstDistr
 from pacalpy._families.discrete_family import Counting, DiscreteDistr
-from pacalpy._families.long_counts import WIDEST_LISTED, TailFormula, beta_tail
+from pacalpy._families.long_counts import WIDEST_LISTED, TailFormula, beta_tail, poisson_draws
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.defined import Defined
 from pacalpy._variables.node import Argument, Node, Text
@@ -187,7 +187,7 @@ class NegativeBinomial(Counting):
         return failures / self._p, math.sqrt(failures) / self._p
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
-        return rng.negative_binomial(self._n, self._p, n).astype(float)
+        return poisson_draws(rng.standard_gamma(self._n, n) * ((1 - self._p) / self._p), rng)
 
 
 class Hypergeometric(Counting):
@@ -264,4 +264,6 @@ class UniformInt(Counting):
         return sum(self._limits) / 2, math.sqrt((self._count**2 - 1) / 12)
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
+        if self._count >= 2**63:  # NumPy's limit
+            return super()._draw(n, rng)
         return self._limits[0] + rng.integers(self._count, size=n).astype(float)

@@ -240,6 +240,10 @@ class Quick(Defined):
         scale = self._parameter("scale", scale, POSITIVE)
         shape = self._parameter("shape", shape, POSITIVE)
         stretch = (-Point(2.0).log().log() / shape).exp()
+        if (stretch * scale).high not in POSITIVE:
+            raise ValueError(
+                f"{self!r}: scale / log(2)^(1 / shape) is beyond the range of doubles."
+            )
         self._define(placed(WeibullDistr(shape), scale=stretch * scale))
 
 

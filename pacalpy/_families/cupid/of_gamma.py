@@ -10,7 +10,7 @@ from pacalpy._base.special import log_shortfall
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
 from pacalpy._families.cupid.shared import placed, rising_root
-from pacalpy._families.family import Family, Shape
+from pacalpy._families.family import LEAST_DRAWN_SHAPE, Family, Shape
 from pacalpy._families.gamma import GammaDistr
 from pacalpy._piecewise.positions import Abscissae
 from pacalpy._piecewise.support import ONE
@@ -60,7 +60,9 @@ class _OfGamma(Family):
     def _sf(self, z: Abscissae) -> Floats | None:
         return self._tail_mass(z, upper=True)
 
-    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats | None:
+        if self._gamma.k < LEAST_DRAWN_SHAPE:
+            return None
         return self._from_gamma(self._gamma._sample(n, rng))
 
 

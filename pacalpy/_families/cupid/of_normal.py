@@ -213,13 +213,15 @@ class _Elongated(OfNormal):
     def _from_score(self, score: Floats) -> Floats:
         return score * np.exp(log_exprel(self._g * score) + 0.5 * self._h * score**2)
 
-    def _moments(self) -> tuple[float, float]:
+    def _moments(self) -> tuple[float, float] | None:
         g, once, twice = self._g, 1 - self._h, 1 - 2 * self._h
         if once <= 0:
             return math.nan, math.nan
         mean = 0.5 * g * float(special.exprel(0.5 * g * g / once)) / once**1.5
-        if twice <= 0 or g * g > 350 * twice:
+        if twice <= 0:
             return mean, math.inf
+        if g * g > 350 * twice:  # the variance overflows, though the law's own may not
+            return None
         v = 0.5 * g * g / twice
         return mean, float(2 * special.exprel(4 * v) - special.exprel(v)) / twice**1.5 - mean**2
 

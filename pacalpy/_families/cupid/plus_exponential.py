@@ -155,7 +155,8 @@ class ExGamma(_PlusExponential):
             return logs
         lead = (tau - theta) / tau
         y = lead * x / theta
-        early, late = (y > -1e4) & (y <= k), y > k
+        # For y < 0 the series is about e^y + k / |y|, and k + 1 keeps few digits of a tiny k.
+        early, late = (y > (-1e4 if k > 0.01 else -1)) & (y <= k), y > k
         poisson = GammaDistr(k + 1, 1)._values("logpdf", x[early] / theta)
         logs[early] = poisson + np.log(special.hyp1f1(1, k + 1, y[early]))
         if late.any():
@@ -206,12 +207,15 @@ class ExWald(_PlusExponential):
         kappa = cmath.sqrt(mu * mu - 2 * self._rate)
         spread = _ROOT_TWO * np.sqrt(x)
         mean = Point(self._a) / self._mu
-        fall = (mu * ((x - mean.high) - mean.low) / spread) ** 2
+        excess = (x - mean.high) - mean.low
+        fall = (mu * excess / spread) ** 2
         if kappa.imag:
             both = special.wofz((kappa.imag * x + 1j * a) / spread).real
             return np.asarray(np.log(both) - fall)
-        behind, ahead = (a - kappa.real * x) / spread, (a + kappa.real * x) / spread
-        late = self._rate * (2 * a / (mu + kappa.real) - x) + np.log(special.erfc(behind))
+        lag = 2 * self._rate / (mu + kappa.real)  # mu - kappa, which would cancel
+        behind, ahead = (lag * x - mu * excess) / spread, (a + kappa.real * x) / spread
+        late = self._rate * (mean.high * lag / (mu + kappa.real) - excess)
+        late += np.log(special.erfc(behind))
         direct = np.where(behind > 0, np.log(special.erfcx(behind)) - fall, late)
         mirrored = np.log(special.erfcx(ahead)) - fall
         return np.asarray(np.logaddexp(direct, mirrored) - math.log(2))

@@ -10,7 +10,12 @@ from pacalpy._base.special import log_poisson
 from pacalpy._base.typing import Floats
 from pacalpy._families.discrete import poisson_atoms
 from pacalpy._families.discrete_family import Counting
-from pacalpy._families.long_counts import WIDEST_LISTED, TailFormula, saddlepoint_tail
+from pacalpy._families.long_counts import (
+    WIDEST_LISTED,
+    TailFormula,
+    poisson_draws,
+    saddlepoint_tail,
+)
 
 
 class Poisson(Counting):
@@ -39,7 +44,7 @@ class Poisson(Counting):
         return self._mean, math.sqrt(self._mean)
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
-        return rng.poisson(self._mean, n).astype(float)
+        return poisson_draws(np.full(n, float(self._mean)), rng)
 
 
 class NeymanA(Counting):
@@ -66,8 +71,10 @@ class NeymanA(Counting):
         # The terms form one smooth peak in the number of clusters, so a wide one may be summed
         # in strides of half its width: that is the trapezoidal rule, with an error of exp(-8 pi^2).
         peak = k / special.wrightomega(np.log(k) + self._m2 - math.log(self._m1))
-        stride = np.maximum(np.floor(0.5 * peak / np.sqrt(peak + k)), 1)
-        clusters = np.maximum(np.rint(peak) - 48 * stride, 1) + stride * np.arange(97)
+        width = peak / np.sqrt(peak + k)
+        stride = np.maximum(np.floor(0.5 * width), 1)
+        reach = min(48, 2 + math.ceil(24 * width.max(initial=0.0)))
+        clusters = np.maximum(np.rint(peak) - reach * stride, 1) + stride * np.arange(2 * reach + 1)
         terms = log_poisson(clusters, self._m1) + log_poisson(k + 0 * clusters, self._m2 * clusters)
         return np.asarray(special.logsumexp(terms, axis=1) + np.log(stride[:, 0]))
 
@@ -81,4 +88,4 @@ class NeymanA(Counting):
         return self._m1 * self._m2, math.sqrt(self._m1 * self._m2 * (1 + self._m2))
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
-        return rng.poisson(self._m2 * rng.poisson(self._m1, n)).astype(float)
+        return poisson_draws(self._m2 * poisson_draws(np.full(n, float(self._m1)), rng), rng)

@@ -114,7 +114,12 @@ class tPowerEst(Distr):
             bump(centre, centre / self._df**0.5),
         ]
         noise = _NOISE * max(1, self._df**0.5 / 10)
-        return fit_levels(levels, (POSITIVE_HALF,), features, depth, operands=[hurdle], noise=noise)
+        density = fit_levels(
+            levels, (POSITIVE_HALF,), features, depth, operands=[hurdle], noise=noise
+        )
+        # No double tells how near to its end the continued part is, but a logarithm would.
+        density.stand_in += math.exp(density.log_tail(Point(deepest), True))
+        return density
 
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
         if self._noncentrality == 0:

@@ -31,8 +31,10 @@ def log_ratio(z: Abscissae, centre: Point, end: Point | float) -> Floats:
     """log((z - end) / (centre - end)), with relative accuracy near the centre too."""
     span = (centre - end).high
     excess = z.minus(centre) / span
-    far = z.log_distance(end) - math.log(abs(span))
-    plain = np.where(np.abs(far) < 600, np.log(z.minus(end) / span), far)
+    log_distance = z.log_distance(end)
+    far = log_distance - math.log(abs(span))
+    in_range = (np.abs(far) < 600) & (np.abs(log_distance) < 700)
+    plain = np.where(in_range, np.log(z.minus(end) / span), far)
     return np.where(np.abs(excess) < 0.5, np.log1p(excess), plain)
 
 
