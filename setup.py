@@ -16,7 +16,8 @@ CHECKED = os.environ.get("PACALPY_CHECKED") == "1"
 # Double-double sums need each operation rounded as written, so nothing may be fused behind our
 # back. Without -fno-trapping-math GCC will not vectorise a loop that clamps its argument.
 OPTIMISE = ["-O3", "-g0", "-ffp-contract=off", "-fno-trapping-math", "-fno-math-errno"]
-QUIET = ["-Wno-unused-function"]  # Cython writes a converter for every struct
+# Cython writes a converter for every struct, and GCC cannot tell that part of a row is enough.
+QUIET = ["-Wno-unused-function", "-Wno-maybe-uninitialized", "-Wno-unknown-warning-option"]
 SANITISE = ["-O1", "-g", "-fsanitize=address", "-fno-omit-frame-pointer"] if CHECKED else []
 
 extensions = [
@@ -28,7 +29,7 @@ extensions = [
         extra_compile_args=[] if sys.platform == "win32" else OPTIMISE + QUIET + SANITISE,
         extra_link_args=SANITISE,
     )
-    for source in sorted(KERNEL.glob("*.pyx"))
+    for source in sorted(KERNEL.rglob("*.pyx"))
 ]
 
 setup(

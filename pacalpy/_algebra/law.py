@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from pacalpy._algebra.atoms import Atoms, atom_at
 from pacalpy._base.errors import DomainError
-from pacalpy._ext.cumulative import Share
+from pacalpy._ext.masses import Share
 from pacalpy._piecewise.accuracy import EPSILON, NO_ERROR, USUAL_DEPTH, Error
 from pacalpy._piecewise.density import LONG_ARRAY, Density
 

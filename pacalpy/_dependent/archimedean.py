@@ -9,7 +9,8 @@ from scipy import special
 
 from pacalpy._base.checks import OPEN_CORRELATION, OPEN_PROBABILITY, POSITIVE, REAL, Domain, require
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.copulas import Copula, Rank
+from pacalpy._dependent.copulas import Copula
+from pacalpy._dependent.sites import Rank
 from pacalpy._variables.distr import Distr
 
 

@@ -10,7 +10,7 @@ from scipy import special
 from pacalpy._base.checks import OPEN_PROBABILITY, require
 from pacalpy._base.notation import aligned
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.axes import Space
+from pacalpy._dependent.spaces import Space
 from pacalpy._dependent.calculus import derivative, elementary
 from pacalpy._dependent.joint import NDDistr
 from pacalpy._dependent.programs import Program

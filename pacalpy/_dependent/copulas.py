@@ -1,21 +1,18 @@
 """Copulas: joint laws that are given by their marginals and a density on the unit cube."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from pacalpy._base.typing import Floats, Seed
-from pacalpy._dependent.axes import Plain, Site
 from pacalpy._dependent.joint import NDDistr
+from pacalpy._dependent.sites import Plain, Rank, Site
 from pacalpy._families.bounded import UniformDistr
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import Node, Text
-
-# log u and log(1 - u), so that both tails keep their digits.
-Rank: TypeAlias = tuple[Floats, Floats]
 
 
 def rank_of(u: Floats) -> Rank:

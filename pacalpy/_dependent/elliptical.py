@@ -1,6 +1,7 @@
 """The normal law in any dimension, and the copulas of the normal and of Student's laws."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Self
@@ -19,11 +20,12 @@ from pacalpy._base.checks import (
 )
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._dependent import opaque
-from pacalpy._dependent.axes import Site
-from pacalpy._dependent.copulas import Copula, Rank
+from pacalpy._dependent.copulas import Copula
 from pacalpy._dependent.joint import NDDistr
-from pacalpy._dependent.quadrature import NEAREST, log_integrals
+from pacalpy._dependent.quadrature import Quadrature
 from pacalpy._dependent.sections import Marginal
+from pacalpy._dependent.sites import Rank, Site
+from pacalpy._ext.implicit import NEAREST
 from pacalpy._families.symmetric import NormalDistr, StudentTDistr
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
@@ -88,6 +90,18 @@ class _Elliptical(Copula):
         """log P(the second score <= z), given the first."""
         return special.log_ndtr((z - rho * given) / math.sqrt((1 - rho) * (1 + rho)))
 
+    @abstractmethod
+    def _log_ratio(self, which: Sequence[int], z: Floats) -> Floats:
+        """The log of the joint density of these scores, over the product of their own."""
+
+    def _log_cpdf(self, which: Sequence[int], ranks: Sequence[Rank]) -> Floats:
+        return self._log_ratio(which, np.array([self._scores(rank) for rank in ranks]))
+
+    def _log_density(self, which: Sequence[int], sites: Sequence[Site]) -> Floats:
+        pairs = [(site, self.Vars[i]) for i, site in zip(which, sites, strict=True)]
+        z = np.array([site.scores(member, self._scores) for site, member in pairs])
+        return sum([site.log_pdf(member) for site, member in pairs], self._log_ratio(which, z))
+
     def _tau(self, i: int, j: int) -> float:
         return 2 / math.pi * math.asin(self._matrix[i, j])
 
@@ -108,13 +122,14 @@ class _Elliptical(Copula):
 
         def integrand(piece: Indices, t: Floats) -> Floats:
             # Each half is measured from its own end, where a step may be.
-            u = end[owner[piece]] * np.where(piece < z.size, t, 1 - t)
-            return self._log_conditional(
-                z[owner[piece]], self._scores((np.log(u), np.log1p(-u))), rho
-            )
+            rows = piece[:, None]
+            u = (end[owner[rows]] * np.where(rows < z.size, t, 1 - t)).ravel()
+            given = self._scores((np.log(u), np.log1p(-u))).reshape(t.shape)
+            return self._log_conditional(z[owner[rows]], given, rho)
 
         halves = np.full(owner.size, NEAREST), np.full(owner.size, 0.5)
-        return np.asarray(end * np.exp(log_integrals(integrand, owner, *halves, z.size, 1e-14)[0]))
+        logs = Quadrature(1e-14).log_integrals(integrand, owner, *halves, z.size)[0]
+        return np.asarray(end * np.exp(logs))
 
 
 def _rho_for(owner: str, tau: Any) -> Any:
@@ -145,8 +160,7 @@ class GaussianCopula(_Elliptical):
         """The Gaussian copula that has a given Kendall's tau, or a matrix of them."""
         return cls(_rho_for("GaussianCopula.from_tau", tau), marginals)
 
-    def _log_cpdf(self, which: Sequence[int], ranks: Sequence[Rank]) -> Floats:
-        z = np.array([self._scores(rank) for rank in ranks])
+    def _log_ratio(self, which: Sequence[int], z: Floats) -> Floats:
         white, log_volume = _whitened(self._matrix, which, z)
         return np.asarray(0.5 * np.sum((z - white) * (z + white), axis=0) - log_volume)
 
@@ -197,8 +211,7 @@ class StudentCopula(_Elliptical):
         constant = math.log(special.poch(df / 2, size / 2) / (df / 2) ** (size / 2))
         return np.asarray(constant - (df + size) / 2 * growth)
 
-    def _log_cpdf(self, which: Sequence[int], ranks: Sequence[Rank]) -> Floats:
-        z = np.array([self._scores(rank) for rank in ranks])
+    def _log_ratio(self, which: Sequence[int], z: Floats) -> Floats:
         white, log_volume = _whitened(self._matrix, which, z)
         return sum(
             [-self._log_kernel(row[None]) for row in z], self._log_kernel(white) - log_volume

@@ -17,11 +17,11 @@ from pacalpy._algebra.mixtures import mix
 from pacalpy._base.errors import DomainError
 from pacalpy._base.limits import MOST_ATOMS
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.axes import Space
 from pacalpy._dependent.calculus import Branch, as_fraction, branches, derivative, elementary
-from pacalpy._dependent.equation import TooIntricate
+from pacalpy._dependent.effort import TooIntricate
 from pacalpy._dependent.programs import Program
 from pacalpy._dependent.sampled import sampled_law
+from pacalpy._dependent.spaces import Space
 from pacalpy._dependent.terms import ONE, ZERO, Term, number, substituted, variable
 from pacalpy._dependent.transformation import branch_density
 from pacalpy._dependent.translation import Leaves

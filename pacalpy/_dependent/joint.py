@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from pacalpy._base.checks import as_floats, is_number, require, require_whole
 from pacalpy._base.typing import Floats, Seed
 from pacalpy._dependent import opaque
-from pacalpy._dependent.axes import Plain, Site
 from pacalpy._dependent.sections import Marginal, Section
+from pacalpy._dependent.sites import Plain, Site
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.formulas import formula

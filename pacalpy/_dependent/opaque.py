@@ -10,8 +10,8 @@ from numpy.polynomial import legendre
 
 from pacalpy._base.errors import AccuracyWarning, LimitError, warn
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.axes import Plain
 from pacalpy._dependent.reduction import Reducer
+from pacalpy._dependent.sites import Plain
 from pacalpy._dependent.terms import Term, call, variable
 from pacalpy._dependent.translation import Leaves
 from pacalpy._piecewise.accuracy import LOUD_ERROR

@@ -9,10 +9,10 @@ from scipy import special
 
 from pacalpy._base.checks import require_ordered, require_whole
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.axes import Plain, Site
 from pacalpy._dependent.copulas import unit_square
 from pacalpy._dependent.joint import NDDistr
 from pacalpy._dependent.sections import Marginal
+from pacalpy._dependent.sites import Plain, Site
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.iid import iid_order_stat
 
@@ -72,7 +72,7 @@ class IJthOrderStatsNDDistr(NDDistr):
         logs = outer + np.log(share)
         narrow = np.flatnonzero((share < _NARROW) & (gap > 0))
         steps = np.outer(gap[narrow], 0.5 * (_NODES + 1))
-        inside = x.moved(np.repeat(narrow, _NODES.size), steps.ravel()).log_pdf(self.f)
+        inside = x.moved(narrow, steps).log_pdf(self.f)
         mean = special.logsumexp(inside.reshape(steps.shape), axis=1, b=0.5 * _WEIGHTS)
         summed = mean + np.log(gap[narrow])
         # The rule is wrong across a break of the density, which the difference then shows.

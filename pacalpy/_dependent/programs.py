@@ -2,26 +2,23 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from pacalpy._algebra.atoms import rounding
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.spans import Span
 from pacalpy._dependent.steps import FUNCTIONS
 from pacalpy._dependent.terms import Term, walk
-from pacalpy._dependent.wide import Wide, where
+from pacalpy._dependent.wide import Wide, stacked
+from pacalpy._ext.implicit.tapes import INPUTS, Tape
 
 Inputs: TypeAlias = Sequence[Any] | Mapping[int, Any]  # by the number of the variable
 
 
 def _on_numbers(name: str, *values: Any) -> Any:
     return FUNCTIONS[name].on_numbers(*values)
-
-
-def _by_method(name: str, value: Any) -> Any:
-    return getattr(value, name)()
 
 
 @dataclass(frozen=True)
@@ -55,6 +52,36 @@ class _Rounded:
 
     def __pow__(self, exponent: float) -> "_Rounded":
         return self.applied("power", self, exponent)
+
+
+@dataclass(frozen=True)
+class _Register:
+    """Stands for a number, and writes down what is done with it."""
+
+    steps: dict[tuple[str, int, int, float], int]
+    index: int
+
+    def step(self, name: str, other: Any = None, constant: float = 0.0) -> "_Register":
+        second = self.index if other is None else self.beside(other).index
+        key = (name, self.index, second, constant)
+        return _Register(self.steps, self.steps.setdefault(key, INPUTS + len(self.steps)))
+
+    def beside(self, value: Any) -> "_Register":
+        if isinstance(value, _Register):
+            return value
+        return _Register(self.steps, 0).step("number", constant=value)
+
+    def __neg__(self) -> "_Register":
+        return self * -1.0
+
+    def __add__(self, other: Any) -> "_Register":
+        return self.step("add", other)
+
+    def __mul__(self, other: Any) -> "_Register":
+        return self.step("multiply", other)
+
+    def __pow__(self, exponent: float) -> "_Register":
+        return self.step("power", constant=exponent)
 
 
 class Program:
@@ -102,18 +129,14 @@ class Program:
             (r.value, r.slack) if isinstance(r, _Rounded) else (r + zeros, zeros) for r in results
         ]
 
-    def wides(self, inputs: Sequence[Wide]) -> list[Wide]:
-        """Of elementary formulas. Where double-doubles overflow, doubles take their place."""
-        values, shape = self.run(inputs, _by_method), inputs[0].high.shape
-        values = [
-            v if isinstance(v, Wide) else Wide(np.full(shape, v), np.zeros(shape)) for v in values
-        ]
-        if any(np.isnan(value.high).any() for value in values):
-            plain = self.floats([x.high for x in inputs])
-            return [where(np.isnan(v.high), Wide(p), v) for v, p in zip(values, plain, strict=True)]
-        return values
-
-    def spans(self, inputs: Sequence[Span]) -> list[Span]:
+    @cached_property
+    def tape(self) -> Tape:
         """Of elementary formulas."""
-        values, ones = self.run(inputs, _by_method), np.ones(np.shape(inputs[0].low))
-        return [v if isinstance(v, Span) else Span(v * ones, v * ones) for v in values]
+        steps: dict[tuple[str, int, int, float], int] = {}
+        inputs = [_Register(steps, k) for k in range(INPUTS)]
+        results = self.run(inputs, lambda name, x: x.step(name))
+        outputs = [inputs[0].beside(result).index for result in results]
+        return Tape(list(steps), outputs)
+
+    def wides(self, inputs: Sequence[Wide]) -> list[Wide]:
+        return list(map(Wide, *self.tape.at(*stacked(inputs))))

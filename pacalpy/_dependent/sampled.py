@@ -12,8 +12,8 @@ from pacalpy._algebra.atoms import gathered
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.errors import LimitError
 from pacalpy._base.typing import Floats, Indices
-from pacalpy._dependent.axes import Space
 from pacalpy._dependent.programs import Program
+from pacalpy._dependent.spaces import Space
 from pacalpy._dependent.terms import Term
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error

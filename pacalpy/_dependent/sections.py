@@ -10,11 +10,11 @@ from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.tails import cdf_features
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.axes import Anchored, Axis, Site
+from pacalpy._dependent.axes import Axis
 from pacalpy._dependent.reduction import Reducer
+from pacalpy._dependent.sites import Anchored, Site
 from pacalpy._dependent.terms import variable
 from pacalpy._dependent.translation import Leaves
-from pacalpy._dependent.wide import Wide
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._piecewise.features import Feature, bump
@@ -94,16 +94,15 @@ class Section(Distr):
 
         def log_density(site: Site) -> Floats:
             at = Positions.from_steps(x, np.full(site.value.high.shape, inward * 1e-200))
-            sites = [Anchored(at, Wide(at.high, at.low)), site]
+            sites = [Anchored.of(at), site]
             return joint._log_density([0, 1], sites[:: -1 if self._index else 1])
 
         def levels(at: Positions) -> Floats:
-            value = Wide(at.high, at.low) + at.sign * at.size
-            return log_density(Anchored(at, value)) + at.log_size
+            return log_density(Anchored.of(at)) + at.log_size
 
         def plain(y: Floats) -> Floats:
             at = Positions.from_steps(0.0, np.where(y == 0, 1e-300, y))
-            return log_density(Anchored(at, Wide(y, 0 * y)))
+            return log_density(Anchored.of(at))
 
         support, features = law.density.support, cdf_features(law)
         if not joint._has_marginals:

@@ -3,17 +3,23 @@
 It is cut wherever the curve changes shape: where it passes a corner, or touches a side or a fence.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._dependent.axes import Axis
 from pacalpy._dependent.calculus import derivative
-from pacalpy._dependent.equation import Equation, Given
+from pacalpy._dependent.effort import EFFORTS
+from pacalpy._dependent.equation import Residual
 from pacalpy._dependent.faces import converge, faces
 from pacalpy._dependent.programs import Program
-from pacalpy._dependent.quadrature import NEAREST, Yardstick, cut_at, log_integrals
+from pacalpy._dependent.quadrature import Quadrature, Yardstick, cut_at
+from pacalpy._dependent.sites import Site
+from pacalpy._dependent.wide import Wide, stacked
+from pacalpy._ext.implicit import NEAREST
+from pacalpy._ext.implicit.equation import Equation
 
 
 class _Cuts(NamedTuple):
@@ -24,52 +30,54 @@ class _Cuts(NamedTuple):
 
 
 class Sweep:
-    def __init__(self, equation: Equation) -> None:
-        self.equation, self.axis = equation, equation.axes[2]
+    def __init__(self, residual: Residual, equation: Equation, axes: Sequence[Axis]) -> None:
+        self.equation, self.axes, self.axis = equation, axes, axes[2]
+        self.quadrature = Quadrature(3 * EFFORTS[3].tolerance, EFFORTS[3].nodes)
         self.systems = []
-        for face in faces(equation.branch, 2):
+        for face in faces(residual.branch, 2):
             if face.free:
-                rows, free = [*equation.value.roots, *face.equations], [*face.free, 2]
+                rows, free = [residual.term, *face.equations], [*face.free, 2]
                 slopes = [derivative(row, k) for row in rows for k in free]
                 is_linear = not any(slope.mask >> k & 1 for slope in slopes for k in free)
                 starts = [
                     axis.spread(8)[:: 8 if is_linear else 2]
                     if k in free
                     else np.array([at.high for at in axis.breaks])
-                    for k, axis in enumerate(equation.axes)
+                    for k, axis in enumerate(axes)
                 ]
                 self.systems.append((Program(*rows, *slopes), free, starts, face.is_tangent))
 
     def log_density(
-        self, given: Given, over_curves: Callable[[Given, Yardstick], Floats], tolerance: float
+        self, z: Wide, over_curves: Callable[[Wide, Site, Yardstick], Floats]
     ) -> tuple[Floats, Floats]:
-        job, arm, origin, side, low, high = self._pieces(given)
-        greatest = np.full(given.count, -np.inf)
+        job, arm, origin, side, low, high = self._pieces(z)
+        greatest = np.full(z.high.size, -np.inf)
 
-        def integrand(which: Indices, t: Floats) -> Floats:
+        def integrand(piece: Indices, t: Floats) -> Floats:
             # From a point of tangency the distance is a square, which takes the root out.
-            bent, whose = side[which] != 0, job[which]
-            distance = np.maximum(np.where(bent, origin[which] + side[which] * t * t, t), NEAREST)
+            rows, whose = piece[:, None], np.repeat(job[piece], t.shape[1])
+            bent = side[rows] != 0
+            distance = np.maximum(np.where(bent, origin[rows] + side[rows] * t * t, t), NEAREST)
             stretch = np.where(bent, np.log(2 * t), 0.0)
-            weight = stretch + np.log(np.minimum(t, (high - low)[which]))
+            weight = (stretch + np.log(np.minimum(t, (high - low)[rows]))).ravel()
 
             def yardstick(totals: Floats) -> Floats:
                 """A curve that adds little to its z needs fewer digits of its own."""
                 np.maximum.at(greatest, whose, totals + weight)
                 return np.asarray(np.maximum(totals, greatest[whose] - weight - 2))
 
-            outer = self.axis.site(arm[which], distance, self.axis.wides(arm[which], distance))
-            return over_curves(Given(given.z[whose], outer), yardstick) + stretch
+            outer = self.axis.site(arm[piece], distance)
+            return over_curves(z[whose], outer, yardstick).reshape(t.shape) + stretch
 
-        return log_integrals(integrand, job, low, high, given.count, tolerance)
+        return self.quadrature.log_integrals(integrand, job, low, high, z.high.size)
 
-    def _pieces(self, given: Given) -> tuple[Indices, Indices, Floats, Floats, Floats, Floats]:
+    def _pieces(self, z: Wide) -> tuple[Indices, Indices, Floats, Floats, Floats, Floats]:
         """Job, arm, origin, side and range. The range is of the distance itself if side is 0."""
         axis = self.axis
-        job, arm = np.indices((given.count, axis.count)).reshape(2, -1)
+        job, arm = np.indices((z.high.size, axis.count)).reshape(2, -1)
         plain = np.zeros(job.size, bool)
         ends = [_Cuts(job, arm, d, plain) for d in (np.full(job.size, NEAREST), axis.length[arm])]
-        parts = [*ends, self._at_corners(given), *[self._on_face(given, *s) for s in self.systems]]
+        parts = [*ends, self._at_corners(z), *[self._on_face(z, *s) for s in self.systems]]
         job, arm, at, tangent = (np.concatenate(rows) for rows in zip(*parts, strict=True))
         order = np.lexsort((at, arm, job))
         job, arm, at, tangent = job[order], arm[order], at[order], tangent[order]
@@ -90,21 +98,19 @@ class Sweep:
         cut, sides, low, high = (np.concatenate(column) for column in zip(*rows, strict=True))
         return job[cut], arm[cut], at[cut], sides, low, high
 
-    def _at_corners(self, given: Given) -> _Cuts:
-        (x_arm, x), (y_arm, y) = (axis.corners() for axis in self.equation.axes[:2])
-        job, i, j, arm = np.indices((given.count, x.size, y.size, self.axis.count)).reshape(4, -1)
-        arms, distances = np.array([x_arm[i], y_arm[j], arm]), np.array([x[i], y[j], x[i]])
-        hit, cuts = self.equation.roots_on_arms(2, given, job, arms, distances)
-        return _Cuts(job[hit], arm[hit], cuts, np.zeros(hit.size, bool))
+    def _at_corners(self, z: Wide) -> _Cuts:
+        x, y = (axis.corners() for axis in self.axes[:2])
+        job, i, j = np.indices((z.high.size, x.high.size, y.high.size)).reshape(3, -1)
+        distance = self.equation.roots(2, *stacked([x[i], y[j], z[job], z[job]]))[0]
+        arm, hit = np.nonzero(distance > 0)
+        return _Cuts(job[hit], arm, distance[arm, hit], np.zeros(hit.size, bool))
 
     def _on_face(
-        self, given: Given, program: Program, free: list[int], starts: list[Floats], tangent: bool
+        self, z: Wide, program: Program, free: list[int], starts: list[Floats], tangent: bool
     ) -> _Cuts:
-        grid = np.indices([*map(len, starts), given.count]).reshape(4, -1)
-        x = np.array(
-            [np.take(row, i) for row, i in zip([*starts, given.z.high], grid, strict=True)]
-        )
-        found = converge(program, x, free, self.equation.axes, 30)
+        grid = np.indices([*map(len, starts), z.high.size]).reshape(4, -1)
+        x = np.array([np.take(row, i) for row, i in zip([*starts, z.high], grid, strict=True)])
+        found = converge(program, x, free, self.axes, 30)
         distance = (x[2, found, None] - self.axis.anchors.high) * self.axis.sign
         point, arm = np.nonzero((distance > 0) & (distance < self.axis.length * (1 - 1e-10)))
         return _Cuts(grid[3, found[point]], arm, distance[point, arm], np.full(arm.size, tangent))

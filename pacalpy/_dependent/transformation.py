@@ -4,19 +4,19 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.axes import Axis, Space
+from pacalpy._dependent.axes import Axis
 from pacalpy._dependent.calculus import Branch, derivative, domain_limits
 from pacalpy._dependent.continuation import Continued
-from pacalpy._dependent.equation import Equation
-from pacalpy._dependent.level_sets import LevelSets
+from pacalpy._dependent.effort import EFFORTS
+from pacalpy._dependent.equation import Residual
 from pacalpy._dependent.programs import Program
-from pacalpy._dependent.spans import Span
-from pacalpy._dependent.terms import indices, variable, walk
+from pacalpy._dependent.spaces import Space
+from pacalpy._dependent.terms import Term, indices, variable, walk
+from pacalpy._dependent.tiers import Tiers
 from pacalpy._dependent.vertices import singular_points, vertices
 from pacalpy._dependent.wide import Wide
 from pacalpy._ext.points import Point
@@ -26,26 +26,12 @@ from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
 
-
-class _Effort(NamedTuple):
-    depth: float
-    tolerance: float  # of each integral
-    noise: float  # what the fit is told of that
-    reach: float  # see Continued
-
-
-# By the number of variables.
-_EFFORTS = {
-    1: _Effort(550.0, 0.0, 4e-15, 41.0),
-    2: _Effort(230.0, 1e-14, 1e-14, 41.0),
-    3: _Effort(35.0, 4e-11, 6e-11, 21.0),
-}
 _SPARE_DEPTH = 62.0  # of the variables: past where the fit of the result aims to stop
 
 
 def branch_density(branch: Branch, space: Space, sample: Sequence[Floats]) -> Density | None:
     """Its mass is the probability of the fences. `sample` holds some points with the joint law."""
-    effort = _EFFORTS[len(space.variables)]
+    effort = EFFORTS[len(space.variables)]
     densities = [v._law_at(USUAL_DEPTH).density for v in space.variables]
     axes = [Axis(density, 1.03 * effort.depth + _SPARE_DEPTH) for density in densities if density]
     axes = _with_breaks(axes, singular_points(branch, axes))
@@ -56,35 +42,27 @@ def branch_density(branch: Branch, space: Space, sample: Sequence[Floats]) -> De
     z, *fences = Program(branch.formula, *branch.fences).floats(sample)
     inside = np.all([np.isfinite(z), *[fence > 0 for fence in fences]], axis=0)
     centre, width = _bulk(z[inside] if inside.sum() > 10 else z[np.isfinite(z)])
-    sets = LevelSets(Equation(branch, axes), space, abs(centre) + width, effort.tolerance)
-    support = _support(values, z[inside], width, sets)
+    tiers = Tiers(Residual(branch, len(axes)), axes, space, (centre, width), values)
+    support = _support(values, z[inside], width, tiers, axes[0].depth)
     if not support:
         return None
 
-    doubts = [0.0]
-
-    def log_density(z: Wide) -> Floats:
-        logs, doubt = sets.log_density(z)
-        gaps = np.abs(z.high[:, None] - [centre, *[value.high for value in values]])
-        gaps[:, 0] += width
-        doubts.append(float(np.exp(doubt + np.log(gaps.min(axis=1))).max()))
-        return logs
-
-    levels = Continued(log_density, width, effort.reach, min(effort.depth, _depth(branch, axes)))
+    depth = min(effort.depth, _depth(branch, axes))
+    levels = Continued(tiers.log_density, width, effort.reach, depth)
     levels.is_exact_at_zero = not _cancels(branch, axes)
     levels.far = math.log(max([width, abs(centre), *[abs(v.high) for v in values]])) + effort.reach
     features = [bump(centre, width), *map(Feature, values), *_bumps(branch, axes, width)]
     density = fit_levels(levels.levels, support, features, levels.depth, noise=effort.noise)
     cause = "an integral over the dependent variables did not converge"
-    error = density.error.then(Error(2 * effort.noise, max(doubts) + levels.doubt, cause))
+    error = density.error.then(Error(2 * effort.noise, tiers.doubt + levels.doubt, cause))
     return replace(density, depth=levels.depth, error=error)
 
 
 def _fenced(branch: Branch, space: Space, axes: list[Axis]) -> Branch:
     """With fences round the formula's domain, and round that of the joint laws."""
     limits = domain_limits(branch.formula, *branch.fences)
-    bounds = Program(*limits).spans(_whole(axes))
-    fences = [limit for limit, span in zip(limits, bounds, strict=True) if not span.low >= 0]
+    bounds = _bounds(limits, axes)
+    fences = [limit for limit, (low, _) in zip(limits, bounds, strict=True) if not low >= 0]
     for joint, _, places in space.couplings:
         if joint._is_ordered:
             fences.append(variable(places[1]) - variable(places[0]))
@@ -103,12 +81,11 @@ def _depth(branch: Branch, axes: list[Axis]) -> float:
 def _cancels(branch: Branch, axes: list[Axis]) -> bool:
     """Whether the formula is near 0 where variables cancel, and so is no better known there."""
     sums = [t for t in walk(branch.formula) if t.kind == "sum" and t.mask.bit_count() > 1]
-    bounds = Program(*sums).spans(_whole(axes))
-    return any(not span.keeps_sign for span in bounds)
+    return not all(low >= 0 or high <= 0 for low, high in _bounds(sums, axes))
 
 
-def _whole(axes: list[Axis]) -> list[Span]:
-    return [Span(*np.array([end.high for end in axis.reach])) for axis in axes]
+def _bounds(terms: list[Term], axes: list[Axis]) -> list[tuple[float, float]]:
+    return Program(*terms).tape.over([(axis.reach[0].high, axis.reach[1].high) for axis in axes])
 
 
 def _with_breaks(axes: list[Axis], points: list[list[Point]]) -> list[Axis]:
@@ -124,7 +101,7 @@ def _bulk(sample: Floats) -> tuple[float, float]:
 
 
 def _support(
-    values: list[Point], sample: Floats, width: float, sets: LevelSets
+    values: list[Point], sample: Floats, width: float, tiers: Tiers, depth: float
 ) -> supports.Support:
     """Those gaps between the break points in which the density is positive."""
     if not values:  # then nothing ends the density anywhere
@@ -148,9 +125,9 @@ def _support(
         trials += points
         owners += [(low, high)] * len(points)
     if trials:
-        logs = sets.log_density(Wide.of(trials))[0]
+        logs = tiers.log_density(Wide.of(trials))
         # Past the last break, a density as faint as the variables' cut tails would end in a cliff.
-        faintest = 40 - min(axis.depth for axis in sets.axes) - math.log(width)
+        faintest = 40 - depth - math.log(width)
         for (low, high), log in zip(owners, logs, strict=True):
             if log > (faintest if math.isinf(high.high - low.high) else -math.inf):
                 taken.append((low, high))

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import cast
 
-from pacalpy._dependent.axes import Coupling, Joint, Space
+from pacalpy._dependent.spaces import Coupling, Joint, Space
 from pacalpy._dependent.terms import ONE, Term, call, indices, number, substituted, variable
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr, Formula

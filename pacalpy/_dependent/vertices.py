@@ -13,7 +13,7 @@ import numpy as np
 from pacalpy._base.typing import Floats, Mask
 from pacalpy._dependent.axes import Axis
 from pacalpy._dependent.calculus import Branch, derivative, domain_limits
-from pacalpy._dependent.equation import TooIntricate
+from pacalpy._dependent.effort import TooIntricate
 from pacalpy._dependent.faces import converge, faces, newton_step
 from pacalpy._dependent.programs import Program
 from pacalpy._dependent.terms import Term, indices, walk

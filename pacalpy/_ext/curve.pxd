@@ -35,4 +35,5 @@ cdef class Curve:
 
 cdef int panel_index(const Arm* arm, Length r) noexcept nogil
 cdef double highest_density(const Arm* arm, Length start, Length stop) noexcept nogil
+cdef double log_density_in(const Arm* arm, const Panel* panel, Length r) noexcept nogil
 cdef Arm arm_of(object anchor, object end, double unit) except *

@@ -4,7 +4,7 @@ The function is held as its *level*, log(d f), where d is the distance from the 
 That is the logarithm of the density of log d, so it has no unit and no change of scale alters it.
 """
 
-from libc.math cimport INFINITY, NAN, fabs, isfinite, isnan, log
+from libc.math cimport INFINITY, NAN, exp, fabs, isfinite, isnan, log
 from libc.string cimport memcpy
 
 from pacalpy._ext.buffers cimport calloc, free
@@ -64,7 +64,7 @@ cdef inline bint is_past(Exact mark, Exact origin, Offset step, double snap) noe
     return (gap.high + step.sign * step.length.size) + gap.low > 0
 
 
-cdef inline double log_density_in(const Arm* arm, const Panel* panel, Length r) noexcept nogil:
+cdef double log_density_in(const Arm* arm, const Panel* panel, Length r) noexcept nogil:
     if not panel.in_logs and panel.power == 1:
         return series_at(panel, r.size) - arm.unit.log
     if r.log != -INFINITY:
@@ -214,6 +214,20 @@ cdef class Curve:
         for i in range(self.arm_count):
             unit = min(unit, self.arms[i].unit.size)
         return unit
+
+    def errors(self):
+        """The mass-weighted error of the panels that converged, and of those that did not."""
+        cdef double rounding = 0.0, unresolved = 0.0, weighted
+        cdef const Panel* panel
+        cdef int i
+        for i in range(self.panel_count):
+            panel = &self.panels[i]
+            weighted = min(panel.error, 1.0) * exp(panel.log_mass)
+            if panel.error < 1e-13 * (10 + fabs(panel.log_mass)):
+                rounding += weighted
+            else:
+                unresolved += weighted
+        return rounding, unresolved
 
     def outline(self):
         """For each arm: anchor, end, unit, and the slopes of the level at the two extremes."""

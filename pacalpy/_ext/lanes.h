@@ -1,4 +1,5 @@
 /* Compiles the vector loops twice, portably and for AVX2, and picks one at run time. */
+#include <math.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -17,6 +18,14 @@
 #define KEEP_ROLLED _Pragma("GCC unroll 4")
 #else
 #define KEEP_ROLLED
+#endif
+/* Each turn of the next loop touches only its own place, even if two arrays are the same. */
+#if defined(__clang__)
+#define INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#elif defined(__GNUC__)
+#define INDEPENDENT _Pragma("GCC ivdep")
+#else
+#define INDEPENDENT
 #endif
 #ifdef _MSC_VER
 #define restrict __restrict

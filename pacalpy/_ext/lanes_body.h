@@ -104,9 +104,47 @@ TARGET static void VARIANT(project)(const double *restrict matrix, const double 
     for (int i = 0; i < 4; i++) out[i] = (part[0][i] + part[1][i]) + (part[2][i] + part[3][i]);
 }
 
+/* out[j] = value + error, as a double-double. An error that overflow has spoilt is left out. */
+TARGET static inline void VARIANT(store)(double value, double error, Row *out, int j) {
+    error = error - error == 0.0 ? error : 0.0;
+    double high = value + error, share = high - value;
+    double low = (value - (high - share)) + (error - share);
+    out->high[j] = high;
+    out->low[j] = low - low == 0.0 ? low : 0.0;
+}
+
+/* out = a + sign b in the first n places, for a sign of 1 or -1 (Dekker, 1971). In this loop and
+ * the next two, out may be a or b. */
+TARGET static void VARIANT(row_sum)(const Row *a, double sign, const Row *b, Row *out, int n) {
+    INDEPENDENT
+    for (int j = 0; j < n; j++) {
+        double x = a->high[j], y = sign * b->high[j], sum = x + y, share = sum - x;
+        double error = ((x - (sum - share)) + (y - share)) + (a->low[j] + sign * b->low[j]);
+        VARIANT(store)(sum, error, out, j);
+    }
+}
+
+TARGET static void VARIANT(row_product)(const Row *a, const Row *b, Row *out, int n) {
+    INDEPENDENT
+    for (int j = 0; j < n; j++) {
+        double x = a->high[j], y = b->high[j], product = x * y;
+        VARIANT(store)(product, fma(x, y, -product) + (x * b->low[j] + a->low[j] * y), out, j);
+    }
+}
+
+TARGET static void VARIANT(row_quotient)(const Row *a, const Row *b, Row *out, int n) {
+    INDEPENDENT
+    for (int j = 0; j < n; j++) {
+        double x = a->high[j], y = b->high[j], quotient = x / y;
+        double remainder = fma(-quotient, y, x) + (a->low[j] - quotient * b->low[j]);
+        VARIANT(store)(quotient, remainder / y, out, j);
+    }
+}
+
 static const Lanes VARIANT(lanes) = {
-    VARIANT(affine), VARIANT(accumulate), VARIANT(chebyshev), VARIANT(exp),
-    VARIANT(log),    VARIANT(largest),    VARIANT(project),
+    VARIANT(affine),  VARIANT(accumulate), VARIANT(chebyshev),   VARIANT(exp),
+    VARIANT(log),     VARIANT(largest),    VARIANT(project),     VARIANT(row_sum),
+    VARIANT(row_product), VARIANT(row_quotient),
 };
 
 #undef VARIANT

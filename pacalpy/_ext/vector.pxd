@@ -2,6 +2,10 @@ cdef extern from "lanes_table.h":
     enum:
         LANES
 
+    ctypedef struct Row:
+        double high[LANES]
+        double low[LANES]
+
     ctypedef struct Lanes:
         void (*affine)(double a, const double* x, double b, double* out) noexcept nogil
         void (*accumulate)(double a, const double* x, double* total) noexcept nogil
@@ -11,5 +15,8 @@ cdef extern from "lanes_table.h":
         void (*log)(const double* x, double* out) noexcept nogil
         double (*largest)(const double* x) noexcept nogil
         void (*project)(const double* matrix, const double* x, double* out) noexcept nogil
+        void (*row_sum)(const Row* a, double sign, const Row* b, Row* out, int n) noexcept nogil
+        void (*row_product)(const Row* a, const Row* b, Row* out, int n) noexcept nogil
+        void (*row_quotient)(const Row* a, const Row* b, Row* out, int n) noexcept nogil
 
 cdef const Lanes* lanes

@@ -8,9 +8,9 @@ import numpy as np
 
 from pacalpy._base.errors import LimitError
 from pacalpy._base.typing import Floats
-from pacalpy._ext.cumulative import Tail
 from pacalpy._ext.curve import Curve, joined
 from pacalpy._ext.points import Point
+from pacalpy._ext.tails import Tail
 from pacalpy._piecewise import support as supports
 from pacalpy._piecewise.accuracy import EPSILON, NO_ERROR, Error
 from pacalpy._piecewise.features import Feature, thinned

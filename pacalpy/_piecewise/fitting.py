@@ -7,7 +7,6 @@ from typing import TypeAlias
 import numpy as np
 
 from pacalpy._base.typing import Floats, Indices
-from pacalpy._ext.cumulative import fit_errors
 from pacalpy._ext.curve import Curve
 from pacalpy._ext.fitting import fit
 from pacalpy._ext.points import Point
@@ -55,7 +54,7 @@ def fit_density(
 
     curve, stand_in = finish(curve) if finish else (curve, 0.0)
     density = Density(curve, support, features, depth, stand_in=stand_in)
-    rounding, unresolved = fit_errors(curve)
+    rounding, unresolved = curve.errors()
     if (mass := density.mass) > 0:
         rounding /= mass
         density.roughness = min(rounding + unresolved / mass, 1e-4)

@@ -7,8 +7,8 @@ the slope that makes it hold the right amount.
 import math
 from collections.abc import Callable
 
-from pacalpy._ext.cumulative import Tail
 from pacalpy._ext.curve import Curve, curve_from
+from pacalpy._ext.tails import Tail
 
 FARTHEST = 1e100  # the logarithm of a distance
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pacalpy._base.checks import EXTENDED, NON_NEGATIVE, Domain
-from pacalpy._ext.cumulative import Tail
 from pacalpy._ext.curve import Curve, curve_from
 from pacalpy._ext.points import Point
+from pacalpy._ext.tails import Tail
 from pacalpy._saving.fields import expect, field, number, row, written, written_row
 
 _MOST_TERMS = 24

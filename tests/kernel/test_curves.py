@@ -9,11 +9,12 @@ from scipy import special
 
 from pacalpy._ext import vector
 from pacalpy._ext.convolution import Convolution
-from pacalpy._ext.cumulative import Share, Tail, fit_errors
 from pacalpy._ext.curve import curve_from, joined
 from pacalpy._ext.fitting import fit
+from pacalpy._ext.masses import Share
 from pacalpy._ext.points import Point
 from pacalpy._ext.sources import Callback
+from pacalpy._ext.tails import Tail
 
 HALF_LINE = [(Point(0.0), Point(math.inf), 1.0, math.nan, 0.0)]
 
@@ -72,7 +73,7 @@ def test_a_spent_budget_shows_as_error():
     arm = [(Point(0.0), Point(1.0), 1.0, 1.0, 0.0)]
     curve = fitted(lambda d, log_d: log_d + 0.01 * np.sin(1e7 * d), arm, budget=50)
     assert curve.panel_count < 400
-    assert fit_errors(curve)[1] > 1e-4
+    assert curve.errors()[1] > 1e-4
 
 
 def test_a_description_rebuilds_the_curve():

@@ -1,4 +1,4 @@
-"""The mass below or above a point, each summed from its own end, and the inverses.
+"""The mass below or above a point, each summed from its own end.
 
 A tail mass is a stored sum over whole panels plus one integral within a panel. For long arrays
 that integral is first interpolated, which gives the same values to rounding.
@@ -9,52 +9,19 @@ from libc.math cimport INFINITY, NAN, exp, fabs, isfinite, isnan, log, log1p
 
 from pacalpy._ext.buffers cimport calloc, free, reserve
 from pacalpy._ext.curve cimport Arm, Curve, Place
-from pacalpy._ext.lengths cimport Length, Offset, log_add, of_log, of_size, times
+from pacalpy._ext.lengths cimport Length, Offset, log_add, of_log, of_size
 from pacalpy._ext.panels cimport (
-    NODES, Panel, chebyshev_nodes, chebyshev_sum, end_slope, interpolate, last_coefficients,
-    level_in, series_at, significant_terms, variable,
+    NODES, Panel, chebyshev_nodes, chebyshev_sum, interpolate, last_coefficients,
+    significant_terms, variable,
 )
-from pacalpy._ext.points cimport Exact, closeness, exact_sum, point_of
+from pacalpy._ext.points cimport Exact, closeness, exact_sum
 from pacalpy._ext.quadrature cimport Quadrature, log_panel_mass, new_quadrature, release
 
 import numpy as np
 
-cdef enum:
-    MOST_HALVINGS = 12
-    CELL_TERMS = 14  # short series are worth the longer search
 
-
-cdef struct Cell:
-    # Part of a panel, on which log(tail mass) - power * log r is a series in the panel's variable.
-    double start
-    double centre
-    double scale
-    double power
-    double log_tail  # at its start
-    int terms  # 0 where no series converged, and the integral is done afresh
-    double coefficients[CELL_TERMS]
-
-
-cdef struct Step:
-    # A panel, in the order in which the tail meets it.
-    const Arm* arm
-    const Panel* panel
-    double log_before
-    double log_after
-    int first_cell
-    int cell_count
-
-
-cdef class Tail:
+cdef class Masses:
     """The mass of a curve above a point if `upper`, and else below it."""
-
-    cdef Curve curve
-    cdef double direction  # in which the tail mass grows
-    cdef Step* steps
-    cdef int* step_of_panel
-    cdef Cell* cells
-    cdef Py_ssize_t cell_count, cell_room
-    cdef readonly double log_total
 
     def __init__(self, Curve curve not None, bint upper, bint interpolated=False):
         self.curve, self.direction = curve, -1.0 if upper else 1.0
@@ -209,117 +176,14 @@ cdef class Tail:
             release(&work)
         return result
 
-    cdef const Step* step_reaching(self, double log_mass) noexcept nogil:
-        cdef const Step* step = self.steps
-        cdef int size = self.curve.panel_count, half
-        while size > 1:
-            half = size // 2
-            step += half * (step[half].log_before < log_mass)
-            size -= half
-        return step
-
-    cdef double solve(self, Quadrature* work, const Step* step, double target) except -1 nogil:
-        # The distance at which the logarithm of the tail mass is the target, by Newton's method
-        # within a bracket.
-        cdef const Panel* panel = step.panel
-        cdef double growth = step.arm.sign * self.direction
-        cdef Length start = panel.start, stop = panel.stop, r
-        cdef double at_start = step.log_before if growth > 0 else step.log_after
-        cdef double at_stop = step.log_after if growth > 0 else step.log_before
-        if growth * (target - at_start) <= 0:
-            return times(start, step.arm.unit).size
-        if growth * (target - at_stop) >= 0:
-            return times(stop, step.arm.unit).size
-        cdef const Cell* cell = self.cells + step.first_cell
-        cdef int size = step.cell_count, half
-        while size > 1:
-            half = size // 2
-            cell += half * (growth * (target - cell[half].log_tail) >= 0)
-            size -= half
-        cdef double low = variable(panel, start), high = variable(panel, stop)
-        if size == 1:
-            low, at_start = cell.start, cell.log_tail
-            if cell + 1 < self.cells + step.first_cell + step.cell_count:
-                high, at_stop = cell[1].start, cell[1].log_tail
-
-        cdef bint in_logs = panel.in_logs
-        if not in_logs and low == 0 and (panel.power != 1 or at_start < target - 8):
-            in_logs, low, high = True, -INFINITY, log(high)
-        cdef double spare = (fabs(panel.log_mass - target) + 120) / fabs(end_slope(panel))
-        cdef double v = low + (high - low) * (target - at_start) / (at_stop - at_start)
-        if low == -INFINITY:
-            low, v = high - spare, high + (target - at_stop) / end_slope(panel)
-        elif high == INFINITY:
-            high, v = low + spare, low + (target - at_start) / end_slope(panel)
-
-        cdef double value, change, slope
-        cdef int _
-        for _ in range(200):
-            if not low < v < high:
-                v = 0.5 * (low + high)
-            r = of_log(v) if in_logs else Length(v, log(v) if panel.start.size == 0 else 0.0)
-            value = self.within(work, step, r)
-            if growth * (value - target) > 0:
-                high = v
-            else:
-                low = v
-            if in_logs or panel.power != 1:
-                slope = exp(level_in(panel, r) - value) / (1.0 if in_logs else v)
-            else:
-                slope = exp(series_at(panel, v) - value)
-            change = growth * (target - value) / slope
-            # Convergence is quadratic, so after so small a change none is left.
-            if fabs(target - value) < 1e-8 and fabs(change) < 1e-9 * (1.0 if in_logs else v):
-                v += change
-                break
-            if (fabs(target - value) <= DBL_EPSILON * fabs(target)
-                    or high - low <= DBL_EPSILON * fabs(v)):
-                break
-            v += change
-        return times(of_log(v), step.arm.unit).size if in_logs else fabs(v) * step.arm.unit.size
-
-    cdef int invert(self, Quadrature* work, double log_mass, Exact* x) except -1 nogil:
-        if isnan(log_mass) or self.curve.panel_count == 0:
-            x[0] = Exact(NAN, 0.0)
-            return 0
-        cdef const Step* step = self.step_reaching(log_mass)
-        cdef double distance = self.solve(work, step, log_mass)
-        x[0] = exact_sum(step.arm.anchor, Exact(step.arm.sign * distance, 0.0))
-        return 0
-
-    def point(self, double log_mass):
-        """Where the tail reaches exp(log_mass)."""
-        cdef Quadrature work = new_quadrature()
-        cdef Exact x
-        try:
-            self.invert(&work, log_mass, &x)
-        finally:
-            release(&work)
-        return point_of(x)
-
-    def points(self, const double[::1] log_masses):
-        result = np.empty(log_masses.shape[0])
-        cdef double[::1] out = result
-        cdef Quadrature work = new_quadrature()
-        cdef Py_ssize_t i
-        cdef Exact x
-        try:
-            with nogil:
-                for i in range(log_masses.shape[0]):
-                    self.invert(&work, log_masses[i], &x)
-                    out[i] = x.high
-        finally:
-            release(&work)
-        return result
-
 
 cdef class Share:
     """A tail mass that is taken, past the middle, as the total less the opposite tail."""
 
-    cdef Tail own, opposite
+    cdef Masses own, opposite
     cdef double middle, total
 
-    def __init__(self, Tail own not None, Tail opposite not None, double middle, double total):
+    def __init__(self, Masses own not None, Masses opposite not None, double middle, double total):
         self.own, self.opposite, self.middle, self.total = own, opposite, middle, total
 
     cdef inline double at(self, Quadrature* work, double x, bint in_logs) except? -1 nogil:
@@ -351,18 +215,3 @@ cdef class Share:
         finally:
             release(&work)
         return result
-
-
-def fit_errors(Curve curve not None):
-    """The mass-weighted error of the panels that converged, and of those that did not."""
-    cdef double rounding = 0.0, unresolved = 0.0, weighted
-    cdef const Panel* panel
-    cdef int i
-    for i in range(curve.panel_count):
-        panel = &curve.panels[i]
-        weighted = min(panel.error, 1.0) * exp(panel.log_mass)
-        if panel.error < 1e-13 * (10 + fabs(panel.log_mass)):
-            rounding += weighted
-        else:
-            unresolved += weighted
-    return rounding, unresolved

@@ -1,0 +1,45 @@
+"""How accurately an integral is done, and how much work it may take."""
+
+from typing import NamedTuple
+
+
+class TooIntricate(Exception):
+    """Quadrature would take too long on this formula."""
+
+
+class Effort(NamedTuple):
+    depth: float  # of the result
+    tolerance: float  # of each integral
+    noise: float  # what the fit is told of that
+    reach: float  # see Continued
+    nodes: int  # of Gauss's rule
+
+
+# By the number of variables.
+EFFORTS = {
+    1: Effort(550.0, 1e-16, 4e-15, 41.0, 24),
+    2: Effort(230.0, 1e-14, 1e-14, 41.0, 24),
+    3: Effort(35.0, 4e-11, 6e-11, 21.0, 24),
+}
+
+# Work is counted in steps of a formula on one number, which take about a nanosecond.
+_FIRST_WORK, _WORK_PER_TARGET, _MOST_WORK = 2e9, 6e7, 4e10
+
+
+class Allowance:
+    """The work left for one branch. It grows with each value of the density that is asked for."""
+
+    def __init__(self) -> None:
+        self._granted, self.spent = _FIRST_WORK, 0.0
+
+    @property
+    def left(self) -> float:
+        return self._granted - self.spent
+
+    def grant(self, targets: int) -> None:
+        self._granted = min(self._granted + _WORK_PER_TARGET * targets, _MOST_WORK)
+
+    def spend(self, work: float) -> None:
+        self.spent += work
+        if self.left < 0:
+            raise TooIntricate

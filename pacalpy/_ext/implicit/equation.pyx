@@ -1,0 +1,194 @@
+"""The equation F = N - z D = 0 for a formula g = N / D, and its roots in any one variable.
+
+Unlike g - z, F has no pole to take for a root. Its inputs are the variables and then z.
+"""
+
+from libc.math cimport NAN, fabs, isfinite
+
+from pacalpy._ext.buffers cimport calloc, free
+from pacalpy._ext.implicit.brackets cimport MOST_ROUNDS, advance, bracket
+from pacalpy._ext.implicit.rows cimport fill
+from pacalpy._ext.implicit.tapes cimport load
+from pacalpy._ext.points cimport exact_sum, two_sum
+
+import numpy as np
+
+from pacalpy._ext import implicit
+
+NEAREST = implicit.NEAREST
+
+cdef double OVERHEAD = 6  # of running a step, in places of a row
+
+
+cdef class Unknown:
+    """A variable. `arms` has rows of anchor (high, low), sign, length and calm distance.
+
+    `newton` gives F and its slope in this variable, and `jacobian` those and then N and D.
+    """
+
+    def __init__(self, const double[:, :] arms, double width, bint is_linear, Tape newton not None,
+                 Tape jacobian not None):
+        if arms.shape[0] != 5 or newton.output_count != 2 or jacobian.output_count != 4:
+            raise ValueError("need 5 rows of arms, and tapes with 2 and 4 outputs")
+        self.rays = <Ray*>calloc(arms.shape[1] + 1, sizeof(Ray))
+        if self.rays == NULL:
+            raise MemoryError()
+        self.count, self.width, self.is_linear = arms.shape[1], width, is_linear
+        self.newton, self.jacobian = newton, jacobian
+        cdef int i
+        for i in range(self.count):
+            self.rays[i] = Ray(Exact(arms[0, i], arms[1, i]), arms[2, i], arms[3, i], arms[4, i])
+
+    def __dealloc__(self):
+        free(self.rays)
+
+
+cdef class Equation:
+    """F, with the point or the region at which it is being evaluated. x and y are the first two.
+
+    `value` gives F, `gradient` its slopes in x and y, and `fences` what has to be positive.
+    `own_gradient` is None if D is constant, and else gives D and the numerator and denominator of
+    each slope of g. For each fence, `fence_slopes` gives it, its two slopes and those of F.
+    `scale` is a typical |z|. `work` counts the steps that have been run, times their places.
+    """
+
+    def __init__(self, list unknowns, Tape value not None, Tape gradient not None,
+                 Tape own_gradient, Tape fences not None, list fence_slopes, double scale):
+        self.unknowns = [<Unknown?>unknown for unknown in unknowns]
+        self.fence_slopes = [<Tape?>tape for tape in fence_slopes]
+        self.value, self.gradient, self.own_gradient = value, gradient, own_gradient
+        self.fences, self.scale = fences, scale
+        if not (0 < len(unknowns) < MOST_INPUTS and len(fence_slopes) == fences.output_count):
+            raise ValueError("need from 1 to 3 unknowns, and slopes for each fence")
+
+    cdef void give(self, int k, Exact value) noexcept:
+        fill(&self.point[k], value)
+        self.region[k] = Interval(value.high, value.high)
+
+    cdef void place(self, int k, const Ray* ray, const double* distances, int n) noexcept:
+        cdef Exact x
+        cdef int j
+        for j in range(n):
+            x = two_sum(ray.anchor.high, ray.sign * distances[j])
+            if ray.anchor.low != 0:
+                x = two_sum(x.high, x.low + ray.anchor.low)
+            self.point[k].high[j], self.point[k].low[j] = x.high, x.low
+
+    cdef void enclose(self, const Box* box) noexcept:
+        cdef double a, b
+        cdef int k
+        for k in range(2):
+            a = box.rays[k].anchor.high + box.rays[k].sign * box.low[k]
+            b = box.rays[k].anchor.high + box.rays[k].sign * box.high[k]
+            self.region[k] = Interval(min(a, b), max(a, b))
+
+    cdef void run(self, Tape tape, int n) noexcept:
+        self.work += tape.size * (n + OVERHEAD)
+        tape.run(self.point, n)
+
+    cdef void bound(self, Tape tape, double slack) noexcept:
+        self.work += tape.size * OVERHEAD
+        tape.bound(self.region, slack)
+
+    cdef const double* residuals(self, const Box* box, const double* x, const double* y,
+                                 int n) noexcept:
+        self.place(0, box.rays[0], x, n)
+        self.place(1, box.rays[1], y, n)
+        self.run(self.value, n)
+        return self.value.values(0)
+
+    cdef void solve(self, int k, const Ray* ray, Bracket* searches, double* distances,
+                    int n) noexcept:
+        # The distances of variable k at which F is 0, with the others where they are.
+        cdef Unknown unknown = <Unknown>self.unknowns[k]
+        cdef const double* value = unknown.newton.values(0)
+        cdef const double* slope = unknown.newton.values(1)
+        cdef double root
+        cdef int j, going, _
+        if unknown.is_linear:
+            fill(&self.point[k], ray.anchor)
+            self.run(unknown.newton, n)
+            for j in range(n):
+                root = -ray.sign * value[j] / slope[j] if slope[j] != 0 else 0.0
+                distances[j] = min(max(root, searches[j].low), searches[j].high)
+            return
+        for j in range(n):
+            distances[j] = searches[j].x
+        for _ in range(MOST_ROUNDS):
+            self.place(k, ray, distances, n)
+            self.run(unknown.newton, n)
+            going = 0
+            for j in range(n):
+                if searches[j].turn != 0:
+                    advance(&searches[j], value[j], ray.sign * slope[j], 1e-11)
+                    distances[j] = searches[j].x
+                    going += searches[j].turn != 0
+            if going == 0:
+                break
+
+    cdef void weigh(self, int k, const Ray* ray, const double* distances, int n) noexcept:
+        # At roots in variable k: sets `stretches` to 1 / |dg/dx_k|, and moves the point by the
+        # `slips` that give each root twice the digits.
+        cdef Tape tape = (<Unknown>self.unknowns[k]).jacobian
+        cdef const double* z = self.point[len(self.unknowns)].high
+        cdef double slip, divisor
+        cdef Exact x
+        cdef int j
+        self.place(k, ray, distances, n)
+        self.run(tape, n)
+        for j in range(n):
+            # D cancels beside a pole of g, where N / z does not.
+            divisor = tape.values(2)[j] / z[j] if fabs(z[j]) > 10 * self.scale else tape.values(3)[j]
+            self.stretches[j] = fabs(divisor / tape.values(1)[j])
+            slip = -tape.values(0)[j] / tape.values(1)[j]
+            self.slips[j] = slip if isfinite(slip) else 0.0
+            x = two_sum(self.point[k].high[j], self.point[k].low[j] + self.slips[j])
+            self.point[k].high[j], self.point[k].low[j] = x.high, x.low
+
+    def roots(self, int k, const double[:, :] high, const double[:, :] low):
+        """On each arm of variable k, over which F has to be monotone, with the other inputs given.
+
+        Gives the distances, nan where there is none, and 1 / |dg/dx_k|, 0 outside the fences.
+        Both have a row for each arm and a column for each column of the inputs.
+        """
+        if not 0 <= k < len(self.unknowns):
+            raise ValueError(f"there is no variable {k}")
+        cdef Unknown unknown = self.unknowns[k]
+        result = np.empty((2, unknown.count, high.shape[1]))
+        cdef double[:, :, ::1] out = result
+        cdef Py_ssize_t start
+        cdef int arm, n
+        for start in range(0, high.shape[1], <Py_ssize_t>LANES):
+            n = load(self.point, high, low, start)
+            for arm in range(unknown.count):
+                roots_on(self, k, &unknown.rays[arm], &out[0, arm, start], &out[1, arm, start], n)
+        return result
+
+
+cdef void roots_on(Equation equation, int k, const Ray* ray, double* distances, double* stretches,
+                   int n) noexcept:
+    cdef Bracket searches[LANES]
+    cdef bint starts_above[LANES]
+    cdef bint is_crossed[LANES]
+    cdef int j, fence, hits = 0
+    fill(&equation.point[k], exact_sum(ray.anchor, Exact(ray.sign * NEAREST, 0.0)))
+    equation.run(equation.value, n)
+    for j in range(n):
+        starts_above[j] = equation.value.values(0)[j] > 0
+    fill(&equation.point[k], exact_sum(ray.anchor, Exact(ray.sign * ray.length, 0.0)))
+    equation.run(equation.value, n)
+    for j in range(n):
+        is_crossed[j] = starts_above[j] != (equation.value.values(0)[j] > 0)
+        searches[j] = bracket(NEAREST, ray.length, not starts_above[j], NAN)
+        searches[j].turn *= is_crossed[j]
+        hits += is_crossed[j]
+    if hits:
+        equation.solve(k, ray, searches, distances, n)
+        equation.weigh(k, ray, distances, n)
+        equation.run(equation.fences, n)
+    for j in range(n):
+        stretches[j] = equation.stretches[j] if is_crossed[j] else 0.0
+        distances[j] = distances[j] if is_crossed[j] else NAN
+        for fence in range(equation.fences.output_count):
+            if not equation.fences.values(fence)[j] > 0:
+                stretches[j] = 0.0
