@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from pacalpy._base.callables import require_callable
 from pacalpy._base.checks import (
     REAL,
     as_floats,
@@ -67,11 +68,6 @@ def _criterion(name: str, index: int, dataset: Any) -> criteria.Criterion:
     return kind(owner, *dataset)
 
 
-def _require_function(name: str, value: Any) -> None:
-    if not callable(value):
-        raise TypeError(f"{_OWNER}: {name} must be a function of the vector v, got {value!r:.80}.")
-
-
 def fit_constrained(
     distrs: Sequence[Distr],
     datasets: Array,
@@ -123,12 +119,12 @@ def fit_constrained(
     require_choice(_OWNER, "criterion", criterion, _CRITERIA)
     scorers = [_criterion(criterion, i, table) for i, table in enumerate(tables)]
     first = require_row(_OWNER, "start", start)
-    _require_function("link", link)
+    require_callable(_OWNER, "link", link)
     if penalty is not None:
-        _require_function("penalty", penalty)
+        require_callable(_OWNER, "penalty", penalty)
     conditions = (constraints,) if callable(constraints) else tuple(constraints)
     for i, condition in enumerate(conditions):
-        _require_function(f"constraints[{i}]", condition)
+        require_callable(_OWNER, f"constraints[{i}]", condition)
     return fit(
         _OWNER,
         _Linked(tuple(laws), link),
