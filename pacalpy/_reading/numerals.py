@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 MINUS_SIGNS = "\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d"
 _GAPS = " \u00a0\u2009\u202f'\u2019"  # these can only part thousands
-_INVISIBLE = "\u200b\u200e\u200f\u202a\u202b\u202c\u2060"
+INVISIBLE = "\u200b\u200e\u200f\u202a\u202b\u202c\u2060"
 _FULL_WIDTH = {chr(ord(sign) + 0xFEE0): sign for sign in "+,.0123456789"}
 _TIDY = str.maketrans(
-    {**dict.fromkeys(MINUS_SIGNS, "-"), **dict.fromkeys(_INVISIBLE), **_FULL_WIDTH}
+    {**dict.fromkeys(MINUS_SIGNS, "-"), **dict.fromkeys(INVISIBLE), **_FULL_WIDTH}
 )
 
 

@@ -13,6 +13,7 @@ from pacalpy._base.typing import Floats
 from pacalpy._reading.cells import SPACES, Row, cells_of, rows_of
 from pacalpy._reading.layout import layout_of
 from pacalpy._reading.numerals import (
+    INVISIBLE,
     MINUS_SIGNS,
     OTHER_MARK,
     is_numeral,
@@ -24,6 +25,12 @@ from pacalpy._reading.text import Document
 _NAMES = {".": "point", ",": "comma"}
 _PAIR = re.compile(r"[-+]?\d+,(?:0|[1-9]\d*)")
 _GLUED = re.compile(r'"(?<!\S")[^"]*"\S')  # NumPy reads "2"3 as 23
+# Between spaces, NumPy parts cells at any white space, and counts a cell that holds nothing.
+_MISCOUNTED = [
+    *(c for c in map(chr, range(0x3001)) if c.isspace() and c not in " \t\n\f\v"),
+    *INVISIBLE,
+    '""',
+]
 _SUMMARY = re.compile(
     r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|median|count|min|max|sd|std)[:.]?",
     re.IGNORECASE,
@@ -158,9 +165,9 @@ class Table:
 def _as_numpy_reads(text: str, delimiter: str, mark: str) -> str | None:
     if '"' in text and (text.count('"') % 2 or (delimiter == SPACES and _GLUED.search(text))):
         return None
+    if delimiter == SPACES and any(odd in text for odd in _MISCOUNTED):
+        return None
     if not text.isascii():
-        if delimiter == SPACES and any(gap in text for gap in "\u00a0\u2009\u202f"):
-            return None  # NumPy would part cells there
         for sign in MINUS_SIGNS:
             text = text.replace(sign, "-") if sign in text else text
     if mark == ".":

@@ -110,6 +110,8 @@ def test_readings(text, options, expected):
         ("n,rt\n1,5\n2,6,5\n3,7\n4,8\n", "rt", "line 3: '2,6,5' has 3 cells"),
         ("n,rt\n1,5,5\n2,6,5\n", "rt", "line 1: the header has 2 cells"),
         ('rt,note\n5,a\n6,"b\n7,c\n', "rt", "line 3: a quotation mark"),
+        ("rt note\n1 a\n2 \u200b\n3 c\n", "rt", "line 3: .* has 1 cell"),
+        ("rt n\n1 4\n2 5\n3\u20036\n4 7\n", "rt", "line 4: .* has 1 cell"),
         ('size;rt\n5" disc;3\n;;"\n', "rt", "line 3: a quotation mark"),
         ("name,rt\nAl,5\nBo,6\nTotal,11\n", "", "line 4: the row 'Total'"),
         ('rt\n5\n"1\n', "", "line 3: '\"1' is not a number"),
