@@ -22,8 +22,9 @@ if _typing.TYPE_CHECKING:
     from pacalpy._dependent.archimedean import ClaytonCopula, FrankCopula, GumbelCopula
     from pacalpy._dependent.budgets import budget
     from pacalpy._dependent.copulas import PiCopula
-    from pacalpy._dependent.elliptical import GaussianCopula, NDNormalDistr, StudentCopula
+    from pacalpy._dependent.elliptical import GaussianCopula, StudentCopula
     from pacalpy._dependent.joint import NDDistr
+    from pacalpy._dependent.multinormal import NDNormalDistr
     from pacalpy._dependent.order_statistics import IJthOrderStatsNDDistr
     from pacalpy._dependent.propagation import TwoVarsModel, prob, propagate
     from pacalpy._families.bounded import (
@@ -114,7 +115,8 @@ _NAMES_BY_MODULE = {
     "_dependent.archimedean": "ClaytonCopula FrankCopula GumbelCopula",
     "_dependent.budgets": "budget",
     "_dependent.copulas": "PiCopula",
-    "_dependent.elliptical": "GaussianCopula NDNormalDistr StudentCopula",
+    "_dependent.elliptical": "GaussianCopula StudentCopula",
+    "_dependent.multinormal": "NDNormalDistr",
     "_dependent.joint": "NDDistr",
     "_dependent.order_statistics": "IJthOrderStatsNDDistr",
     "_dependent.propagation": "TwoVarsModel prob propagate",

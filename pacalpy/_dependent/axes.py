@@ -18,25 +18,32 @@ _FARTHEST = 1e150
 
 
 class Axis:
-    """A variable's support as arms, as far as leaves out no more than exp(-depth)."""
+    """A variable's support as arms, as far as leaves out no more than exp(-depth).
 
-    def __init__(self, density: Density, depth: float, extra: Iterable[Point] = ()) -> None:
+    A finite end is kept, unless the axis is `trimmed` and the last stretch holds next to nothing.
+    """
+
+    def __init__(
+        self, density: Density, depth: float, extra: Iterable[Point] = (), trimmed: bool = False
+    ) -> None:
         self.density, self.depth, self._snap = density, depth, 1e-12 * density.snap
         lower, self.median, upper = density.quartiles()
         self.width = (upper - lower).high
-        self.reach = [
-            end if math.isfinite(end.high) else self._cut(side)
-            for side, end in ((False, density.lower), (True, density.upper))
-        ]
+        self.reach = [self._end(density.lower, trimmed), self._end(density.upper, trimmed)]
+        self.cuts = [at for at in self.reach if at not in (density.lower, density.upper)]
         ends = {end for interval in density.support for end in interval}
         sharp = {f.at for f in density.features if f.blur == 0} | ends | set(extra)
         self.breaks = sorted(at for at in sharp if self.holds(at))
         centres = {anchor for anchor, *_ in density.curve.outline() if self.holds(anchor)}
         self._lay_out(sorted({*self.breaks, *centres}))
 
-    def _cut(self, upper: bool) -> Point:
-        end = self.density.tail(upper).point(self.density.log_mass - self.depth)
-        return end if abs(end.high) < _FARTHEST else Point(_FARTHEST if upper else -_FARTHEST)
+    def _end(self, end: Point, trimmed: bool) -> Point:
+        if math.isfinite(end.high) and not trimmed:
+            return end
+        cut = self.density.tail(end > self.median).point(self.density.log_mass - self.depth)
+        if math.isfinite(end.high):
+            return cut if abs((end - cut).high) > 0.1 * abs((cut - self.median).high) else end
+        return cut if abs(cut.high) < _FARTHEST else Point(math.copysign(_FARTHEST, end.high))
 
     def holds(self, x: Point) -> bool:
         inside = any(low <= x <= high for low, high in self.density.support)
@@ -61,10 +68,6 @@ class Axis:
         self.calm: Floats = np.minimum(0.3 * self.width, 0.1 * self.length) * is_smooth
 
     @property
-    def is_bounded(self) -> bool:
-        return math.isfinite(self.density.upper.high - self.density.lower.high)
-
-    @property
     def count(self) -> int:
         return self.sign.size
 
@@ -75,12 +78,6 @@ class Axis:
         near = self.density.levels(at).max()
         far = [self.density.log_tail(Point(x), x > 0) for x in (-_FARTHEST, _FARTHEST)]
         return max(float(near), *far)
-
-    def corners(self) -> Wide:
-        """The breaks, and the places where a tail is cut."""
-        ends = self.density.lower, self.density.upper
-        cuts = [cut for cut, end in zip(self.reach, ends, strict=True) if math.isinf(end.high)]
-        return Wide.of(self.breaks + cuts)
 
     def site(self, arm: Indices, distance: Floats, slip: Floats | float = 0.0) -> Anchored:
         """With a row of distances for each of these arms."""

@@ -10,6 +10,7 @@ from scipy import special
 from pacalpy._base.typing import Floats, Seed
 from pacalpy._dependent.joint import NDDistr
 from pacalpy._dependent.sites import Plain, Rank, Site
+from pacalpy._dependent.spaces import Quantile
 from pacalpy._families.bounded import UniformDistr
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import Node, Text
@@ -68,8 +69,9 @@ class Copula(NDDistr):
         logs = self._log_cpdf(which, [site.log_tails(member) for site, member in pairs])
         return sum([site.log_pdf(member) for site, member in pairs], logs)
 
-    def _from_uniform(self, uniform: Floats) -> Floats:
-        return super()._from_uniform(np.clip(self._coupled(uniform), 1e-300, 1 - 2.0**-53))
+    def _from_uniform(self, uniform: Floats, quantile: Quantile) -> Floats:
+        ranks = np.clip(self._coupled(uniform), 1e-300, 1 - 2.0**-53)
+        return super()._from_uniform(ranks, quantile)
 
     def _cdf(self, x: Sequence[Floats]) -> Floats:
         return self._bounded_ccdf(

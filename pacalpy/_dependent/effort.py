@@ -12,14 +12,13 @@ class Effort(NamedTuple):
     tolerance: float  # of each integral
     noise: float  # what the fit is told of that
     reach: float  # see Continued
-    nodes: int  # of Gauss's rule
 
 
 # By the number of variables.
 EFFORTS = {
-    1: Effort(550.0, 1e-16, 4e-15, 41.0, 24),
-    2: Effort(230.0, 1e-14, 1e-14, 41.0, 24),
-    3: Effort(35.0, 4e-11, 6e-11, 21.0, 24),
+    1: Effort(550.0, 1e-16, 4e-15, 41.0),
+    2: Effort(230.0, 1e-14, 1e-14, 41.0),
+    3: Effort(35.0, 4e-11, 6e-11, 21.0),
 }
 
 # Work is counted in steps of a formula on one number, which take about a nanosecond.
@@ -30,14 +29,14 @@ class Allowance:
     """The work left for one branch. It grows with each value of the density that is asked for."""
 
     def __init__(self) -> None:
-        self._granted, self.spent = _FIRST_WORK, 0.0
+        self._granted, self.spent, self.most = _FIRST_WORK, 0.0, _MOST_WORK
 
     @property
     def left(self) -> float:
-        return self._granted - self.spent
+        return min(self._granted, self.most) - self.spent
 
     def grant(self, targets: int) -> None:
-        self._granted = min(self._granted + _WORK_PER_TARGET * targets, _MOST_WORK)
+        self._granted += _WORK_PER_TARGET * targets
 
     def spend(self, work: float) -> None:
         self.spent += work

@@ -14,6 +14,7 @@ from pacalpy._base.typing import Floats, Seed
 from pacalpy._dependent import opaque
 from pacalpy._dependent.sections import Marginal, Section
 from pacalpy._dependent.sites import Plain, Site
+from pacalpy._dependent.spaces import Quantile, exact_quantile
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.formulas import formula
@@ -98,17 +99,17 @@ class NDDistr(Portable):
             raise TypeError(f"{self._title()} does not say what its density is. Define pdf(*X).")
         return opaque.log_density(self, [site.value.high for site in sites])
 
-    def _from_uniform(self, uniform: Floats) -> Floats:
+    def _from_uniform(self, uniform: Floats, quantile: Quantile) -> Floats:
         """Points from rows of uniform numbers. They have the joint law if `_has_marginals`."""
-        return np.array([v._values("quantile", u) for v, u in zip(self.Vars, uniform, strict=True)])
+        return np.array([quantile(v, u) for v, u in zip(self.Vars, uniform, strict=True)])
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         if not self._has_marginals:
             return opaque.sample(self, n, rng)
-        return self._from_uniform(open_uniforms((self.d, n), rng))
+        return self._from_uniform(open_uniforms((self.d, n), rng), exact_quantile)
 
-    def _weighted_sum(self, weights: Sequence[float]) -> Distr | None:
-        """The law of this combination of the variables, if a formula gives it."""
+    def _as_normal(self) -> tuple[Floats, Floats] | None:
+        """If the law is normal: its means, and the matrix that makes it from standard normals."""
         return None
 
     def _cdf(self, x: Sequence[Floats]) -> Floats:

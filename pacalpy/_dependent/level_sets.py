@@ -21,7 +21,7 @@ from pacalpy._dependent.wide import Wide, stacked
 from pacalpy._ext.implicit.contours import Contours
 
 _BOXES_AT_ONCE = 60_000
-_WORK_PER_POINT = 40, 150  # for the densities, and more for each variable under a joint law
+_WORK_PER_POINT = 70, 100  # for the densities, and more for each variable under a joint law
 
 
 class LevelSets:
@@ -37,8 +37,7 @@ class LevelSets:
     ) -> None:
         self._residual, self._axes, self._space = residual, axes, space
         self._equation, self._allowance = residual.on(axes, scale), allowance
-        effort = EFFORTS[len(axes)]
-        self._quadrature = Quadrature(effort.tolerance, effort.nodes)
+        self._quadrature = Quadrature(EFFORTS[len(axes)].tolerance)
         self._point_work = float(np.dot(_WORK_PER_POINT, [1, len(axes) - len(space.free)]))
         self._charged = 0.0
 
@@ -72,6 +71,9 @@ class LevelSets:
             raise TooIntricate
         (job, along, *arms), (low, high) = contours.outline()
         bulk = 4 * np.array([axis.width for axis in self._axes])[along]
+        calm = np.choose(
+            along, [axis.calm[arm] for axis, arm in zip(self._axes, arms, strict=False)]
+        )
         arc, low, high = cut_at(bulk, low, high)
 
         def integrand(piece: Indices, t: Floats) -> Floats:
@@ -84,10 +86,10 @@ class LevelSets:
             ]
             if outer is not None:
                 sites.append(Repeated(outer, job[which], t.shape[1]))
-            return self._space.log_density(sites).reshape(t.shape) + np.log(stretch)
+            return np.asarray(self._space.log_density(sites).reshape(t.shape) + np.log(stretch))
 
         return self._quadrature.log_integrals(
-            integrand, job[arc], low, high, z.high.size, yardstick, bulk[arc]
+            integrand, job[arc], low, high, z.high.size, yardstick, bulk[arc], calm[arc] > 0
         )
 
     def _over_surfaces(self, z: Wide) -> tuple[Floats, Floats]:

@@ -139,7 +139,7 @@ def _running(masses: Floats, axis: int) -> Floats:
     panels = np.moveaxis(masses, axis, -1).reshape(*np.delete(masses.shape, axis), -1, _NODES)
     totals = panels.sum(axis=-1, keepdims=True)
     running = panels @ _rule()[2].T + np.cumsum(totals, axis=-2) - totals
-    return np.moveaxis(running.reshape(*panels.shape[:-2], -1), -1, axis)
+    return np.asarray(np.moveaxis(running.reshape(*panels.shape[:-2], -1), -1, axis))
 
 
 class _Grid:

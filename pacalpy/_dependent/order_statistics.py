@@ -13,6 +13,7 @@ from pacalpy._dependent.copulas import unit_square
 from pacalpy._dependent.joint import NDDistr
 from pacalpy._dependent.sections import Marginal
 from pacalpy._dependent.sites import Plain, Site
+from pacalpy._dependent.spaces import Quantile
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.iid import iid_order_stat
 
@@ -87,9 +88,9 @@ class IJthOrderStatsNDDistr(NDDistr):
         part = special.betaincinv(self.j - self.i, self.n - self.j + 1, uniform[1])
         return first, first + (1 - first) * part
 
-    def _from_uniform(self, uniform: Floats) -> Floats:
+    def _from_uniform(self, uniform: Floats, quantile: Quantile) -> Floats:
         ranks = np.clip(self._ranks(uniform), 1e-300, 1 - 2.0**-53)
-        return np.array([self.f._values("quantile", row) for row in ranks])
+        return np.array([quantile(self.f, row) for row in ranks])
 
     def _uniform_cdf(self, u: Floats, v: Floats) -> Floats:
         """The sum, over the count k below u, of the chance that j - k more are below v."""

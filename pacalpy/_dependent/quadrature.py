@@ -11,7 +11,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pacalpy._base.typing import Floats, Indices
+from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._ext.implicit import NEAREST
 from pacalpy._ext.implicit.gauss import WIDE, Rule, Variable
 
 # Given the numbers of some pieces and a row of distances in each: the logarithm of the integrand.
@@ -19,6 +20,7 @@ Integrand: TypeAlias = Callable[[Indices, Floats], Floats]
 # From the logarithms of the totals so far, those of what the errors are measured against.
 Yardstick: TypeAlias = Callable[[Floats], Floats]
 
+_NODES = 24
 _ROUNDS = 48
 _MOST_PANELS = 150  # that one integral may divide in a round, besides its first pieces
 _CHUNK = 600  # panels, few enough for the temporaries to stay in the cache
@@ -30,12 +32,12 @@ def log_sums(owner: Indices, logs: Floats, count: int) -> Floats:
     """For each of `count` owners, the logarithm of the sum of its terms."""
     top = np.full(count, -1e300)
     np.maximum.at(top, owner, logs)
-    return top + np.log(np.bincount(owner, np.exp(logs - top[owner]), count))
+    return np.asarray(top + np.log(np.bincount(owner, np.exp(logs - top[owner]), count)))
 
 
 class Quadrature:
-    def __init__(self, tolerance: float, nodes: int = 24) -> None:
-        self._log_tolerance, self._rule = np.log(tolerance), _rule(nodes)
+    def __init__(self, tolerance: float) -> None:
+        self._log_tolerance, self._rule = np.log(tolerance), _rule(_NODES)
 
     def log_integrals(
         self,
@@ -46,11 +48,15 @@ class Quadrature:
         count: int,
         yardstick: Yardstick = np.asarray,
         bulk: Floats | float = 0.0,
+        is_calm: Mask | bool = False,
     ) -> tuple[Floats, Floats]:
         """For each owner, the logarithms of the integral over its pieces and of its doubtful part.
 
         Nan counts as nothing. A piece that ends within `bulk` is first tried without logarithms.
+        One whose anchor `is_calm` is measured from farther away, and so gets no special care there.
         """
+        shift = np.where(is_calm & (low <= NEAREST), high, 0.0)
+        low, high, bulk = low + shift, high + shift, bulk + shift
         piece, ratio = np.arange(owner.size), np.full(owner.size, WIDE)
         kept, doubt = np.full(count, -np.inf), np.full(count, -np.inf)
         allowed = _MOST_PANELS + np.bincount(owner, minlength=count)
@@ -63,7 +69,7 @@ class Quadrature:
             variable = in_logs * int(Variable.LOGARITHM) + (at_anchor & (ratio > WIDE)) * int(
                 Variable.ROOT
             )
-            value, error = self._panels(integrand, piece, low, high, variable)
+            value, error = self._panels(integrand, piece, shift, low, high, variable)
             whose = owner[piece]
             totals = np.logaddexp(kept, log_sums(whose, value, count))
             wanting = error > yardstick(totals)[whose] + self._log_tolerance
@@ -84,14 +90,20 @@ class Quadrature:
         return kept, doubt
 
     def _panels(
-        self, integrand: Integrand, piece: Indices, low: Floats, high: Floats, variable: Indices
+        self,
+        integrand: Integrand,
+        piece: Indices,
+        shift: Floats,
+        low: Floats,
+        high: Floats,
+        variable: Indices,
     ) -> Floats:
         """The logarithms of each panel's integral and of its error, in two rows."""
         results = []
         for start in range(0, piece.size, _CHUNK):
             chunk = slice(start, start + _CHUNK)
             panels = low[chunk], high[chunk], variable[chunk]
-            logs = integrand(piece[chunk], self._rule.points(*panels))
+            logs = integrand(piece[chunk], self._rule.points(*panels) - shift[piece[chunk], None])
             results.append(self._rule.integrals(*panels, logs))
         return np.concatenate(results, axis=1)
 

@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from pacalpy._algebra.law import Law
 from pacalpy._dependent.entangled import restricted_law, whole_law
-from pacalpy._dependent.normals import with_fewer_normals
+from pacalpy._dependent.normals import on_principal_axes, with_fewer_normals
 from pacalpy._dependent.rewriting import with_fewer_repeats
 from pacalpy._dependent.steps import FUNCTIONS
 from pacalpy._dependent.terms import ONE, ZERO, Term, indices, product, substituted, total, walk
@@ -78,11 +78,8 @@ class Reducer:
                 operands.append((yield part) if part.mask else part.constant)
             return Formula(FUNCTIONS[term.kind], *operands)
 
-        if term.kind == "sum" and all(part.kind == "variable" for part in term.parts):
-            joint, members = next(pair for pair in leaves.joints if term.parts[0] in pair[1])
-            weights = dict(term.pairs)
-            if known := joint._weighted_sum([weights.get(member, 0.0) for member in members]):
-                return known
+        if (squares := on_principal_axes(term, leaves)) is not term:
+            return (yield squares)
         if closed := self._closed_part([term]):
             return (yield self._collapsed([term], closed, (yield closed[0]))[0])
         laws = {i: leaves.variables[i]._law_at(USUAL_DEPTH) for i in indices(term)}

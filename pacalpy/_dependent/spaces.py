@@ -1,14 +1,20 @@
 """The variables of an integral, and their joint law."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.sites import Site
 from pacalpy._variables.distr import Distr
+
+Quantile: TypeAlias = Callable[[Distr, Floats], Floats]
+
+
+def exact_quantile(variable: Distr, p: Floats) -> Floats:
+    return variable._values("quantile", p)
 
 
 class Joint(Protocol):
@@ -23,9 +29,9 @@ class Joint(Protocol):
 
     def _log_density(self, which: Sequence[int], sites: Sequence[Site]) -> Floats: ...
 
-    def _from_uniform(self, uniform: Floats) -> Floats: ...
+    def _from_uniform(self, uniform: Floats, quantile: Quantile) -> Floats: ...
 
-    def _weighted_sum(self, weights: Sequence[float]) -> Distr | None: ...
+    def _as_normal(self) -> tuple[Floats, Floats] | None: ...
 
 
 class Coupling(NamedTuple):
@@ -51,22 +57,22 @@ class Space:
         """How many uniform numbers a point is made from."""
         return len(self.free) + sum(len(coupling.joint.Vars) for coupling in self.couplings)
 
+    def reordered(self, order: Sequence[int]) -> "Space":
+        """With variable order[k] in place k."""
+        couplings = [c._replace(places=list(map(order.index, c.places))) for c in self.couplings]
+        return Space([self.variables[k] for k in order], couplings)
+
     def log_density(self, sites: Sequence[Site]) -> Floats:
         logs = [sites[place].log_pdf(self.variables[place]) for place in self.free]
         for joint, which, places in self.couplings:
             logs.append(joint._log_density(which, [sites[place] for place in places]))
         return sum(logs[1:], logs[0])
 
-    def from_uniform(
-        self, uniform: Floats, known: Mapping[int, Floats] | None = None
-    ) -> list[Floats]:
+    def from_uniform(self, uniform: Floats, quantile: Quantile = exact_quantile) -> list[Floats]:
         """Points with the joint law, from a row of uniform numbers for each dimension."""
         rows = iter(uniform)
-        values = dict(known or {})
-        for place, row in zip(self.free, rows, strict=False):
-            if place not in values:
-                values[place] = self.variables[place]._values("quantile", row)
+        values = {k: quantile(self.variables[k], next(rows)) for k in self.free}
         for joint, which, places in self.couplings:
-            drawn = joint._from_uniform(np.array([next(rows) for _ in joint.Vars]))
+            drawn = joint._from_uniform(np.array([next(rows) for _ in joint.Vars]), quantile)
             values.update(zip(places, drawn[which], strict=True))
         return [values[place] for place in range(len(self.variables))]

@@ -32,7 +32,7 @@ class _Cuts(NamedTuple):
 class Sweep:
     def __init__(self, residual: Residual, equation: Equation, axes: Sequence[Axis]) -> None:
         self.equation, self.axes, self.axis = equation, axes, axes[2]
-        self.quadrature = Quadrature(3 * EFFORTS[3].tolerance, EFFORTS[3].nodes)
+        self.quadrature = Quadrature(3 * EFFORTS[3].tolerance)
         self.systems = []
         for face in faces(residual.branch, 2):
             if face.free:
@@ -69,7 +69,10 @@ class Sweep:
             outer = self.axis.site(arm[piece], distance)
             return over_curves(z[whose], outer, yardstick).reshape(t.shape) + stretch
 
-        return self.quadrature.log_integrals(integrand, job, low, high, z.high.size)
+        is_calm = (self.axis.calm[arm] > 0) & (side == 0)
+        return self.quadrature.log_integrals(
+            integrand, job, low, high, z.high.size, is_calm=is_calm
+        )
 
     def _pieces(self, z: Wide) -> tuple[Indices, Indices, Floats, Floats, Floats, Floats]:
         """Job, arm, origin, side and range. The range is of the distance itself if side is 0."""
@@ -99,7 +102,7 @@ class Sweep:
         return job[cut], arm[cut], at[cut], sides, low, high
 
     def _at_corners(self, z: Wide) -> _Cuts:
-        x, y = (axis.corners() for axis in self.axes[:2])
+        x, y = (Wide.of(axis.breaks + axis.cuts) for axis in self.axes[:2])
         job, i, j = np.indices((z.high.size, x.high.size, y.high.size)).reshape(3, -1)
         distance = self.equation.roots(2, *stacked([x[i], y[j], z[job], z[job]]))[0]
         arm, hit = np.nonzero(distance > 0)

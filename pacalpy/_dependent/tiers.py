@@ -22,7 +22,8 @@ class Tiers:
     """Level sets within axes that are cut at several depths.
 
     A value counts as found once the mass around it far outweighs what its tier leaves out. That
-    mass is the density times the distance to the nearest of the `breaks`, or to the `bulk`.
+    mass is the density times the distance to the `bulk`, or to the nearest of the formula's
+    `limits`, at which all of a tail may gather.
     """
 
     def __init__(
@@ -31,24 +32,24 @@ class Tiers:
         axes: Sequence[Axis],
         space: Space,
         bulk: tuple[float, float],
-        breaks: Sequence[Point],
+        limits: Sequence[Point],
     ) -> None:
         self._residual, self._axes, self._space = residual, axes, space
-        (self._centre, self._width), self._breaks = bulk, Wide.of(breaks)
+        (self._centre, self._width), self._limits = bulk, Wide.of(limits)
         self._margin = 3 - math.log(EFFORTS[len(axes)].tolerance)
         self._depths = [axes[0].depth]
         # Only a variable's own law says how much its tail holds.
-        is_known = all(coupling.joint._has_marginals for coupling in space.couplings)
-        if is_known and len(axes) > 1 and not all(axis.is_bounded for axis in axes):
-            depths = self._margin + _FIRST_DEPTH * _GROWTH ** np.arange(8)
+        self._trims = len(axes) > 1 and all(c.joint._has_marginals for c in space.couplings)
+        depths = self._margin + _FIRST_DEPTH * _GROWTH ** np.arange(8)
+        if self._trims and any(axis.cuts for axis in self._axes_at(depths[0])):
             self._depths[:0] = depths[depths < 0.8 * axes[0].depth].tolist()
         self._sets: dict[float, LevelSets] = {}
-        self._allowance = Allowance()
+        self.allowance = Allowance()
         self._known = np.empty((2, 0))  # each z so far, in order, and the depth that it needed
         self.doubt = 0.0  # the greatest mass that an integral has left in doubt
 
     def log_density(self, z: Wide) -> Floats:
-        self._allowance.grant(z.high.size)
+        self.allowance.grant(z.high.size)
         log_lengths, logs = self._log_lengths(z), np.empty(z.high.size)
         needed = np.interp(z.high, *self._known) if self._known.size else np.zeros(logs.size)
         waiting = np.ones(logs.size, bool)
@@ -66,13 +67,15 @@ class Tiers:
         self._known = known[:, np.argsort(known[0])]
         return logs
 
+    def _axes_at(self, depth: float) -> list[Axis]:
+        return [Axis(axis.density, depth, axis.breaks, self._trims) for axis in self._axes]
+
     def _at(self, depth: float) -> LevelSets:
         if depth not in self._sets:
-            axes = [Axis(axis.density, depth, axis.breaks) for axis in self._axes]
-            scale = abs(self._centre) + self._width
-            self._sets[depth] = LevelSets(self._residual, axes, self._space, scale, self._allowance)
+            axes, scale = self._axes_at(depth), abs(self._centre) + self._width
+            self._sets[depth] = LevelSets(self._residual, axes, self._space, scale, self.allowance)
         return self._sets[depth]
 
     def _log_lengths(self, z: Wide) -> Floats:
-        gaps = np.abs((z[:, None] - self._breaks).high).min(axis=1, initial=np.inf)
-        return np.log(np.minimum(gaps, np.abs(z.high - self._centre) + self._width))
+        gaps = np.abs((z[:, None] - self._limits).high).min(axis=1, initial=np.inf)
+        return np.asarray(np.log(np.minimum(gaps, np.abs(z.high - self._centre) + self._width)))

@@ -13,9 +13,10 @@ from pacalpy._dependent.calculus import Branch, derivative, domain_limits
 from pacalpy._dependent.continuation import Continued
 from pacalpy._dependent.effort import EFFORTS
 from pacalpy._dependent.equation import Residual
+from pacalpy._dependent.ordering import cheapest_order, trial_values
 from pacalpy._dependent.programs import Program
 from pacalpy._dependent.spaces import Space
-from pacalpy._dependent.terms import Term, indices, variable, walk
+from pacalpy._dependent.terms import Term, indices, substituted, variable, walk
 from pacalpy._dependent.tiers import Tiers
 from pacalpy._dependent.vertices import singular_points, vertices
 from pacalpy._dependent.wide import Wide
@@ -36,13 +37,26 @@ def branch_density(branch: Branch, space: Space, sample: Sequence[Floats]) -> De
     axes = [Axis(density, 1.03 * effort.depth + _SPARE_DEPTH) for density in densities if density]
     axes = _with_breaks(axes, singular_points(branch, axes))
     branch = _fenced(branch, space, axes)
-    values, coordinates = vertices(branch, axes)
+    values, limits, coordinates = vertices(branch, axes)
     axes = _with_breaks(axes, coordinates)
 
     z, *fences = Program(branch.formula, *branch.fences).floats(sample)
     inside = np.all([np.isfinite(z), *[fence > 0 for fence in fences]], axis=0)
-    centre, width = _bulk(z[inside] if inside.sum() > 10 else z[np.isfinite(z)])
-    tiers = Tiers(Residual(branch, len(axes)), axes, space, (centre, width), values)
+    typical = z[inside] if inside.sum() > 10 else z[np.isfinite(z)]
+    centre, width = _bulk(typical)
+
+    def in_order(order: list[int]) -> Tiers:
+        renamed = {variable(old): variable(new) for new, old in enumerate(order)}
+        formula, *fences = substituted([branch.formula, *branch.fences], renamed)
+        residual = Residual(Branch(formula, tuple(fences)), len(order))
+        ordered = [axes[k] for k in order]
+        return Tiers(residual, ordered, space.reordered(order), (centre, width), limits)
+
+    if len(axes) < 3:
+        tiers = in_order(list(range(len(axes))))
+    else:
+        trials = trial_values(typical, values, width)
+        tiers = in_order(cheapest_order(branch.formula, in_order, trials))
     support = _support(values, z[inside], width, tiers, axes[0].depth)
     if not support:
         return None

@@ -7,6 +7,7 @@ from all over each face.
 import math
 from collections.abc import Sequence
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,9 +39,15 @@ def singular_points(branch: Branch, axes: Sequence[Axis]) -> list[list[Point]]:
     return found
 
 
-def vertices(branch: Branch, axes: Sequence[Axis]) -> tuple[list[Point], list[list[Point]]]:
-    """The formula's values at them, and for each variable the coordinates of the isolated ones."""
+class Vertices(NamedTuple):
+    values: list[Point]  # of the formula
+    limits: list[Point]  # those of the values that it only tends to
+    coordinates: list[list[Point]]  # for each variable, of the isolated vertices
+
+
+def vertices(branch: Branch, axes: Sequence[Axis]) -> Vertices:
     values: list[Point] = []
+    limits: list[Point] = []
     coordinates: list[list[Point]] = [[] for _ in axes]
     for free, equations, _ in faces(branch, len(axes)):
         pins = [[] if k in free else _pins(axis) for k, axis in enumerate(axes)]
@@ -49,14 +56,19 @@ def vertices(branch: Branch, axes: Sequence[Axis]) -> tuple[list[Point], list[li
         for fence in branch.fences:
             inside &= ~(Program(fence).wides(points)[0].high < -1e-13 * _size(fence, points))
         points, isolated = [x[inside] for x in points], isolated[inside]
-        values += _limits(branch.formula, points)
-        isolated &= np.all([np.abs(x.high) != _REMOTE for x in points], axis=0)
+        value = Program(branch.formula).wides(points)[0]
+        is_remote = np.any([np.abs(x.high) == _REMOTE for x in points], axis=0)
+        plain = np.isfinite(value.high) & ~is_remote
+        values += value[plain].points()
+        if not plain.all():
+            limits += _limits(branch.formula, [x[~plain] for x in points])
         for k in free:
-            coordinates[k] += points[k][isolated].points()
-    values = distinct(values, 1e-27, 0.0)
+            coordinates[k] += points[k][isolated & ~is_remote].points()
+    values = distinct(values + limits, 1e-27, 0.0)
     if len(values) > _MOST_VERTICES:
         raise TooIntricate
-    return values, [distinct(c, 1e-13, a.width) for c, a in zip(coordinates, axes, strict=True)]
+    coordinates = [distinct(c, 1e-13, a.width) for c, a in zip(coordinates, axes, strict=True)]
+    return Vertices(values, distinct(limits, 1e-27, 0.0), coordinates)
 
 
 def distinct(points: Sequence[Point], tolerance: float, scale: float) -> list[Point]:
@@ -135,13 +147,11 @@ def _polish(program: Program, points: list[Wide], free: list[int], widths: Float
 
 
 def _limits(formula: Term, points: list[Wide]) -> list[Point]:
-    """The formula's finite values. At an infinite end, or for 0 / 0, its limits if it has any."""
+    """The formula's finite limits at infinite ends, or where it is 0 / 0, if it has any."""
     program = Program(formula)
-    value = program.wides(points)[0]
-    plain = np.isfinite(value.high) & np.all([np.abs(x.high) != _REMOTE for x in points], axis=0)
-    values, points = value[plain].points(), [x[~plain] for x in points]
+    values: list[Point] = []
     # Each coordinate comes in at its own rate, from either side.
-    for nudges in product((1e-45, -1e-45, 1e-75), repeat=len(points)) if not plain.all() else ():
+    for nudges in product((1e-45, -1e-45, 1e-75), repeat=len(points)):
         near, nearer = (
             program.wides([_nudged(x, n, power) for x, n in zip(points, nudges, strict=True)])[0]
             for power in (1, 2)

@@ -108,7 +108,7 @@ class BinomialDistr(Counting):
         if not self._is_plain:
             return super()._mass(k)
         ways = np.array([math.comb(self.n, int(i)) for i in k], dtype=float)
-        return ways * self.p**k * (1 - self.p) ** (self.n - k)
+        return np.asarray(ways * self.p**k * (1 - self.p) ** (self.n - k))
 
     def _atoms(self, depth: float) -> Atoms | None:
         if not self._is_plain:

@@ -178,7 +178,7 @@ class Family(Distr):
         if small and min(map(abs, self._bounds())) < small:  # near such an end that sum cancels
             result[np.abs(result) < small] = np.nan
         result[p == 0], result[p == 1] = self._bounds()[::-1] if upper else self._bounds()
-        return result
+        return np.asarray(result)
 
 
 # Below and above the support.

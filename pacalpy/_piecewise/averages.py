@@ -135,4 +135,4 @@ class Averager:
                 pending = split
             self._unresolved = max(self._unresolved, float(np.exp(errors.max(initial=-np.inf))))
             self._noise = max(self._noise, float(np.exp(np.fmin(noise, noise - totals).max())))
-        return totals
+        return np.asarray(totals)

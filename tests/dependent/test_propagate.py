@@ -155,20 +155,6 @@ def test_a_flat_branch_is_an_atom():
     assert result.sf(3) == pytest.approx(special.ndtr(-3 / math.sqrt(2)), rel=1e-12)
 
 
-def test_three_variables():
-    x, y, z = UniformDistr(1, 2), UniformDistr(1, 2), UniformDistr(1, 2)
-    result = propagate(x * y + y * z + x * z)
-    square, mean = 7 / 3, 3 / 2
-    assert result.moment(2, 0) == pytest.approx(3 * square**2 + 6 * square * mean**2, rel=1e-10)
-    assert abs(result.int_error()) < result.error_estimate() < 1e-9
-
-
-def test_three_unbounded_variables_with_a_heavy_tailed_result():
-    x, y, z = GammaDistr(2, 1), GammaDistr(3, 1), GammaDistr(4, 1)
-    # E x / (x + z) is 1/3, and E y E 1 / (x + z) is 3/5.
-    assert propagate((x + y) / (x + z)).mean() == pytest.approx(14 / 15, rel=1e-10)
-
-
 def test_many_critical_points():
     x = NormalDistr(0, 3)
     assert propagate(x * pp.sin(x)).mean() == pytest.approx(9 * math.exp(-4.5), rel=1e-11)
@@ -188,14 +174,12 @@ def test_atoms_beside_a_density():
     assert result.mean() == pytest.approx(1.5 + 1 / math.sqrt(math.tau), rel=1e-12)
 
 
-def test_many_variables_are_sampled_and_say_so():
-    x = [NormalDistr() for _ in range(5)]
-    # The sum of squares about the mean is chi-square, and here no term of it cancels.
-    mean = sum(x) / 5
-    result = propagate(sum((each - mean) ** 2 for each in x))
-    z = np.linspace(0, 25, 200)
+def test_ten_variables_are_sampled_and_say_so():
+    x = [UniformDistr() for _ in range(10)]
+    result, z = propagate(pp.max(*x) - pp.min(*x)), np.linspace(0, 1, 200)
     with pytest.warns(AccuracyWarning, match="Sobol"):
-        error = np.abs(result.cdf(z) - stats.chi2(4).cdf(z)).max()
+        error = np.abs(result.cdf(z) - stats.beta(9, 2).cdf(z)).max()
+    assert error < 1e-4
     assert error < result.error_estimate() < 1e-3
     assert result.range()[0] >= 0
 

@@ -17,7 +17,7 @@ from pacalpy._ext import implicit
 
 NEAREST = implicit.NEAREST
 
-cdef double OVERHEAD = 6  # of running a step, in places of a row
+cdef double OVERHEAD = 8  # of running a step, in places of a row
 
 
 cdef class Unknown:
@@ -83,8 +83,7 @@ cdef class Equation:
             self.region[k] = Interval(min(a, b), max(a, b))
 
     cdef void run(self, Tape tape, int n) noexcept:
-        self.work += tape.size * (n + OVERHEAD)
-        tape.run(self.point, n)
+        self.work += tape.run(self.point, n) * (n + OVERHEAD)
 
     cdef void bound(self, Tape tape, double slack) noexcept:
         self.work += tape.size * OVERHEAD

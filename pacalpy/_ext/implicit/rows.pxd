@@ -7,5 +7,5 @@ cdef void row_power(const Row* x, double exponent, Row* out, int n) noexcept nog
 cdef void row_exp(const Row* x, Row* out, int n) noexcept nogil
 cdef void row_log(const Row* x, Row* out, int n) noexcept nogil
 cdef void row_sigmoid(const Row* x, Row* out, int n) noexcept nogil
-cdef void row_sine(const Row* x, int quarter_turns, Row* out, int n) noexcept nogil
+cdef void row_wave(const Row* x, bint is_cosine, Row* out, int n) noexcept nogil
 cdef void row_atan(const Row* x, Row* out, int n) noexcept nogil

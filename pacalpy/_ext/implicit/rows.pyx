@@ -4,7 +4,7 @@ The density of a formula is wanted at 1e-18 from a break point. That takes the f
 many more digits than a double has. Near overflow and underflow, the digits are a double's.
 """
 
-from libc.math cimport atan, exp, fabs, floor, isfinite, ldexp, log, pow, rint, sin, sqrt
+from libc.math cimport atan, cos, exp, fabs, floor, isfinite, ldexp, log, pow, rint, sin, sqrt
 
 from pacalpy._ext.points cimport exact_quotient, two_sum
 from pacalpy._ext.vector cimport LANES, lanes
@@ -159,8 +159,7 @@ cdef void row_sigmoid(const Row* x, Row* out, int n) noexcept nogil:
     lanes.row_quotient(out, &work, out, n)
 
 
-cdef void row_sine(const Row* x, int quarter_turns, Row* out, int n) noexcept nogil:
-    # sin(x + quarter_turns pi / 2)
+cdef void row_wave(const Row* x, bint is_cosine, Row* out, int n) noexcept nogil:
     cdef Row count, r, square, sine, cosine
     cdef const Row* chosen
     cdef double sign
@@ -172,9 +171,9 @@ cdef void row_sine(const Row* x, int quarter_turns, Row* out, int n) noexcept no
     lanes.row_product(&sine, &r, &sine, n)
     for j in range(n):
         if not fabs(count.high[j]) < 1e15:
-            put(out, j, sin(x.high[j] + quarter_turns * QUARTER_TURN.high[0]), 0.0)
+            put(out, j, cos(x.high[j]) if is_cosine else sin(x.high[j]), 0.0)
             continue
-        quadrant = (<long long>count.high[j] + quarter_turns) & 3
+        quadrant = (<long long>count.high[j] + is_cosine) & 3
         chosen, sign = &cosine if quadrant & 1 else &sine, -1.0 if quadrant & 2 else 1.0
         put(out, j, sign * chosen.high[j], sign * chosen.low[j])
 
@@ -187,8 +186,8 @@ cdef void row_atan(const Row* x, Row* out, int n) noexcept nogil:
     cdef int j
     for j in range(n):
         put(out, j, atan(x.high[j]), 0.0)
-    row_sine(out, 0, &sine, n)
-    row_sine(out, 1, &cosine, n)
+    row_wave(out, False, &sine, n)
+    row_wave(out, True, &cosine, n)
     lanes.row_product(x, &cosine, &top, n)
     lanes.row_sum(&top, -1.0, &sine, &top, n)
     for j in range(n):

@@ -24,7 +24,7 @@ cdef class Tape:
     cdef int size, output_count
     cdef int known[MOST_INPUTS]  # how many places of each input the rows were computed from
 
-    cdef void run(self, const Row* inputs, int n) noexcept nogil
+    cdef int run(self, const Row* inputs, int n) noexcept nogil
     cdef void bound(self, const Interval* inputs, double slack) noexcept nogil
 
     cdef inline const double* values(self, int output) noexcept nogil:

@@ -1,6 +1,6 @@
 """Formulas as lists of steps, which are run on rows of double-doubles or on intervals."""
 
-from libc.math cimport atan, exp
+from libc.math cimport atan, exp, floor
 from libc.string cimport memcmp
 
 from pacalpy._ext.buffers cimport calloc, free
@@ -8,7 +8,7 @@ from pacalpy._ext.implicit.intervals cimport (
     interval_log, interval_power, interval_product, interval_sigmoid, interval_sum, interval_wave,
 )
 from pacalpy._ext.implicit.rows cimport (
-    fill, row_atan, row_exp, row_log, row_power, row_sigmoid, row_sine,
+    fill, row_atan, row_exp, row_log, row_power, row_sigmoid, row_wave,
 )
 from pacalpy._ext.points cimport Exact
 from pacalpy._ext.vector cimport LANES, lanes
@@ -58,8 +58,9 @@ cdef class Tape:
         free(self.intervals)
         free(self.outputs)
 
-    cdef void run(self, const Row* inputs, int n) noexcept nogil:
-        cdef int i, changed = 0
+    cdef int run(self, const Row* inputs, int n) noexcept nogil:
+        # Returns the work for each place, in sums and products.
+        cdef int i, changed = 0, work = MOST_INPUTS
         for i in range(MOST_INPUTS):
             if (n > self.known[i] or memcmp(inputs[i].high, self.rows[i].high, n * sizeof(double))
                     or memcmp(inputs[i].low, self.rows[i].low, n * sizeof(double))):
@@ -68,6 +69,8 @@ cdef class Tape:
         for i in range(MOST_INPUTS, self.size):
             if self.steps[i].inputs & changed:
                 on_rows(&self.steps[i], self.rows, &self.rows[i], n)
+                work += cost(&self.steps[i])
+        return work
 
     cdef void bound(self, const Interval* inputs, double slack) noexcept nogil:
         cdef int i
@@ -115,6 +118,12 @@ cdef int load(Row* inputs, const double[:, :] high, const double[:, :] low,
     return n
 
 
+cdef inline int cost(const Step* step) noexcept nogil:
+    if step.operation == POWER and 2 * step.constant == floor(2 * step.constant):
+        return 3
+    return 1 if step.operation < POWER else 50
+
+
 cdef inline void on_rows(const Step* step, const Row* rows, Row* out, int n) noexcept nogil:
     cdef const Row* x = &rows[step.first]
     if step.operation == ADD:
@@ -132,7 +141,7 @@ cdef inline void on_rows(const Step* step, const Row* rows, Row* out, int n) noe
     elif step.operation == SIGMOID:
         row_sigmoid(x, out, n)
     else:
-        row_sine(x, step.operation == COS, out, n)
+        row_wave(x, step.operation == COS, out, n)
 
 
 cdef inline Interval on_intervals(const Step* step, const Interval* intervals,

@@ -273,7 +273,7 @@ class VonMises(Family):
 
     def _logpdf(self, z: Abscissae) -> Floats:
         height = -math.log(2 * math.pi * special.i0e(self._kappa))
-        return height - 2 * self._kappa * np.sin(z.value / 2) ** 2
+        return np.asarray(height - 2 * self._kappa * np.sin(z.value / 2) ** 2)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return rng.vonmises(0.0, self._kappa, n)

@@ -172,7 +172,7 @@ class NegativeBinomial(Counting):
         excess = k * p - n * (1 - p)
         both = log_poisson(n, trials * p, excess) + log_poisson(k, trials * (1 - p), -excess)
         logs = both - log_poisson(trials, trials) - np.log1p(k / n)
-        return np.where(k > 0, logs, n * math.log(p))
+        return np.asarray(np.where(k > 0, logs, n * math.log(p)))
 
     def _long_tails(self) -> TailFormula | None:
         def tail(k: Floats, upper: bool) -> Floats:
@@ -266,4 +266,4 @@ class UniformInt(Counting):
     def _draw(self, n: int, rng: np.random.Generator) -> Floats:
         if self._count >= 2**63:  # NumPy's limit
             return super()._draw(n, rng)
-        return self._limits[0] + rng.integers(self._count, size=n).astype(float)
+        return np.asarray(self._limits[0] + rng.integers(self._count, size=n).astype(float))

@@ -26,7 +26,7 @@ def _adjustment(law: Distr, adjust: float, **trials: int) -> float:
     adjust = law._parameter("adjust", adjust, POSITIVE_SHARE, "f")
     for name, n in trials.items():  # with one trial, a whole one would give a score of infinity
         require_ordered(law._title(), True, **{"adjust": adjust, name: n})
-    return adjust
+    return float(adjust)
 
 
 class _OfCounts(Distr):

@@ -53,7 +53,7 @@ class Recinormal(Family):
     def _logpdf(self, z: Abscissae) -> Floats:
         score = z.minus(1.0) / z.value / self._cv
         height = -math.log(self._cv * self._share_kept) - LOG_ROOT_TWO_PI
-        return height - 0.5 * score**2 - 2 * z.log_distance()
+        return np.asarray(height - 0.5 * score**2 - 2 * z.log_distance())
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return np.asarray(
