@@ -1,22 +1,25 @@
 """How far out in a tail, or how near to 0, a function is sampled before it is taken for a power."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from pacalpy._base.typing import Floats, Mask
-from pacalpy._functions.table import Evaluate, positions
+from pacalpy._functions.table import Evaluate, Sampled, positions
 
 USUAL_OCTAVES = 300  # from the unit of an arm
 _REMOTE = 100  # octaves. A formula that fails beyond them has left the range of doubles.
 _BASE = 30  # octaves, over which a slope is measured
 _MATTERS = 1e-14  # of the integral
 
+_AtOctaves: TypeAlias = Callable[[Floats], Sampled]
+
 
 class Reach(NamedTuple):
     octaves: int
-    drop: float = math.nan  # a remote place where it falls to 0, though NumPy saw no overflow
+    drop: float = math.nan  # as in a Table
 
 
 def reach_of(evaluate: Evaluate, origin: float, step: float, outward: bool) -> Reach:
@@ -25,42 +28,55 @@ def reach_of(evaluate: Evaluate, origin: float, step: float, outward: bool) -> R
     count = int(math.log2(1e300) - sense * math.log2(abs(step)))
     if count <= USUAL_OCTAVES:
         return Reach(USUAL_OCTAVES)
-    offsets = np.ldexp(step, sense * np.arange(count))
-    at = np.full(count, origin)
-    values, noise = evaluate(positions(at, offsets))
-    masses = np.where(abs(values) > 4 * noise, abs(values * offsets), 0.0)
+
+    def offsets(octaves: Floats) -> Floats:
+        return np.copysign(np.exp2(math.log2(abs(step)) + sense * octaves), step)
+
+    def sample(octaves: Floats) -> Sampled:
+        return evaluate(positions(np.full(octaves.size, origin), offsets(octaves)))
+
+    octaves = np.arange(float(count))
+    (values, noise), steps = sample(octaves), offsets(octaves)
+    masses = np.where(abs(values) > 4 * noise, abs(values * steps), 0.0)
     least = _MATTERS * np.nan_to_num(masses[:USUAL_OCTAVES], posinf=0.0).sum()
 
-    end, drop = _failure(values, (least < masses) & (masses < np.inf)), math.nan
-    if end is None:
-        last = count - 1
-    else:
+    last, drop = count - 1, math.nan
+    if end := _failure(sample, values, (least < masses) & (masses < np.inf)):
         last = end - _BASE  # before subnormal numbers have spoilt it
-        if values[end] == 0 and not _overflows(evaluate, at[:2], offsets[[end, end]]):
-            drop = origin + offsets[end]
-            last = max(last, USUAL_OCTAVES)
+        is_power = abs(math.log(_growth(values, last) / _growth(values, last - _BASE))) < 0.003
+        if values[end] == 0 and not (is_power and _leaves_the_doubles(sample, end)):
+            last, drop = max(last, USUAL_OCTAVES), origin + steps[end]
     if last <= USUAL_OCTAVES:
         return Reach(last, drop)
 
-    edge, beyond = values[USUAL_OCTAVES], slice(USUAL_OCTAVES, last + 1)
-    growth = abs(edge / values[USUAL_OCTAVES - _BASE]) ** (1 / _BASE) if edge else 0.0
-    power = edge * growth ** np.arange(last + 1 - USUAL_OCTAVES)
-    misses = abs(values[beyond] - power) - 4 * noise[beyond] - 1e-11 * abs(power)
-    strays = np.isfinite(values[beyond]) & (misses * abs(offsets[beyond]) > least)
-    return Reach(last if strays.any() else USUAL_OCTAVES, drop)
+    beyond = slice(USUAL_OCTAVES, last + 1)
+    power = values[USUAL_OCTAVES] * _growth(values, USUAL_OCTAVES) ** (octaves - USUAL_OCTAVES)
+    misses = abs(values - power) - 4 * noise - 1e-11 * abs(power)
+    strays = np.isfinite(values) & (misses * abs(steps) > least)
+    return Reach(last if strays[beyond].any() else USUAL_OCTAVES, drop)
 
 
-def _failure(values: Floats, matters: Mask) -> int | None:
+def _growth(values: Floats, octave: int) -> float:
+    """The factor from one octave to the next, on the way to this one. 1 if there is none."""
+    ratio = float(abs(values[octave] / values[octave - _BASE]))
+    return float(ratio ** (1 / _BASE)) if 0 < ratio < math.inf else 1.0
+
+
+def _failure(sample: _AtOctaves, values: Floats, matters: Mask) -> int | None:
     """The first remote octave at which a value that mattered becomes nan, inf or suddenly 0."""
-    ratios = values[1:] / values[:-1]
-    is_steady = abs(ratios[1:-1] / ratios[:-2] - 1) < 0.1
-    fails = matters[2:-1] & (~np.isfinite(values[3:]) | ((values[3:] == 0) & is_steady))
-    fails &= abs(values[2:-1]) > 1e-290  # or else it has merely underflowed
-    return next((k for k in (3 + np.flatnonzero(fails)).tolist() if k > _REMOTE), None)
+    # Values that have merely underflowed do not count.
+    ends = 1 + np.flatnonzero(
+        matters[:-1] & (abs(values[:-1]) > 1e-290) & (~np.isfinite(values[1:]) | (values[1:] == 0))
+    )
+    for end in ends[ends > _REMOTE][:1].tolist():
+        sizes = abs(sample(np.linspace(end - 1, end, 65))[0])
+        if values[end] != 0 or sizes[sizes > 0].min(initial=np.inf) > 1e-3 * abs(values[end - 1]):
+            return int(end)
+    return None
 
 
-def _overflows(evaluate: Evaluate, origin: Floats, offsets: Floats) -> bool:
+def _leaves_the_doubles(sample: _AtOctaves, octave: int) -> bool:
     heard: list[object] = []
-    with np.errstate(over="call", call=lambda *report: heard.append(report)):
-        evaluate(positions(origin, offsets))
+    with np.errstate(over="call", under="call", call=lambda *report: heard.append(report)):
+        sample(np.full(2, float(octave)))  # two, since a lone point is evaluated without NumPy
     return bool(heard)

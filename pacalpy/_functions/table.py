@@ -59,7 +59,7 @@ class Table:
     arm: Indices  # panels that share an origin and a side
     piece: Indices
     unit: Floats  # the shortest length that matters on its arm
-    drop: float = math.nan  # a remote place where it falls to 0, by a jump or by an overflow
+    drop: float = math.nan  # a remote place where it falls to 0, beyond which it is in doubt
 
     @cached_property
     def is_power(self) -> Mask:
@@ -156,7 +156,7 @@ class Table:
             return sum(self.integrals.tolist(), 0.0)
         # Where a function fades into its rounding, the next panel stands for all that is lost.
         fades = self.is_noise & (np.convolve(~self.is_noise, np.ones(3))[1:-1] > 0)
-        doubt = float(self.doubt[~self.is_noise].sum() + 16 * self.doubt[fades].sum())
+        doubt = float(self.doubt[~self.is_noise].sum() + 4 * self.doubt[fades].sum())
         # The rounding in a difference of two densities is no news, however small the difference.
         floor = 1e3 * float((self.noise * np.minimum(self.high - self.low, self.unit)).sum())
         if doubt > max(LOUD_ERROR * np.abs(self.integrals).sum(), min(floor, 1e-12)):

@@ -82,7 +82,7 @@ def phi(x):
         (lambda x: -1 / x, (1, Inf), -Inf),
         (np.exp, (0, Inf), Inf),
         # These are powers for the first 90 decades, and no further.
-        (lambda x: np.exp(-((x / 1e100) ** 8)), (0, Inf), 1e100 * math.gamma(9 / 8)),
+        (lambda x: np.exp(-((x / 1e100) ** 40)), (0, Inf), 1e100 * math.gamma(41 / 40)),
         (lambda x: 1 / (1 + (x / 1e120) ** 2), (-Inf, 0), 1e120 * math.pi / 2),
         (lambda x: np.exp(-x / 1e100) / (1 + x), (0, Inf), math.log(1e100) - np.euler_gamma),
         (lambda x: 1 / (x + 1e-120), (0, 1), math.log(1e120)),
@@ -90,6 +90,7 @@ def phi(x):
         (lambda x: x / (1 + x**2), (0, Inf), Inf),
         (lambda x: x / np.sqrt(1 + x**4), (0, Inf), Inf),
         (lambda x: x**3 / (1 + x**4.01), (0, Inf), math.pi / 4.01 / math.sin(math.pi / 401)),
+        (lambda x: x**-2.0 * x * x, (1, Inf), Inf),
         (lambda x: x**3.01 / x**4, (0, 1), 100),
     ],
 )
