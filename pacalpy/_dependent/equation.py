@@ -26,8 +26,13 @@ class Residual:
         self.term = top - variable(count) * bottom
         slopes = [with_fewer_repeats(derivative(self.term, k), 0) for k in range(count)]
         self._solvers = [
-            (not s.mask >> k & 1, _tape(self.term, s), _tape(self.term, s, top, bottom))
-            for k, s in enumerate(slopes)
+            (
+                not slope.mask >> k & 1,
+                _tape(self.term, slope),
+                _tape(self.term, slope, top, bottom),
+                _tape(slope, derivative(slope, k), self.term),
+            )
+            for k, slope in enumerate(slopes)
         ]
         own = [part for k in (0, 1) for part in as_fraction(derivative(branch.formula, k))]
         self._tapes = (

@@ -6,7 +6,7 @@ from all over each face.
 
 import math
 from collections.abc import Sequence
-from itertools import product
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,7 @@ from pacalpy._dependent.wide import Wide, where
 from pacalpy._ext.points import Point
 
 _STARTS = {0: 0, 1: 200, 2: 20, 3: 8}  # for each free variable, by how many are free
+_FEW = 12  # values, from as many starts along one line
 _MOST_STARTS = 200_000
 _MOST_VERTICES = 2000
 _REMOTE = 1e40  # stands for an infinite end
@@ -59,7 +60,7 @@ def vertices(branch: Branch, axes: Sequence[Axis]) -> Vertices:
         value = Program(branch.formula).wides(points)[0]
         is_remote = np.any([np.abs(x.high) == _REMOTE for x in points], axis=0)
         plain = np.isfinite(value.high) & ~is_remote
-        values += value[plain].points()
+        values += value[plain & isolated].points() + _constant(value[plain & ~isolated].points())
         if not plain.all():
             limits += _limits(branch.formula, [x[~plain] for x in points])
         for k in free:
@@ -69,6 +70,17 @@ def vertices(branch: Branch, axes: Sequence[Axis]) -> Vertices:
         raise TooIntricate
     coordinates = [distinct(c, 1e-13, a.width) for c, a in zip(coordinates, axes, strict=True)]
     return Vertices(values, distinct(limits, 1e-27, 0.0), coordinates)
+
+
+def _constant(values: list[Point]) -> list[Point]:
+    """Of the values on lines of solutions, those that a whole line has.
+
+    The equations of a face can also hold along a line merely because they share a factor.
+    """
+    if len(distinct(values, 1e-9, 0.0)) < _FEW:
+        return values
+    pairs = pairwise(sorted(values))
+    return [a for a, b in pairs if (b - a).high <= 1e-25 * abs(a.high)]
 
 
 def distinct(points: Sequence[Point], tolerance: float, scale: float) -> list[Point]:
@@ -108,7 +120,7 @@ def _solutions(
     grid = np.indices(shape).reshape(len(axes), -1)
     points = [start[index] for start, index in zip(starts, grid, strict=True)]
     if not free:
-        return points, np.zeros(grid.shape[1], bool)
+        return points, np.ones(grid.shape[1], bool)
 
     program, widths = Program(*equations, *slopes), np.array([axes[k].width for k in free])
     x = np.array([point.high for point in points])

@@ -4,11 +4,12 @@ Each end of an arc is integrated over the distance that changes by more decades 
 either density, or a turn of the curve, is at an anchor of that variable.
 """
 
-from libc.math cimport NAN, fabs, log
+from libc.math cimport NAN, fabs, log, sqrt
 
-from pacalpy._ext.implicit.boxes cimport EITHER
+from pacalpy._ext.implicit.boxes cimport EITHER, TWINS
 from pacalpy._ext.implicit.brackets cimport Bracket, bracket, middle
 from pacalpy._ext.implicit.equation cimport Unknown
+from pacalpy._ext.implicit.ridges cimport ridge_at
 from pacalpy._ext.vector cimport LANES
 
 cdef double UPRIGHT = 1.5  # an arc that leans by less is integrated as well over either variable
@@ -25,17 +26,48 @@ cdef void trace(Equation equation, const Arc* arc, const double* t, double* acro
     # The other variable's distances at the points where that of the arc's own is t.
     cdef Bracket searches[LANES]
     cdef int j, k = 1 - arc.along
-    for j in range(n):
-        searches[j] = bracket(arc.box.low[k] * (1 - MARGIN), arc.box.high[k] * (1 + MARGIN),
-                              arc.rising, arc.offset + arc.slope * t[j])
-    equation.place(arc.along, arc.box.rays[arc.along], t, n)
+    cdef double low = arc.box.low[k] * (1 - MARGIN), high = arc.box.high[k] * (1 + MARGIN)
+    if arc.flank == 0:
+        equation.place(arc.along, arc.box.rays[arc.along], t, n)
+        for j in range(n):
+            searches[j] = bracket(low, high, arc.rising, arc.offset + arc.slope * t[j])
+    else:
+        flank_searches(equation, arc, t, searches, n)
     equation.solve(k, arc.box.rays[k], searches, across, n)
+
+
+cdef void flank_searches(Equation equation, const Arc* arc, const double* t, Bracket* searches,
+                         int n) noexcept:
+    # Each starts where the parabola through the ridge is 0.
+    cdef double ridge[LANES]
+    cdef int j, k = 1 - arc.along
+    cdef const double* values = ridge_at(equation, &arc.box, arc.along, t, ridge, n)
+    cdef const double* bends = (<Unknown>equation.unknowns[k]).ridge.values(1)
+    cdef double guess
+    for j in range(n):
+        guess = ridge[j] + arc.flank * sqrt(-2 * values[j] / bends[j])
+        if arc.flank < 0:
+            searches[j] = bracket(arc.box.low[k], ridge[j], arc.rising, guess)
+        else:
+            searches[j] = bracket(ridge[j], arc.box.high[k], arc.rising, guess)
+
+
+cdef void trace_and_weigh(Equation equation, const Arc* arc, const double* t, double* across,
+                          int n) noexcept:
+    trace(equation, arc, t, across, n)
+    equation.weigh(1 - arc.along, arc.box.rays[1 - arc.along], across, n, 3 if arc.flank else 1)
 
 
 cdef int arcs_in(Equation equation, const Box* box, int along, Arc* arcs) noexcept:
     # Writes at most two, and says how many.
+    cdef bint is_above
+    if along >= TWINS:
+        is_above = equation.residuals(box, &box.low[0], &box.low[1], 1)[0] > 0
+        arcs[0] = Arc(box[0], 0, along - TWINS, -1, not is_above, NAN, NAN)
+        arcs[1] = Arc(box[0], 0, along - TWINS, 1, is_above, NAN, NAN)
+        return 2
     if along != EITHER:
-        arcs[0] = Arc(box[0], 0, along, rises(equation, box, 1 - along), NAN, NAN)
+        arcs[0] = Arc(box[0], 0, along, 0, rises(equation, box, 1 - along), NAN, NAN)
         return 1
     cdef End ends[2]
     if not find_ends(equation, box, ends):
@@ -118,7 +150,7 @@ cdef Arc between(Equation equation, Box box, const End* a, const End* b, int alo
         box.low[k], box.high[k] = min(a.at[k], b.at[k]), max(a.at[k], b.at[k])
     k = 1 - along
     cdef double slope = (b.at[k] - a.at[k]) / (b.at[along] - a.at[along])
-    return Arc(box, 0, along, rises(equation, &box, k), a.at[k] - slope * a.at[along], slope)
+    return Arc(box, 0, along, 0, rises(equation, &box, k), a.at[k] - slope * a.at[along], slope)
 
 
 cdef bint rises(Equation equation, const Box* box, int k) noexcept:

@@ -1,6 +1,7 @@
 from pacalpy._ext.implicit.equation cimport Box, Equation
 
 cdef enum:
+    TWINS = 2  # added to a variable: the curve is two graphs over it, either side of a ridge
     EITHER = -1  # the curve is a graph over both variables
     OPEN = -2  # nothing is known of it yet
     MISSED = -3

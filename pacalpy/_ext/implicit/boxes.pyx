@@ -10,6 +10,7 @@ from pacalpy._ext.buffers cimport reserve
 from pacalpy._ext.implicit.brackets cimport middle
 from pacalpy._ext.implicit.equation cimport NEAREST, Unknown
 from pacalpy._ext.implicit.intervals cimport Interval, excludes_zero, keeps_sign, magnitude
+from pacalpy._ext.implicit.ridges cimport is_curved, ridge_sign
 from pacalpy._ext.implicit.tapes cimport Tape
 
 cdef double SLACK = 1e-15
@@ -20,6 +21,7 @@ cdef Py_ssize_t MOST_BOXES = 200_000
 cdef struct Slopes:
     # For x and for y, within a box:
     bint monotone[2]  # whether F changes sign at most once along it
+    bint curved[2]  # if it is monotone along neither: whether its slope is
     double change[2]  # a bound on how much F changes
 
 
@@ -101,21 +103,29 @@ cdef Slopes slopes_in(Equation equation, Box box) noexcept:
         for k in range(2 * keeps_sign(own.bounds(0))):
             if keeps_sign(own.bounds(1 + 2 * k)) and keeps_sign(own.bounds(2 + 2 * k)):
                 slopes.monotone[k] = True
+    for k in range(2):
+        slopes.curved[k] = not (slopes.monotone[0] or slopes.monotone[1]) and is_curved(equation, k)
     return slopes
 
 
 cdef int judged(Equation equation, const Box* box, const Slopes* slopes) noexcept:
-    # The variable along which the curve crosses the box from side to side, or MISSED, or OPEN.
+    # The variable along which the curve crosses the box from side to side, or another verdict.
     cdef double x = 0.5 * (box.low[0] + box.high[0]), y = 0.5 * (box.low[1] + box.high[1])
     if fabs(equation.residuals(box, &x, &y, 1)[0]) > 0.51 * (slopes.change[0] + slopes.change[1]):
         return MISSED
-    cdef int k, signs
+    cdef int k, near, far, between
     for k in range(2):
+        if not (slopes.monotone[1 - k] or slopes.curved[1 - k]):
+            continue
+        near = side_sign(equation, box[0], k, box.low[1 - k])
+        far = near and side_sign(equation, box[0], k, box.high[1 - k])
+        if far == 0:
+            continue
         if slopes.monotone[1 - k]:
-            signs = side_sign(equation, box[0], k, box.low[1 - k])
-            signs = signs and signs * side_sign(equation, box[0], k, box.high[1 - k])
-            if signs != 0:
-                return k if signs < 0 else MISSED
+            return MISSED if far == near else k
+        between = ridge_sign(equation, box, k) if far == near else 0
+        if between != 0:
+            return MISSED if between == near else k + TWINS
     return OPEN
 
 
@@ -138,15 +148,18 @@ cdef int side_sign(Equation equation, Box side, int along, double across) noexce
 
 
 cdef int divide(Boxes* boxes, Box box, const Slopes* slopes, const double* widths) except -1:
-    # A box should be long in the direction in which F is monotone.
-    cdef double[2] need
+    # A box should be long in the direction in which F is monotone, or across a ridge.
+    cdef double[2] need, eagerness = [0.25 if slopes.monotone[0] else 1.0,
+                                      0.25 if slopes.monotone[1] else 1.0]
+    if slopes.curved[0] or slopes.curved[1]:
+        eagerness[slopes.curved[1]] = 0.1
     cdef bint is_bounded = isfinite(slopes.change[0] + slopes.change[1])
     cdef int k
     for k in range(2):
         if is_thin(&box, k):
             need[k] = -1.0
         elif is_bounded and slopes.change[0] != 0 and slopes.change[1] != 0:
-            need[k] = slopes.change[k] * (0.25 if slopes.monotone[k] else 1.0)
+            need[k] = slopes.change[k] * eagerness[k]
         else:
             need[k] = (box.high[k] - box.low[k]) / widths[k]
     k = need[1] > need[0]

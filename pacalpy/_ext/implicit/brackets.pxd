@@ -1,6 +1,7 @@
 # Newton's method for a positive distance, with bisection wherever that leaves the bracket or makes
 # slow progress. The caller evaluates, so that many searches can advance side by side.
 
+from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, isfinite, log, sqrt
 
 cdef enum:
@@ -33,7 +34,7 @@ cdef inline double stride(double x, double new) noexcept nogil:
 
 cdef inline void advance(Bracket* search, double value, double slope,
                          double tolerance) noexcept nogil:
-    # The search ends after a relative step below the tolerance.
+    # The search ends with a relative step below the tolerance, if that is quadratic convergence.
     cdef double x = search.x, new = x - value / slope, size = stride(x, new)
     if value == 0:
         search.turn = 0.0
@@ -43,9 +44,10 @@ cdef inline void advance(Bracket* search, double value, double slope,
     else:
         search.high = x
     cdef bint is_good = search.low <= new <= search.high and size < 0.4 * search.before_last
-    if not (isfinite(slope) and (is_good or size <= tolerance)):
+    if not (isfinite(slope) and (is_good or size <= DBL_EPSILON)):
         new = middle(search.low, search.high)
         size = stride(x, new)
-    search.x, search.last, search.before_last = new, size, search.last
-    if not size > tolerance:
+    if not size > DBL_EPSILON or size <= min(tolerance, 1e-3 * search.last) and (
+            search.last < INFINITY):
         search.turn = 0.0
+    search.x, search.last, search.before_last = new, size, search.last

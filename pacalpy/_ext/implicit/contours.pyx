@@ -4,7 +4,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 
 from pacalpy._ext.buffers cimport free, reserve
-from pacalpy._ext.implicit.arcs cimport Arc, arcs_in, trace
+from pacalpy._ext.implicit.arcs cimport Arc, arcs_in, trace_and_weigh
 from pacalpy._ext.implicit.boxes cimport EITHER, Boxes, find_boxes
 from pacalpy._ext.implicit.equation cimport Equation, Unknown
 from pacalpy._ext.implicit.fences cimport SCAN, crossings
@@ -126,8 +126,7 @@ cdef class Contours:
             k = 1 - arc.along
             if i == 0 or arc.job != self.job:
                 self.turn_to(arc.job)
-            trace(self.equation, arc, &t[i, 0], &out[k, i, 0], n)
-            self.equation.weigh(k, arc.box.rays[k], &out[k, i, 0], n)
+            trace_and_weigh(self.equation, arc, &t[i, 0], &out[k, i, 0], n)
             for j in range(n):
                 out[1 - k, i, j], out[3 - k, i, j] = t[i, j], 0.0
                 out[2 + k, i, j], out[4, i, j] = self.equation.slips[j], self.equation.stretches[j]

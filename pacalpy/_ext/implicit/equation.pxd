@@ -30,7 +30,7 @@ cdef class Unknown:
     cdef int count
     cdef double width
     cdef bint is_linear
-    cdef Tape newton, jacobian
+    cdef Tape newton, jacobian, ridge
 
 
 @cython.final
@@ -53,4 +53,7 @@ cdef class Equation:
                                  int n) noexcept
     cdef void solve(self, int k, const Ray* ray, Bracket* searches, double* distances,
                     int n) noexcept
-    cdef void weigh(self, int k, const Ray* ray, const double* distances, int n) noexcept
+    cdef void search(self, Tape tape, int k, const Ray* ray, Bracket* searches, double* distances,
+                     int n) noexcept
+    cdef void weigh(self, int k, const Ray* ray, const double* distances, int n,
+                    int passes) noexcept

@@ -3,7 +3,7 @@ from pacalpy._ext.implicit.tapes import Tape
 
 class Unknown:
     def __init__(
-        self, arms: Floats, width: float, is_linear: bool, newton: Tape, jacobian: Tape
+        self, arms: Floats, width: float, is_linear: bool, newton: Tape, jacobian: Tape, ridge: Tape
     ) -> None: ...
 
 class Equation:

@@ -24,17 +24,19 @@ cdef class Unknown:
     """A variable. `arms` has rows of anchor (high, low), sign, length and calm distance.
 
     `newton` gives F and its slope in this variable, and `jacobian` those and then N and D.
+    `ridge` gives that slope, its own slope, and F.
     """
 
     def __init__(self, const double[:, :] arms, double width, bint is_linear, Tape newton not None,
-                 Tape jacobian not None):
-        if arms.shape[0] != 5 or newton.output_count != 2 or jacobian.output_count != 4:
-            raise ValueError("need 5 rows of arms, and tapes with 2 and 4 outputs")
+                 Tape jacobian not None, Tape ridge not None):
+        if (arms.shape[0], newton.output_count, jacobian.output_count, ridge.output_count) != (
+                5, 2, 4, 3):
+            raise ValueError("need 5 rows of arms, and tapes with 2, 4 and 3 outputs")
         self.rays = <Ray*>calloc(arms.shape[1] + 1, sizeof(Ray))
         if self.rays == NULL:
             raise MemoryError()
         self.count, self.width, self.is_linear = arms.shape[1], width, is_linear
-        self.newton, self.jacobian = newton, jacobian
+        self.newton, self.jacobian, self.ridge = newton, jacobian, ridge
         cdef int i
         for i in range(self.count):
             self.rays[i] = Ray(Exact(arms[0, i], arms[1, i]), arms[2, i], arms[3, i], arms[4, i])
@@ -100,49 +102,60 @@ cdef class Equation:
                     int n) noexcept:
         # The distances of variable k at which F is 0, with the others where they are.
         cdef Unknown unknown = <Unknown>self.unknowns[k]
+        if not unknown.is_linear:
+            self.search(unknown.newton, k, ray, searches, distances, n)
+            return
         cdef const double* value = unknown.newton.values(0)
         cdef const double* slope = unknown.newton.values(1)
         cdef double root
+        cdef int j
+        fill(&self.point[k], ray.anchor)
+        self.run(unknown.newton, n)
+        for j in range(n):
+            root = -ray.sign * value[j] / slope[j] if slope[j] != 0 else 0.0
+            distances[j] = min(max(root, searches[j].low), searches[j].high)
+
+    cdef void search(self, Tape tape, int k, const Ray* ray, Bracket* searches, double* distances,
+                     int n) noexcept:
+        # For the zeros of the tape's first output, whose slope in variable k is the second.
         cdef int j, going, _
-        if unknown.is_linear:
-            fill(&self.point[k], ray.anchor)
-            self.run(unknown.newton, n)
-            for j in range(n):
-                root = -ray.sign * value[j] / slope[j] if slope[j] != 0 else 0.0
-                distances[j] = min(max(root, searches[j].low), searches[j].high)
-            return
         for j in range(n):
             distances[j] = searches[j].x
         for _ in range(MOST_ROUNDS):
             self.place(k, ray, distances, n)
-            self.run(unknown.newton, n)
+            self.run(tape, n)
             going = 0
             for j in range(n):
                 if searches[j].turn != 0:
-                    advance(&searches[j], value[j], ray.sign * slope[j], 1e-11)
+                    advance(&searches[j], tape.values(0)[j], ray.sign * tape.values(1)[j], 1e-11)
                     distances[j] = searches[j].x
                     going += searches[j].turn != 0
             if going == 0:
                 break
 
-    cdef void weigh(self, int k, const Ray* ray, const double* distances, int n) noexcept:
+    cdef void weigh(self, int k, const Ray* ray, const double* distances, int n,
+                    int passes) noexcept:
         # At roots in variable k: sets `stretches` to 1 / |dg/dx_k|, and moves the point by the
-        # `slips` that give each root twice the digits.
+        # `slips` that give each root twice the digits. Beside another root that takes more passes.
         cdef Tape tape = (<Unknown>self.unknowns[k]).jacobian
         cdef const double* z = self.point[len(self.unknowns)].high
         cdef double slip, divisor
         cdef Exact x
-        cdef int j
+        cdef int j, done
         self.place(k, ray, distances, n)
-        self.run(tape, n)
+        for done in range(passes):
+            self.run(tape, n)
+            for j in range(n):
+                slip = -tape.values(0)[j] / tape.values(1)[j]
+                slip = slip if isfinite(slip) else 0.0
+                self.slips[j] = self.slips[j] + slip if done else slip
+                x = two_sum(self.point[k].high[j], self.point[k].low[j] + slip)
+                self.point[k].high[j], self.point[k].low[j] = x.high, x.low
         for j in range(n):
-            # D cancels beside a pole of g, where N / z does not.
-            divisor = tape.values(2)[j] / z[j] if fabs(z[j]) > 10 * self.scale else tape.values(3)[j]
+            divisor = tape.values(3)[j]
+            if fabs(z[j]) > 10 * self.scale:  # D cancels beside a pole of g, where N / z does not
+                divisor = tape.values(2)[j] / z[j]
             self.stretches[j] = fabs(divisor / tape.values(1)[j])
-            slip = -tape.values(0)[j] / tape.values(1)[j]
-            self.slips[j] = slip if isfinite(slip) else 0.0
-            x = two_sum(self.point[k].high[j], self.point[k].low[j] + self.slips[j])
-            self.point[k].high[j], self.point[k].low[j] = x.high, x.low
 
     def roots(self, int k, const double[:, :] high, const double[:, :] low):
         """On each arm of variable k, over which F has to be monotone, with the other inputs given.
@@ -183,7 +196,7 @@ cdef void roots_on(Equation equation, int k, const Ray* ray, double* distances, 
         hits += is_crossed[j]
     if hits:
         equation.solve(k, ray, searches, distances, n)
-        equation.weigh(k, ray, distances, n)
+        equation.weigh(k, ray, distances, n, 1)
         equation.run(equation.fences, n)
     for j in range(n):
         stretches[j] = equation.stretches[j] if is_crossed[j] else 0.0

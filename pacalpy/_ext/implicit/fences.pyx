@@ -2,7 +2,7 @@
 
 from libc.math cimport pow
 
-from pacalpy._ext.implicit.arcs cimport trace
+from pacalpy._ext.implicit.arcs cimport trace_and_weigh
 from pacalpy._ext.implicit.brackets cimport MOST_ROUNDS, Bracket, advance, bracket
 from pacalpy._ext.implicit.tapes cimport Tape
 from pacalpy._ext.vector cimport LANES
@@ -56,8 +56,7 @@ cdef void measure(Equation equation, const Arc* arc, int fence, const double* t,
     cdef double across[LANES]
     cdef double turning
     cdef int j, k = arc.along
-    trace(equation, arc, t, across, n)
-    equation.weigh(1 - k, arc.box.rays[1 - k], across, n)
+    trace_and_weigh(equation, arc, t, across, n)
     equation.run(tape, n)
     for j in range(n):
         turning = -tape.values(3 + k)[j] / tape.values(4 - k)[j]  # of the other variable
