@@ -20,11 +20,17 @@ _FARTHEST = 1e150
 class Axis:
     """A variable's support as arms, as far as leaves out no more than exp(-depth).
 
-    A finite end is kept, unless the axis is `trimmed` and the last stretch holds next to nothing.
+    At the `breaks` an integrand is not smooth. The `marks` are further anchors, near which it may
+    be steep. A finite end is kept, unless the axis is `trimmed` and its last stretch is empty.
     """
 
     def __init__(
-        self, density: Density, depth: float, extra: Iterable[Point] = (), trimmed: bool = False
+        self,
+        density: Density,
+        depth: float,
+        breaks: Iterable[Point] = (),
+        marks: Iterable[Point] = (),
+        trimmed: bool = False,
     ) -> None:
         self.density, self.depth, self._snap = density, depth, 1e-12 * density.snap
         lower, self.median, upper = density.quartiles()
@@ -32,10 +38,11 @@ class Axis:
         self.reach = [self._end(density.lower, trimmed), self._end(density.upper, trimmed)]
         self.cuts = [at for at in self.reach if at not in (density.lower, density.upper)]
         ends = {end for interval in density.support for end in interval}
-        sharp = {f.at for f in density.features if f.blur == 0} | ends | set(extra)
+        sharp = {f.at for f in density.features if f.blur == 0} | ends | set(breaks)
         self.breaks = sorted(at for at in sharp if self.holds(at))
+        self.marks = sorted(at for at in set(marks) if self.holds(at))
         centres = {anchor for anchor, *_ in density.curve.outline() if self.holds(anchor)}
-        self._lay_out(sorted({*self.breaks, *centres}))
+        self._lay_out(sorted({*self.breaks, *self.marks, *centres}))
 
     def _end(self, end: Point, trimmed: bool) -> Point:
         if math.isfinite(end.high) and not trimmed:
@@ -64,7 +71,8 @@ class Axis:
         extents = np.array([extent for _, extent in arms])
         self.sign: Floats = np.sign(extents)
         self.length: Floats = np.abs(extents)
-        is_smooth = [anchor not in self.breaks for anchor, _ in arms]
+        sharp = {*self.breaks, *self.marks}
+        is_smooth = [anchor not in sharp for anchor, _ in arms]
         self.calm: Floats = np.minimum(0.3 * self.width, 0.1 * self.length) * is_smooth
 
     @property

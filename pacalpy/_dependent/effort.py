@@ -26,10 +26,10 @@ _FIRST_WORK, _WORK_PER_TARGET, _MOST_WORK = 2e9, 6e7, 4e10
 
 
 class Allowance:
-    """The work left for one branch. It grows with each value of the density that is asked for."""
+    """The work left for one formula. It grows with each value of the density that is asked for."""
 
-    def __init__(self) -> None:
-        self._granted, self.spent, self.most = _FIRST_WORK, 0.0, _MOST_WORK
+    def __init__(self, most: float = _MOST_WORK) -> None:
+        self._granted, self.spent, self.most = _FIRST_WORK, 0.0, most
 
     @property
     def left(self) -> float:

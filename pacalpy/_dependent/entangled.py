@@ -18,7 +18,7 @@ from pacalpy._base.errors import DomainError
 from pacalpy._base.limits import MOST_ATOMS
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.calculus import Branch, as_fraction, branches, derivative, elementary
-from pacalpy._dependent.effort import TooIntricate
+from pacalpy._dependent.effort import Allowance, TooIntricate
 from pacalpy._dependent.programs import Program
 from pacalpy._dependent.sampled import sampled_law
 from pacalpy._dependent.spaces import Space
@@ -154,10 +154,11 @@ def _by_branches(formula: Term, condition: Term, leaves: Leaves, solver: Solver)
         pieces.append(branch)
         if len(pieces) > _MOST_BRANCHES:
             raise TooIntricate
-    return _mixed([(1.0, _branch_law(branch, leaves, solver)) for branch in pieces])
+    allowance = Allowance()
+    return _mixed([(1.0, _branch_law(branch, leaves, solver, allowance)) for branch in pieces])
 
 
-def _branch_law(branch: Branch, leaves: Leaves, solver: Solver) -> Law | None:
+def _branch_law(branch: Branch, leaves: Leaves, solver: Solver, allowance: Allowance) -> Law | None:
     needed = leaves.needed(branch.formula, *branch.fences)
     if not needed:
         return solver(branch.formula, ONE)
@@ -172,7 +173,8 @@ def _branch_law(branch: Branch, leaves: Leaves, solver: Solver) -> Law | None:
         return solver(number(value), ONE)
 
     flat = value is not None
-    density = branch_density(Branch(variable(0) if flat else formula, tuple(fences)), space, sample)
+    smooth = Branch(variable(0) if flat else formula, tuple(fences))
+    density = branch_density(smooth, space, sample, allowance)
     if density is None or density.log_mass == -math.inf:
         return None
     if value is None:

@@ -61,7 +61,8 @@ def converge(
     for _ in range(rounds):
         if going.size == 0:
             break
-        step, miss, _ = newton_step(program.floats(list(x[:, going])), widths)
+        values = program.tape.at(x[:, going], np.zeros((len(x), going.size)))[0]
+        step, miss, _ = newton_step(list(values), widths)
         here = np.ix_(np.array(free), going)
         moved = x[here] - step
         x[here] = np.clip(moved, low, high)

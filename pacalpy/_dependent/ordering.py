@@ -6,13 +6,14 @@ from contextlib import suppress
 import numpy as np
 
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.effort import TooIntricate
+from pacalpy._dependent.effort import Allowance, TooIntricate
 from pacalpy._dependent.terms import Term
 from pacalpy._dependent.tiers import Tiers
 from pacalpy._dependent.wide import Wide
 from pacalpy._ext.points import Point
 
-_LITTLE_WORK, _MOST_WORK = 3e6, 1e9  # for the trial values in one order
+_LITTLE_WORK = 3e6  # for the trial values
+_TARGETS, _TARGETS_PER_BREAK = 300, 100  # the values that a fit asks for, roughly
 
 
 def trial_values(typical: Floats, breaks: list[Point], width: float) -> Wide:
@@ -25,17 +26,23 @@ def trial_values(typical: Floats, breaks: list[Point], width: float) -> Wide:
 
 
 def cheapest_order(
-    formula: Term, in_order: Callable[[list[int]], Tiers], trials: Wide
+    formula: Term,
+    in_order: Callable[[list[int], Allowance], Tiers],
+    trials: Wide,
+    breaks: int,
+    allowance: Allowance,
 ) -> list[int]:
-    best, least = None, _MOST_WORK
+    """Gives up at once if a density with so many breaks is beyond the allowance in every order."""
+    targets = _TARGETS + _TARGETS_PER_BREAK * min(breaks, 8)
+    best, least = None, (allowance.most - allowance.spent) * trials.high.size / targets
     for order in ([0, 1, 2], [0, 2, 1], [1, 2, 0]):
-        if least < _LITTLE_WORK or formula.mask == 1 << order[2]:  # it would have no curves
+        if formula.mask == 1 << order[2]:  # it would have no curves
             continue
-        tiers = in_order(order)
-        tiers.allowance.most = least
         with suppress(TooIntricate):
-            tiers.log_density(trials)
-            best, least = order, tiers.allowance.spent
+            in_order(order, share := Allowance(least)).log_density(trials)
+            best, least = order, share.spent
+            if least < _LITTLE_WORK:
+                break
     if best is None:
         raise TooIntricate
     return best

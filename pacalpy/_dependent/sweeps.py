@@ -85,7 +85,11 @@ class Sweep:
         order = np.lexsort((at, arm, job))
         job, arm, at, tangent = job[order], arm[order], at[order], tangent[order]
         same_arm = (job[1:] == job[:-1]) & (arm[1:] == arm[:-1])
-        distinct = np.flatnonzero(np.append(True, ~same_arm | (at[1:] > at[:-1] * (1 + 1e-11))))
+        rounding = np.where(
+            tangent[1:] & tangent[:-1], 1e-15 * np.abs(axis.anchors.high[arm[1:]]), 0
+        )
+        is_new = ~same_arm | (at[1:] > at[:-1] * (1 + 1e-11) + rounding)
+        distinct = np.flatnonzero(np.append(True, is_new))
         tangent = np.logical_or.reduceat(tangent, distinct)
         job, arm, at = job[distinct], arm[distinct], at[distinct]
 

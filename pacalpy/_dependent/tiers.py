@@ -33,6 +33,7 @@ class Tiers:
         space: Space,
         bulk: tuple[float, float],
         limits: Sequence[Point],
+        allowance: Allowance,
     ) -> None:
         self._residual, self._axes, self._space = residual, axes, space
         (self._centre, self._width), self._limits = bulk, Wide.of(limits)
@@ -44,12 +45,12 @@ class Tiers:
         if self._trims and any(axis.cuts for axis in self._axes_at(depths[0])):
             self._depths[:0] = depths[depths < 0.8 * axes[0].depth].tolist()
         self._sets: dict[float, LevelSets] = {}
-        self.allowance = Allowance()
+        self._allowance = allowance
         self._known = np.empty((2, 0))  # each z so far, in order, and the depth that it needed
         self.doubt = 0.0  # the greatest mass that an integral has left in doubt
 
     def log_density(self, z: Wide) -> Floats:
-        self.allowance.grant(z.high.size)
+        self._allowance.grant(z.high.size)
         log_lengths, logs = self._log_lengths(z), np.empty(z.high.size)
         needed = np.interp(z.high, *self._known) if self._known.size else np.zeros(logs.size)
         waiting = np.ones(logs.size, bool)
@@ -68,12 +69,12 @@ class Tiers:
         return logs
 
     def _axes_at(self, depth: float) -> list[Axis]:
-        return [Axis(axis.density, depth, axis.breaks, self._trims) for axis in self._axes]
+        return [Axis(a.density, depth, a.breaks, a.marks, self._trims) for a in self._axes]
 
     def _at(self, depth: float) -> LevelSets:
         if depth not in self._sets:
             axes, scale = self._axes_at(depth), abs(self._centre) + self._width
-            self._sets[depth] = LevelSets(self._residual, axes, self._space, scale, self.allowance)
+            self._sets[depth] = LevelSets(self._residual, axes, self._space, scale, self._allowance)
         return self._sets[depth]
 
     def _log_lengths(self, z: Wide) -> Floats:

@@ -11,7 +11,7 @@ from pacalpy._base.typing import Floats
 from pacalpy._dependent.axes import Axis
 from pacalpy._dependent.calculus import Branch, derivative, domain_limits
 from pacalpy._dependent.continuation import Continued
-from pacalpy._dependent.effort import EFFORTS
+from pacalpy._dependent.effort import EFFORTS, Allowance
 from pacalpy._dependent.equation import Residual
 from pacalpy._dependent.ordering import cheapest_order, trial_values
 from pacalpy._dependent.programs import Program
@@ -30,33 +30,35 @@ from pacalpy._piecewise.fitting import fit_levels
 _SPARE_DEPTH = 62.0  # of the variables: past where the fit of the result aims to stop
 
 
-def branch_density(branch: Branch, space: Space, sample: Sequence[Floats]) -> Density | None:
+def branch_density(
+    branch: Branch, space: Space, sample: Sequence[Floats], allowance: Allowance
+) -> Density | None:
     """Its mass is the probability of the fences. `sample` holds some points with the joint law."""
     effort = EFFORTS[len(space.variables)]
     densities = [v._law_at(USUAL_DEPTH).density for v in space.variables]
     axes = [Axis(density, 1.03 * effort.depth + _SPARE_DEPTH) for density in densities if density]
-    axes = _with_breaks(axes, singular_points(branch, axes))
+    axes = _with(axes, singular_points(branch, axes), [[] for _ in axes])
     branch = _fenced(branch, space, axes)
     values, limits, coordinates = vertices(branch, axes)
-    axes = _with_breaks(axes, coordinates)
+    axes = _with(axes, [axis.breaks for axis in axes], coordinates)
 
     z, *fences = Program(branch.formula, *branch.fences).floats(sample)
     inside = np.all([np.isfinite(z), *[fence > 0 for fence in fences]], axis=0)
     typical = z[inside] if inside.sum() > 10 else z[np.isfinite(z)]
     centre, width = _bulk(typical)
 
-    def in_order(order: list[int]) -> Tiers:
+    def in_order(order: list[int], share: Allowance = allowance) -> Tiers:
         renamed = {variable(old): variable(new) for new, old in enumerate(order)}
         formula, *fences = substituted([branch.formula, *branch.fences], renamed)
         residual = Residual(Branch(formula, tuple(fences)), len(order))
         ordered = [axes[k] for k in order]
-        return Tiers(residual, ordered, space.reordered(order), (centre, width), limits)
+        return Tiers(residual, ordered, space.reordered(order), (centre, width), limits, share)
 
     if len(axes) < 3:
         tiers = in_order(list(range(len(axes))))
     else:
         trials = trial_values(typical, values, width)
-        tiers = in_order(cheapest_order(branch.formula, in_order, trials))
+        tiers = in_order(cheapest_order(branch.formula, in_order, trials, len(values), allowance))
     support = _support(values, z[inside], width, tiers, axes[0].depth)
     if not support:
         return None
@@ -102,10 +104,10 @@ def _bounds(terms: list[Term], axes: list[Axis]) -> list[tuple[float, float]]:
     return Program(*terms).tape.over([(axis.reach[0].high, axis.reach[1].high) for axis in axes])
 
 
-def _with_breaks(axes: list[Axis], points: list[list[Point]]) -> list[Axis]:
+def _with(axes: list[Axis], breaks: list[list[Point]], marks: list[list[Point]]) -> list[Axis]:
     return [
-        Axis(axis.density, axis.depth, [*axis.breaks, *new]) if new else axis
-        for axis, new in zip(axes, points, strict=True)
+        axis if own in ([], axis.breaks) and not new else Axis(axis.density, axis.depth, own, new)
+        for axis, own, new in zip(axes, breaks, marks, strict=True)
     ]
 
 

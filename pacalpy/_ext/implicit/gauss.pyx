@@ -116,7 +116,19 @@ cdef class Rule:
         if variable == ROOT:  # a pole looks smooth, but may be rounded off before the first node
             error += 0.1 * tail * (error > 0) + values[0] * self.nodes[0]
         log_integral[0] = top + log(self.sum(self.weights, values))
-        log_error[0] = top + log(error) + self.hidden(terms, top, is_beside)
+        log_error[0] = max(top + log(error) + self.hidden(terms, top, is_beside),
+                           self.highest_spike(terms))
+
+    cdef double highest_spike(self, const double* terms) noexcept nogil:
+        # How high the function may reach beside any node that stands far above its neighbours. A
+        # copula's ridge is such a spike, with straight flanks in the logarithm.
+        cdef double highest = -INFINITY, rise
+        cdef int j
+        for j in range(1, self.size - 1):
+            rise = terms[j] - 0.5 * (terms[j - 1] + terms[j + 1])
+            if 4 < rise < INFINITY and terms[j] >= max(terms[j - 1], terms[j + 1]):
+                highest = max(highest, terms[j] + rise)
+        return highest
 
     cdef double hidden(self, const double* terms, double top, bint is_beside) noexcept nogil:
         # The log of the height of a peak that may hide beside the best node, or between the anchor
