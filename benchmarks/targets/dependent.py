@@ -1,9 +1,11 @@
-"""The two-variable examples of PaCAL's paper, and a formula that repeats its variables."""
+"""The two-variable examples of PaCAL's paper, and formulas that repeat their variables."""
 
 import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +27,10 @@ _EXAMPLES = {
     "range of 5 normals": ("Y - X", "IJthOrderStatsNDDistr(N(0, 1), 5, 1, 5)"),
 }
 _RESISTORS = ((1, 2), (2, 3), (3, 5))
+_OF_THREE = {
+    "three resistors in parallel": (lambda a, b, c: a * b * c / (a * b + a * c + b * c), 0.74),
+    "three that stay entangled": (lambda a, b, c: a * b + a * c + b * c, 20.0),
+}
 
 
 def rows() -> Iterator[Comparison]:
@@ -35,17 +41,18 @@ def rows() -> Iterator[Comparison]:
             if not math.isnan(theirs):  # PaCAL 1.6.1 can fail on the order statistics
                 yield Comparison(work, ours, "PaCAL", theirs, 0.1)
 
-    def exactly() -> float:
-        a, b, c = (UniformDistr(*ends) for ends in _RESISTORS)
-        return propagate(a * b * c / (a * b + a * c + b * c)).cdf(0.74)
+    for work, (formula, mark) in _OF_THREE.items():
+        ours, theirs = (best_time(partial(way, formula, mark)) for way in (_exactly, _by_sampling))
+        yield Comparison(work, ours, "1e8 samples", theirs, 1)
 
-    def by_sampling() -> float:
-        rng, below = np.random.default_rng(0), 0
-        for _ in range(1000):
-            a, b, c = (rng.uniform(*ends, 10**5) for ends in _RESISTORS)
-            below += int(np.count_nonzero(a * b * c / (a * b + a * c + b * c) <= 0.74))
-        return below / 1e8
 
-    yield Comparison(
-        "three resistors in parallel", best_time(exactly), "1e8 samples", best_time(by_sampling), 1
-    )
+def _exactly(formula: Callable[..., Any], mark: float) -> float:
+    return propagate(formula(*[UniformDistr(*ends) for ends in _RESISTORS])).cdf(mark)
+
+
+def _by_sampling(formula: Callable[..., Any], mark: float) -> float:
+    rng, below = np.random.default_rng(0), 0
+    for _ in range(1000):
+        values = formula(*[rng.uniform(*ends, 10**5) for ends in _RESISTORS])
+        below += int(np.count_nonzero(values <= mark))
+    return below / 1e8

@@ -26,7 +26,15 @@ class _Archimedean(Copula):
 
     @classmethod
     def from_tau(cls, tau: float, marginals: Sequence[Distr] | None = None) -> Self:
-        """The copula of this family that has a given Kendall's tau."""
+        """The copula of this family that has a given Kendall's tau.
+
+        Parameters
+        ----------
+        tau : float
+            Below 1 in size. Only Frank's copula takes a negative one.
+        marginals : sequence of Distr, optional
+            Continuous variables. By default, uniform ones.
+        """
         return cls(
             cls._theta_for(require(f"{cls.__name__}.from_tau", "tau", tau, cls._TAU)), marginals
         )

@@ -94,7 +94,13 @@ class Copula(NDDistr):
             return 12 * float(weights @ np.prod(self._coupled(points), axis=0)) - 3
 
     def cpdf(self, *U: ArrayLike) -> Any:
-        """The copula's own density, on the unit cube."""
+        """The copula's own density, on the unit cube.
+
+        Parameters
+        ----------
+        *U : array_like
+            One for each variable, from 0 to 1. They are broadcast together.
+        """
 
         def density(u: list[Floats]) -> Floats:
             logs = self._log_cpdf(
@@ -105,7 +111,13 @@ class Copula(NDDistr):
         return self._at("cpdf", density, U)
 
     def ccdf(self, *U: ArrayLike) -> Any:
-        """The copula's own cdf, on the unit cube. As in PaCAL, it is no complement."""
+        """The copula's own cdf, on the unit cube. As in PaCAL, it is no complement.
+
+        Parameters
+        ----------
+        *U : array_like
+            One for each variable, from 0 to 1. They are broadcast together.
+        """
         return self._at("ccdf", lambda u: self._bounded_ccdf([rank_of(row) for row in u]), U)
 
     def beta(self) -> float:
@@ -114,7 +126,15 @@ class Copula(NDDistr):
         return float(4 * self.ccdf(0.5, 0.5) - 1)
 
     def rand2d_invcdf(self, n: int, *, rng: Seed = None) -> tuple[Floats, Floats]:
-        """PaCAL's name for `rand`, with two variables."""
+        """Draws of two variables, as a pair of rows: PaCAL's form of `rand`.
+
+        Parameters
+        ----------
+        n : int
+            The length of each row.
+        rng : int or numpy.random.Generator, optional
+            A seed or a generator. Without it the draws follow NumPy's global state.
+        """
         self._require_two("rand2d_invcdf")
         x, y = self.rand(n, rng=rng)
         return x, y

@@ -124,7 +124,15 @@ class GaussianCopula(_Elliptical):
 
     @classmethod
     def from_tau(cls, tau: ArrayLike, marginals: Sequence[Distr] | None = None) -> Self:
-        """The Gaussian copula that has a given Kendall's tau, or a matrix of them."""
+        """The Gaussian copula that has a given Kendall's tau.
+
+        Parameters
+        ----------
+        tau : float or array_like
+            Between -1 and 1, or a matrix for more than two variables.
+        marginals : sequence of Distr, optional
+            Continuous variables. By default, uniform ones.
+        """
         return cls(_rho_for("GaussianCopula.from_tau", tau), marginals)
 
     def _log_ratio(self, which: Sequence[int], z: Floats) -> Floats:
@@ -165,7 +173,17 @@ class StudentCopula(_Elliptical):
 
     @classmethod
     def from_tau(cls, tau: ArrayLike, df: float, marginals: Sequence[Distr] | None = None) -> Self:
-        """The Student copula that has a given Kendall's tau, or a matrix of them."""
+        """The Student copula that has a given Kendall's tau.
+
+        Parameters
+        ----------
+        tau : float or array_like
+            Between -1 and 1, or a matrix for more than two variables.
+        df : float
+            The degrees of freedom.
+        marginals : sequence of Distr, optional
+            Continuous variables. By default, uniform ones.
+        """
         return cls(_rho_for("StudentCopula.from_tau", tau), df, marginals)
 
     def _lower_scores(self, log_tail: Floats) -> Floats:

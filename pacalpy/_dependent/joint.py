@@ -140,7 +140,13 @@ class NDDistr(Portable):
         return values.reshape(arrays[0].shape) if arrays[0].ndim else float(values[0])
 
     def pdf(self, *X: ArrayLike) -> Any:
-        """The joint density. The arguments, one for each variable, are broadcast together."""
+        """The joint density.
+
+        Parameters
+        ----------
+        *X : array_like
+            One for each variable. They are broadcast together.
+        """
 
         def density(x: list[Floats]) -> Floats:
             logs = self._log_density(range(self.d), [Plain(row) for row in x])
@@ -149,7 +155,13 @@ class NDDistr(Portable):
         return self._at("pdf", density, X)
 
     def cdf(self, *X: ArrayLike) -> Any:
-        """The probability that every variable is at most its argument."""
+        """The probability that every variable is at most its argument.
+
+        Parameters
+        ----------
+        *X : array_like
+            One for each variable. They are broadcast together.
+        """
         return self._at("cdf", lambda x: np.clip(self._cdf(x), 0.0, 1.0), X)
 
     def rand(self, n: int | Sequence[int] | None = None, *, rng: Seed = None) -> Floats:
@@ -191,7 +203,13 @@ class NDDistr(Portable):
     @overload
     def cov(self, i: int | Distr, j: int | Distr) -> float: ...
     def cov(self, i: Any = None, j: Any = None) -> Any:
-        """The covariance of two variables, given as such or by place; or else the matrix."""
+        """The covariance.
+
+        Parameters
+        ----------
+        i, j : Distr or int, optional
+            Two of the marginals, or their places. Without them, the whole matrix is returned.
+        """
         return self._pairwise("cov", lambda k: self.marginals[k].var(), self._covariance, i, j)
 
     @overload
@@ -199,7 +217,13 @@ class NDDistr(Portable):
     @overload
     def corrcoef(self, i: int | Distr, j: int | Distr) -> float: ...
     def corrcoef(self, i: Any = None, j: Any = None) -> Any:
-        """Pearson's correlation, with the arguments of `cov`."""
+        """Pearson's correlation.
+
+        Parameters
+        ----------
+        i, j : Distr or int, optional
+            Two of the marginals, or their places. Without them, the whole matrix is returned.
+        """
 
         def pair(i: int, j: int) -> float:
             return self._covariance(i, j) / self.marginals[i].std() / self.marginals[j].std()
@@ -211,7 +235,13 @@ class NDDistr(Portable):
     @overload
     def tau(self, i: int | Distr, j: int | Distr) -> float: ...
     def tau(self, i: Any = None, j: Any = None) -> Any:
-        """Kendall's rank correlation, with the arguments of `cov`."""
+        """Kendall's rank correlation.
+
+        Parameters
+        ----------
+        i, j : Distr or int, optional
+            Two of the marginals, or their places. Without them, the whole matrix is returned.
+        """
         return self._pairwise("tau", lambda _: 1.0, self._tau, i, j)
 
     @overload
@@ -219,7 +249,13 @@ class NDDistr(Portable):
     @overload
     def rho_s(self, i: int | Distr, j: int | Distr) -> float: ...
     def rho_s(self, i: Any = None, j: Any = None) -> Any:
-        """Spearman's rank correlation, with the arguments of `cov`."""
+        """Spearman's rank correlation.
+
+        Parameters
+        ----------
+        i, j : Distr or int, optional
+            Two of the marginals, or their places. Without them, the whole matrix is returned.
+        """
         return self._pairwise("rho_s", lambda _: 1.0, self._rho_s, i, j)
 
     def mode(self) -> Floats:
@@ -238,6 +274,7 @@ class NDDistr(Portable):
         var : Distr or int
             One of the marginals, or its place.
         x : float
+            A value at which it has a positive density.
 
         Returns
         -------

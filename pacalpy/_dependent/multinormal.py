@@ -106,7 +106,15 @@ class NDNormalDistr(NDDistr):
         return self.mu.copy()
 
     def condition(self, var: int | Distr, x: float) -> Any:
-        """The normal law of the others, given that `var` equals x: a `Distr` if there is one."""
+        """The normal law of the others, given that `var` equals x: a `Distr` if there is one.
+
+        Parameters
+        ----------
+        var : Distr or int
+            One of the marginals, or its place.
+        x : float
+            Its value.
+        """
         given, value = self._index("condition", var), require("condition", "x", x)
         rest = np.delete(np.arange(self.d), given)
         slopes = self.Sigma[rest, given] / self.Sigma[given, given]

@@ -133,6 +133,27 @@ def test_a_quadratic_form_of_normals():
     assert_allclose(propagate(x * x + x * y + y * y).pdf(z), exact, rtol=1e-11)
 
 
+def test_an_extreme_value_along_a_line():
+    x, y = NormalDistr(), NormalDistr()
+    z = np.array([-0.5 + 1e-14, 0.1, 0.5 - 1e-9])  # it is half the sine of twice a uniform angle
+    exact = 1 / np.pi / np.sqrt((0.5 - z) * (0.5 + z))
+    assert_allclose(propagate(x * y / (x * x + y * y)).pdf(z), exact, rtol=1e-11)
+
+
+def test_a_square_that_vanishes_along_a_diagonal():
+    x, y = GammaDistr(5, 1), GammaDistr(6, 1)
+    # E x^2 E 1/y - 2 E x + E y
+    assert propagate((x - y) ** 2 / y).mean() == pytest.approx(30 / 5 - 10 + 6, rel=1e-12)
+
+
+def test_a_fence_that_vanishes_along_a_side():
+    x, y = UniformDistr(-1, 2), UniformDistr(0.5, 4)
+    # The two differ by (x + 1) (x - y), which is positive on a triangle.
+    result = propagate(pp.max(x * x + x + y, x * y + 2 * y))
+    excess = mp.quad(lambda t: (t + 1) * (t - 0.5) ** 2 / 2, [0.5, 2]) / 10.5
+    assert result.mean() == pytest.approx(2.5 * 2.25 + float(excess), rel=1e-12)
+
+
 def test_a_pole_along_a_line():
     x, y = NormalDistr(0, 1), NormalDistr(0, 2)
     z = np.array([-3, 0.4, 1e5, 1e30])

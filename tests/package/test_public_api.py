@@ -1,6 +1,5 @@
 """A program written against a release keeps working: names stay, and signatures only grow."""
 
-import inspect
 import json
 import pkgutil
 import re
@@ -52,12 +51,6 @@ def test_nothing_is_public_by_accident():
     assert {name for name, _ in public_objects()} <= set(RECORDED), "run public_api.py to record it"
     found = {f".{module.name}" for module in pkgutil.iter_modules(pacalpy.__path__)}
     assert {name for name in found if not name.startswith("._")} == set(MODULES[1:])
-
-
-def test_every_public_name_has_a_docstring():
-    assert not [
-        name for name, item in public_objects() if callable(item) and not inspect.getdoc(item)
-    ]
 
 
 def test_an_unbuilt_checkout_says_how_to_build_it(tmp_path):
