@@ -12,6 +12,9 @@ Tails: TypeAlias = tuple[Floats, Floats]  # P(X <= x) and P(X > x)
 
 _SCIPY_TAILS = 1e-200
 _CHUNK = 4096
+LEAST_SHAPE = 1e-130  # SciPy multiplies shapes together, and is wrong once that underflows
+_HUGE_SHAPE = 1e100  # with one shape beyond this, a beta law is a gamma law to rounding
+_LEAST = 1e-300  # a point below this is known by its logarithm
 
 # The trapezoidal rule after v = exp(t - exp(-t)), for integrands that fall like e^-v or faster.
 _T = np.arange(-3.7, 4.1, 0.1)
@@ -30,7 +33,26 @@ def gamma(shape: Any, x: Any) -> Tails:
         at = rest[start : start + _CHUNK]
         tail, is_upper = _gamma_tail(a.flat[at], x.flat[at]), x.flat[at] > a.flat[at]
         p.flat[at], q.flat[at] = np.where(is_upper, [1 - tail, tail], [tail, 1 - tail])
+    p[a < LEAST_SHAPE] = q[a < LEAST_SHAPE] = np.nan
     return p, q
+
+
+def gamma_at_product(shape: Any, x: Any, factor: Any) -> Tails:
+    """The same at x * factor, which may underflow."""
+    if (x * factor >= _LEAST).all():
+        return gamma(shape, x * factor)
+    return _gamma_in_logs(shape, x * factor, np.log(x) + np.log(factor))
+
+
+def _gamma_in_logs(shape: Any, x: Any, log_x: Any) -> Tails:
+    log_share = np.where(x < _LEAST, log_x - np.log(_LEAST), 0.0)
+    return _nearer_to_zero(gamma(shape, np.maximum(x, _LEAST)), shape, log_share)
+
+
+def _nearer_to_zero(tails: Tails, shape: Any, log_share: Any) -> Tails:
+    """From the tails at the least point, those at a share of it, by one term of their series."""
+    (p, q), scale = tails, shape * log_share
+    return p * np.exp(scale), q * np.exp(scale) - np.expm1(scale)
 
 
 def _gamma_tail(a: Floats, x: Floats) -> Floats:
@@ -49,11 +71,17 @@ def beta(a: Any, b: Any, x: Any, y: Any) -> Tails:
     first, second, z = np.broadcast_arrays(first, second, z)
     tails = np.array([special.betainc(first, second, z), special.betaincc(first, second, z)])
     # A factor in SciPy's formula can underflow long before the result does.
-    remote = (tails.min(axis=0) < _SCIPY_TAILS) & (z > 0)
+    remote = (tails.min(axis=0) < _SCIPY_TAILS) & (z > 0) & (np.minimum(a, b) >= LEAST_SHAPE)
     if remote.any():
         known = tails[:, remote]
         tail = _remote_beta_tail(first[remote], second[remote], z[remote])
         tails[:, remote] = np.where((known < _SCIPY_TAILS) & ~np.isnan(tail), tail, known)
+    if (tiny := (z > 0) & (z < _LEAST)).any():
+        least = beta(first[tiny], second[tiny], _LEAST, 1.0)
+        tails[:, tiny] = _nearer_to_zero(least, first[tiny], np.log(z[tiny] / _LEAST))
+    if (huge := (second > _HUGE_SHAPE) & (first < 1e30)).any():
+        tails[:, huge] = gamma_at_product(first[huge], z[huge], second[huge])
+    tails = np.where(np.minimum(first, second) < LEAST_SHAPE, np.nan, tails)
     return np.where(swap, tails[1], tails[0]), np.where(swap, tails[0], tails[1])
 
 
@@ -85,11 +113,12 @@ def beta_at_odds(a: Any, b: Any, odds: Any, log_odds: Any) -> Tails:
     if (np.abs(log_odds) < 690).all():
         return p, q
     own, other = np.where(log_odds < 0, a, b), np.where(log_odds < 0, b, a)
-    least = 1e-300
-    scale = -own * (np.abs(log_odds) + np.log(least))
-    near = special.betainc(own, other, least) * np.exp(scale)
-    far = special.betaincc(own, other, least) * np.exp(scale) - np.expm1(scale)
-    beyond, swap = np.abs(log_odds) > 691, log_odds > 0
+    least = special.betainc(own, other, _LEAST), special.betaincc(own, other, _LEAST)
+    near, far = _nearer_to_zero(least, own, -np.abs(log_odds) - np.log(_LEAST))
+    if (is_gamma := other > _HUGE_SHAPE).any():  # the series is in other * odds, which may be large
+        log_x = np.log(other) - np.abs(log_odds)
+        near, far = np.where(is_gamma, _gamma_in_logs(own, np.exp(log_x), log_x), [near, far])
+    beyond, swap = (np.abs(log_odds) > 691) & (np.minimum(a, b) >= LEAST_SHAPE), log_odds > 0
     return (
         np.where(beyond, np.where(swap, far, near), p),
         np.where(beyond, np.where(swap, near, far), q),
@@ -102,7 +131,8 @@ def binomial(x: Floats, n: Floats, pr: Floats, ompr: Floats) -> Tails:
 
 
 def f_odds(x: Any, dfn: Any, dfd: Any) -> tuple[Floats, Floats]:
-    return x * (dfn / dfd), np.log(x) + np.log(dfn) - np.log(dfd)
+    (u, i), (v, j), (w, k) = np.frexp(x), np.frexp(dfn), np.frexp(dfd)  # dfn / dfd may overflow
+    return np.ldexp(u * (v / w), i + j - k), np.log(x) + np.log(dfn) - np.log(dfd)
 
 
 def t_odds(x: Any, df: Any) -> tuple[Floats, Floats]:
@@ -110,7 +140,7 @@ def t_odds(x: Any, df: Any) -> tuple[Floats, Floats]:
 
 
 def normal(x: Floats, mean: Floats, sd: Floats) -> Tails:
-    z = (x - mean) / sd
+    z = np.where(np.isinf(x - mean), x / sd - mean / sd, (x - mean) / sd)
     return special.ndtr(z), special.ndtr(-z)
 
 

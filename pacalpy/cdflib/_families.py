@@ -41,7 +41,9 @@ _BINOMIAL = Equation(
     counts_trials=True,
 )
 _CHI2 = Equation(
-    "chi2", lambda x, df: central.gamma(df / 2, x / 2), {"x": NON_NEGATIVE, "df": POSITIVE}
+    "chi2",
+    lambda x, df: central.gamma_at_product(df / 2, x, 0.5),
+    {"x": NON_NEGATIVE, "df": POSITIVE},
 )
 _NCCHI2 = Equation(
     "ncchi2",
@@ -62,7 +64,7 @@ _NCF = Equation(
 )
 _GAMMA = Equation(
     "gamma",
-    lambda x, shape, rate: central.gamma(shape, rate * x),
+    lambda x, shape, rate: central.gamma_at_product(shape, x, rate),
     {"x": NON_NEGATIVE, "shape": POSITIVE, "rate": POSITIVE},
     rises_with=("x", "rate"),
 )

@@ -40,7 +40,7 @@ def _pair(p: float, q: float) -> tuple[float, float]:
 
 
 def chi2(x: float, df: float, nc: float) -> tuple[float, float]:
-    return _pair(*_mixed(lambda k: central.gamma(df / 2 + k, x / 2), nc / 2))
+    return _pair(*_mixed(lambda k: central.gamma_at_product(df / 2 + k, x, 0.5), nc / 2))
 
 
 def f(x: float, dfn: float, dfd: float, nc: float) -> tuple[float, float]:
@@ -51,6 +51,8 @@ def f(x: float, dfn: float, dfd: float, nc: float) -> tuple[float, float]:
 def t(x: float, df: float, nc: float) -> tuple[float, float]:
     if x == 0:
         return float(special.ndtr(-nc)), float(special.ndtr(nc))
+    if df / 2 < central.LEAST_SHAPE:
+        return math.nan, math.nan
     if x < 0:
         return t(-x, df, -nc)[::-1]
     if nc < 0:  # the series would alternate

@@ -204,3 +204,36 @@ def test_no_solution_names_the_closer_end(name, given, bound):
 def test_bad_arguments(name, given, error, message):
     with pytest.raises(error, match=message):
         getattr(cdflib, name)(**given)
+
+
+@pytest.mark.parametrize(
+    ("name", "given"),
+    [
+        ("f", {"x": 1e17, "dfn": 5e-324, "dfd": 1}),
+        ("ncf", {"x": 1, "dfn": 1e-310, "dfd": 5e-324, "nc": 1e-3}),
+        ("t", {"x": 1e-310, "df": 5e-324}),
+        ("nct", {"x": -1, "df": 5e-324, "nc": 1}),
+        ("chi2", {"x": 0.5, "df": 1e-310}),
+        ("beta", {"x": 1e-3, "a": 1e-300, "b": 50}),
+    ],
+)
+def test_shapes_that_doubles_cannot_follow_are_refused(name, given):
+    with pytest.raises(ValueError, match=f"cdflib.{name}: .* too extreme"):
+        getattr(cdflib, name)(**given)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "true"),
+    [
+        ("gamma", {"x": 1e-200, "shape": 1e-3, "rate": 1e-200}, lambda x, a, r: gamma(a, x * r)),
+        ("chi2", {"x": 5e-324, "df": 1e-3}, lambda x, df: gamma(df / 2, x / 2)),
+        ("beta", {"x": 1.5e-323, "a": 0.5, "b": 3}, lambda x, a, b: beta(a, b, x)),
+        ("t", {"x": 0.1, "df": 1e305}, lambda x, _: (mp.ncdf(x), mp.ncdf(-x))),
+        ("f", {"x": 0.1, "dfn": 3, "dfd": 1e200}, lambda x, n, _: gamma(n / 2, n * x / 2)),
+        ("f", {"x": 1e-9, "dfn": 1e300, "dfd": 1e-9}, lambda x, _, d: gamma(d / 2, 0.5)[::-1]),
+        ("normal", {"x": 1e308, "mean": -1e308, "sd": 1e308}, lambda *_: (mp.ncdf(2), mp.ncdf(-2))),
+    ],
+)
+def test_an_intermediate_value_may_leave_the_doubles(name, given, true):
+    found = [getattr(cdflib, name)(**given, upper=upper) for upper in (False, True)]
+    assert_allclose(found, np.array(true(*map(mp.mpf, given.values())), float), rtol=1e-12)
