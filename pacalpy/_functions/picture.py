@@ -44,7 +44,7 @@ def window(
 
 def _lively_part(form: Form) -> np.ndarray:
     """Its finite breaks, and each tail as far as it differs from its limit."""
-    x, values, _, panel = profile(form)
+    x, values, _, panel, _ = profile(form)
     origin, unit = form.table.origin[panel], form.table.unit[panel]
     plain = np.isfinite(x) & np.isfinite(values) & (np.abs(x - origin) > 0.01 * unit)
     shown = [form.table.origin[[0, -1]]]

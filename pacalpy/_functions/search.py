@@ -1,5 +1,6 @@
 """Where a form is greatest, where it is zero, and where it takes a given value."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -27,6 +28,7 @@ class Profile(NamedTuple):
     values: Floats
     noise: Floats
     panel: Indices
+    blind: float  # a place where rounding swamps the function, which is left out there; or nan
 
 
 def profile(form: Form) -> Profile:
@@ -50,11 +52,43 @@ def profile(form: Form) -> Profile:
         is_tail = np.isinf(table.high - table.low)[powers]
         extreme = np.copysign(np.where(is_tail, np.inf, 0.0), table.reference[powers])
         values = np.append(values, table.values(powers, extreme))
-        noise = np.append(noise, np.zeros(powers.size))
+        noise = np.append(noise, np.where(table.is_noise[powers], table.noise[powers], 0.0))
         panel, offset = np.append(panel, powers), np.append(offset, extreme)
     order = np.lexsort((offset, panel))
     order = order[~np.isnan(values[order])]
-    return Profile((table.origin[panel] + offset)[order], values[order], noise[order], panel[order])
+    x = table.origin[panel] + offset
+    swamped = _swamped(values[order], noise[order], table.piece[panel[order]])
+    if form.laws:  # a difference of laws may be all rounding, and is asked in order to measure that
+        swamped &= noise[order] > 1e-9
+    blind, kept = x[order[swamped]], order[~swamped]
+    place = float(blind[blind.size // 2]) if blind.size else math.nan
+    return Profile(x[kept], values[kept], noise[kept], panel[kept], place)
+
+
+def _swamped(values: Floats, noise: Floats, piece: Indices) -> Mask:
+    """Where the rounding has risen above the function. Where the function has sunk, it is zero."""
+    sizes = np.abs(values)
+    vague = sizes < 1e6 * noise
+    cuts = 1 + np.flatnonzero(np.diff(vague) | (np.diff(piece) != 0))
+    starts, stops = np.append(0, cuts), np.append(cuts, sizes.size)
+    swamped = np.zeros(sizes.size, bool)
+    for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
+        if start < stop and vague[start]:
+            run = slice(start, stop)
+            sides = [i for i in (start - 1, stop) if 0 <= i < sizes.size]
+            known = max((sizes[i] for i in sides if piece[i] == piece[start]), default=0.0)
+            if 0 < 0.1 * known < (sizes[run] + 4 * noise[run]).min():
+                swamped[run] = sizes[run] <= 4 * noise[run]
+    return swamped
+
+
+def _warn_if_blind(what: str, place: float) -> None:
+    if not math.isnan(place):
+        warn(
+            f"The {what} of a piecewise function may be wrong: its formula cancels near "
+            f"{place:.3g}, and no digit is left there.",
+            AccuracyWarning,
+        )
 
 
 def _turning_points(table: Table) -> tuple[Indices, Floats]:
@@ -85,7 +119,7 @@ def first_true(holds: Callable[[Floats], Mask], low: Floats, high: Floats) -> Fl
 
 def greatest(form: Form, key: Callable[[Floats], Floats]) -> tuple[float, float]:
     """The first place where key(f) is greatest, and f there. Either may be a limit."""
-    x, values, noise, panel = profile(form)
+    x, values, noise, panel, blind = profile(form)
     keys = key(values)
     best = int(np.argmax(keys))
     # A value that is only reached by rounding, far out in a tail, is the limit there.
@@ -100,12 +134,15 @@ def greatest(form: Form, key: Callable[[Floats], Floats]) -> tuple[float, float]
             f"formula cancels near {x[best]:.3g}.",
             AccuracyWarning,
         )
+    else:
+        _warn_if_blind("extreme", blind)
     return float(x[best]), float(values[best])
 
 
 def roots(form: Form) -> Floats:
     """The isolated zeros. A jump across zero is none, and nor is a stretch that is all zero."""
-    x, values, noise, panel = profile(form)
+    x, values, noise, panel, blind = profile(form)
+    _warn_if_blind("roots", blind)
     piece, unit = form.table.piece[panel], form.table.unit[panel]
     clear = np.abs(values) > 4 * noise
     same_piece = piece[1:] == piece[:-1]
@@ -121,8 +158,12 @@ def roots(form: Form) -> Floats:
 
     joined = np.concatenate([[False], same_piece & ~clear[1:] & ~clear[:-1], [False]])
     starts, stops = np.flatnonzero(~clear & ~joined[:-1]), np.flatnonzero(~clear & ~joined[1:])
+    # A tail that sinks into its rounding goes in and out of it for a while.
+    plain = x[np.abs(values) > 64 * noise]
+    first = plain.min(initial=np.inf) if np.isinf(x[:1]).any() else -np.inf
+    last = plain.max(initial=-np.inf) if np.isinf(x[-1:]).any() else np.inf
     for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
-        if np.isfinite(x[[start, stop]]).all() and x[stop] - x[start] < 1e-4 * unit[start]:
+        if first < x[start] and x[stop] < last and x[stop] - x[start] < 1e-4 * unit[start]:
             run = slice(start, stop + 1)
             at_break = x[run] == form.table.origin[panel[run]]
             found.append(x[run][np.lexsort((np.abs(values[run]), ~at_break))[0]])
@@ -131,7 +172,8 @@ def roots(form: Form) -> Floats:
 
 def solver(form: Form) -> tuple[Callable[[Floats], Floats], Floats]:
     """For a monotone form, its inverse and the values at which that has breaks."""
-    x, values, noise, panel = profile(form)
+    x, values, noise, panel, blind = profile(form)
+    _warn_if_blind("inverse", blind)
     sign = 1.0 if values[-1] >= values[0] else -1.0
     rising = sign * values
     reached = np.maximum.accumulate(rising)

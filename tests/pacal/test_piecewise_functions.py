@@ -139,6 +139,20 @@ def test_the_extremes_of_a_formula_that_cancels():
         function(lambda x: (1 - np.cos(x)) / x**2.5, 0, 1).maximum()
 
 
+@pytest.mark.parametrize("size", [1, 1e-20])
+def test_a_pole_that_is_lost_in_rounding_is_no_zero(size):
+    f = function(lambda x: size * (1 - np.cos(x)) / x**2.5, 0, 1)
+    with pytest.warns(AccuracyWarning, match="cancels"):
+        assert f.minimum() == (1, close(size * (1 - np.cos(1))))
+    with pytest.warns(AccuracyWarning, match="cancels"):
+        assert f.roots().size == 0
+
+
+def test_a_function_that_sinks_into_its_rounding_has_only_its_true_roots():
+    assert function(lambda x: (1 - np.cos(x)) / x, 0, 1).roots().tolist() == [0]
+    assert function(lambda x: np.sqrt(x * x + 1) - x, 1, np.inf).roots().size == 0
+
+
 def test_a_function_that_is_undefined_is_refused():
     with pytest.raises(ValueError, match="is nan at -"):
         function(np.sqrt, -1, 1).integrate()
