@@ -132,6 +132,11 @@ def _message(ending: Ending, names: Sequence[str]) -> str:
             f"The search did not converge: at {listed(ending.limits)} it was still heading for a "
             "bound that cannot be reached. A simpler law may fit as well."
         )
+    if ending.blurred:
+        return (
+            "The search did not converge: the squared errors differ so much in size that rounding "
+            "hides the smaller ones. Give the data in a unit in which their spread is about 1."
+        )
     if not ending.converged:
         return "The search did not converge. Try other starts, or fix a parameter with codes."
     if ending.walls:

@@ -109,3 +109,36 @@ def test_percentiles_twenty_decades_narrower_than_the_start():
 def test_data_whose_squared_errors_leave_the_doubles_are_refused(unit):
     with pytest.raises(ValueError, match="another unit"):
         estimation.fit_density(Normal(0, 1), [0, unit], [0.4 / unit, 0.2 / unit])
+
+
+@pytest.mark.parametrize(
+    ("start", "true", "params"),
+    [
+        (cupid.Logistic(1, 1), stats.logistic(3e-41, 1e-40), [3e-41, 1e-40]),
+        (cupid.Lognormal(0, 1), stats.lognorm(0.5, scale=math.exp(-90)), [-90, 0.5]),
+        (cupid.RNGamma(2, 1), stats.gamma(3, scale=1e100), [3, 1e-100]),
+    ],
+    ids=["location and scale", "logarithm", "rate"],
+)
+def test_a_start_in_quite_another_unit(start, true, params):
+    ps = [0.1, 0.4, 0.6, 0.9]
+    xs = true.ppf(ps)
+    assert_allclose(estimation.fit_percentiles(start, xs, ps).params, params, rtol=1e-8)
+    assert_allclose(estimation.fit_density(start, xs, true.pdf(xs)).params, params, rtol=1e-8)
+
+
+def test_a_law_that_stays_far_from_the_data_has_not_converged():
+    start = cupid.Logistic(1, 1) + 1  # no constant can cancel the fixed 1 and leave 2e-40
+    with pytest.warns(estimation.FitWarning, match="did not converge"):
+        estimation.fit_percentiles(start, [1e-40, 2e-40, 3e-40], [0.2, 0.5, 0.8], codes="frr")
+
+
+@pytest.mark.parametrize("unit", [1e-40, 1e-20, 1e20])
+def test_conflicting_moments_whose_weights_are_decades_apart(unit):
+    fit = estimation.fit_moments(Normal(unit, unit), [3 * unit, 4 * unit**2, unit**3])
+    assert_allclose(fit.params, [3 * unit, 2 * unit], rtol=1e-8)
+
+
+def test_whole_parameters_are_not_chosen_by_rounding():
+    with pytest.warns(estimation.FitWarning, match="rounding hides"):
+        estimation.fit_moments(cupid.RNGamma(2, 1e40), [3e-40, 2.6e-80], codes="ir")

@@ -5,6 +5,7 @@ Far from the data a likelihood is zero, or flat, or dear to compute. Quantiles a
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ from pacalpy._variables.distr import Distr
 from pacalpy.estimation._search.objective import Objective, Spot, replaced
 from pacalpy.estimation._search.squares import Misses, least_squares
 from pacalpy.measures._criteria import Criterion, Moments
+
+_REMOTE = 12.0  # the logarithm of a ratio of widths that small steps are not trusted to close
+_MOST_RULES = 200
 
 
 class Sketch(NamedTuple):
@@ -73,6 +77,10 @@ class Approach:
     def _misses(self, laws: Sequence[Distr]) -> Floats:
         return np.concatenate([each.misses(laws[i]) for i, each in self._sketches.items()])
 
+    @property
+    def has_sketches(self) -> bool:
+        return bool(self._sketches)
+
     def is_far(self, x: Floats) -> bool:
         if not self._sketches:
             return True
@@ -88,11 +96,14 @@ class Approach:
         objective, criteria = self._objective, self._objective.problem.criteria
         moments = [each for each in criteria if isinstance(each, Moments)]
         if self._axes and moments:
-            return objective.at(least_squares(objective, _relative_misses(moments), x, self._axes))
+            misses = _relative_misses(moments)
+            return objective.at(
+                least_squares(objective, misses, self._in_their_unit(x), self._axes)
+            )
         if not (self._axes and self._sketches):
             return objective.at(x)
 
-        x = self._shifted(self._resized(self._stretched(x)))
+        x = self._shifted(self._resized(self._stretched(self._in_their_unit(x))))
         moves, slopes = self._shifts(x)
         ignored = slopes @ np.linalg.pinv(slopes)  # what a shift can mend should change no shape
         shaping = list(self._axes)
@@ -112,6 +123,44 @@ class Approach:
         if spot.f < math.inf:
             return spot
         return objective.at(least_squares(objective, covering, spot.x, self._axes))
+
+    def _in_their_unit(self, x: Floats) -> Floats:
+        """Laws that are many decades too wide or narrow, as they would be in another unit.
+
+        Each parameter may be a length, a rate, a pure number or the logarithm of a length.
+        """
+        objective, axes = self._objective, list(self._axes)
+        before = objective.ask(x, self._log_width)
+        if before is None or not _REMOTE < abs(before) < 700:
+            return x
+
+        def changed(rules: Sequence[int], shift: float) -> Floats:
+            y, factor = x.copy(), math.exp(shift)
+            y[axes] = np.choose(
+                rules, [x[axes] * factor, x[axes], x[axes] / factor, x[axes] + shift]
+            )
+            return y
+
+        def marks(laws: Sequence[Distr]) -> Floats:
+            return np.concatenate([law.quantile([0.1, 0.4, 0.8]) for law in laws])
+
+        # A small change of unit shows which is which, and costs no more than the start does.
+        old = objective.ask(x, marks)
+        choices = product(*(range(4 if axis in self._plain else 3) for axis in axes))
+        for rules in islice(choices, _MOST_RULES if old is not None else 0):
+            new = objective.ask(changed(rules, math.log(2)), marks)
+            if new is not None and old is not None and np.allclose(new, 2 * old, 1e-6, 0):
+                y = changed(rules, -before)
+                return x if objective.ask(y, marks) is None else y
+        return x
+
+    def _log_width(self, laws: Sequence[Distr]) -> float:
+        """The logarithm of how many times wider than the data the laws are; nan if unknown."""
+        logs = list(self._misses(laws)[~self._is_place]) if self._sketches else []
+        for each, law in zip(self._objective.problem.criteria, laws, strict=True):
+            if isinstance(each, Moments) and 2 in each.orders:
+                logs.append(np.log(law.var() / each.targets[each.orders == 2][0]) / 2)
+        return float(np.median(logs)) if logs else math.nan
 
     def _stretched(self, x: Floats) -> Floats:
         """Parameters that are all positions, as a triangle's are, spread about their mean."""

@@ -11,6 +11,7 @@ from pacalpy._base.typing import Floats
 from pacalpy.estimation._search import plateaus
 from pacalpy.estimation._search.approach import Approach, neutral, scattered
 from pacalpy.estimation._search.constraints import respecting_constraints
+from pacalpy.estimation._search.doubts import doubted
 from pacalpy.estimation._search.integers import Lattice
 from pacalpy.estimation._search.local import local_minimum
 from pacalpy.estimation._search.objective import Ending, Objective, Problem, Spot, replaced, without
@@ -34,7 +35,8 @@ def _search(objective: Objective, start: Floats) -> Ending:
     )
     relaxable = [axis for axis in integers if _takes_fractions(objective, start, axis)]
     lattice = Lattice(objective, _Reals(objective), reals)
-    return lattice.best(start, relaxable, without(integers, *relaxable))
+    ending = lattice.best(start, relaxable, without(integers, *relaxable))
+    return doubted(objective, ending, reals, integers)
 
 
 def _takes_fractions(objective: Objective, x: Floats, axis: int) -> bool:

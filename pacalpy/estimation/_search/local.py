@@ -25,7 +25,7 @@ def local_minimum(objective: Objective, spot: Spot, axes: Sequence[int]) -> Endi
     origin = spot
     spot, is_solved = solve_squares(objective, spot, axes)
     if is_solved:
-        return Ending(spot, converged=True)
+        return Ending(spot, converged=True, solved=True)
 
     simplexes = in_vain = strides = 0
     while True:

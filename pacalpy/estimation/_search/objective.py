@@ -51,6 +51,8 @@ class Ending:
     unbounded: bool = False  # whether the objective falls without end at a wall
     undetermined: bool = False  # whether other values would do just as well
     constrained: bool = False  # whether a constraint is active
+    blurred: bool = False  # whether the objective's rounding hides some of its terms
+    solved: bool = False  # whether the terms of a sum of squares, one by one, show a minimum
     # The inverse of the Hessian, with nan for the parameters that it leaves out.
     inverse_hessian: Floats | None = field(default=None, repr=False)
 

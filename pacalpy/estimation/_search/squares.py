@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from scipy import optimize
+from scipy import linalg, optimize
 
 from pacalpy._base.typing import Floats
 from pacalpy._variables.distr import Distr
 from pacalpy.estimation._search.differences import first_step, power_of_two
-from pacalpy.estimation._search.objective import Objective, Spot
+from pacalpy.estimation._search.objective import Objective, Problem, Spot
 from pacalpy.measures._criteria import SumOfSquares
 
 # Pure numbers, of the order of 1 for a law that is wrong by its own width.
@@ -115,12 +115,19 @@ def _trust_region(residuals: Residuals, size: int, weights: Floats | None) -> Fl
     return np.asarray(found.x)
 
 
-def solve_squares(objective: Objective, spot: Spot, axes: Sequence[int]) -> tuple[Spot, bool]:
-    """If the objective is a sum of squares, a lower point, and whether it is surely a minimum."""
-    problem = objective.problem
+class Terms(NamedTuple):
+    """Those of a sum of squares. A miss is in units of its scale."""
+
+    misses: Misses
+    targets: Floats
+    scales: Floats
+
+
+def terms_of(problem: Problem) -> Terms | None:
+    """None unless the objective is a plain sum of squares."""
     criteria = [each for each in problem.criteria if isinstance(each, SumOfSquares)]
     if not criteria or problem.penalty:
-        return spot, False
+        return None
     targets = np.concatenate([each.targets for each in criteria])
     scales = np.concatenate([each.scales for each in criteria])
 
@@ -128,29 +135,64 @@ def solve_squares(objective: Objective, spot: Spot, axes: Sequence[int]) -> tupl
         predictions = [each.predictions(law) for each, law in zip(criteria, laws, strict=True)]
         return np.asarray((np.concatenate(predictions) - targets) / scales)
 
+    return Terms(misses, targets, scales)
+
+
+def solve_squares(objective: Objective, spot: Spot, axes: Sequence[int]) -> tuple[Spot, bool]:
+    """If the objective is a sum of squares, a lower point, and whether it is surely a minimum."""
+    terms = terms_of(objective.problem)
+    if terms is None:
+        return spot, False
+    misses, targets, scales = terms
     weights = scales / scales.max()
     found = objective.at(least_squares(objective, misses, spot.x, axes, weights))
-    spot = found if found.f < spot.f else spot
+    starts = [found, spot] if found.f < spot.f else [spot]
+    slack = 1e-24 * float(targets @ targets + scales @ scales)
+    # Where the sum is blind to its light terms, the trust region may have let them stray.
+    for start in starts if weights.min() < 1e-6 else starts[:1]:
+        x = _gauss_newton(objective, misses, start.x, axes, weights, np.abs(targets) / scales)
+        if x is not None and (end := objective.at(x)).f <= starts[0].f * (1 + 1e-9) + slack:
+            return end, True
+    return starts[0], False
 
-    # Weights as unequal as those of moments make a valley too narrow for a method that must fall
-    # at each step. Gauss and Newton's plain iteration need not, and its step shows convergence.
-    x = spot.x
+
+def _gauss_newton(
+    objective: Objective,
+    misses: Misses,
+    x: Floats,
+    axes: Sequence[int],
+    weights: Floats,
+    sizes: Floats,
+) -> Floats | None:
+    """Where the plain iteration comes to rest, if it does. `sizes` are the targets, as misses.
+
+    Weights as unequal as those of moments make a valley too narrow for a method that must fall at
+    each step. This one need not, and its step shows convergence.
+    """
     for _ in range(20):
         residuals = Residuals(objective, misses, x, axes)
         if not residuals.are_finite:
             break
         jacobian = residuals.jacobian(np.zeros(len(axes)))
-        u = np.linalg.lstsq(weights[:, None] * jacobian, -weights * residuals.at_start, 1e-15)[0]
-        is_exact = (np.abs(residuals.at_start) * scales <= 1e-12 * np.abs(targets)).all()
+        if (np.abs(residuals.at_start) <= 1e-12 * sizes).all():
+            return x
+        rows, wanted = weights[:, None] * jacobian, -weights * residuals.at_start
         is_determined = np.linalg.matrix_rank(jacobian, rtol=1e-7) == len(axes)
+        u = _stiff_step(rows, wanted) if is_determined else np.linalg.lstsq(rows, wanted, 1e-15)[0]
         is_met = np.abs(residuals.at_start).max() < 1e-11
-        if is_exact or (np.abs(u).max() < 1e-8 and (is_determined or is_met)):
-            end = objective.at(x if is_exact else residuals.point(u))
-            is_lowest = end.f <= spot.f * (1 + 1e-9) + 1e-24 * float(
-                targets @ targets + scales @ scales
-            )
-            return (end, True) if is_lowest else (spot, False)
+        if np.abs(u).max() < 1e-8 and (is_determined or is_met):
+            return residuals.point(u)
         if not 1e-13 < np.abs(u).max() < 3:
             break
         x = residuals.point(u)
-    return spot, False
+    return None
+
+
+def _stiff_step(rows: Floats, wanted: Floats) -> Floats:
+    """Least squares of full rank. With sorted rows and pivoted columns, QR loses no light row."""
+    order = np.argsort(-np.abs(rows).max(axis=1))
+    q, r, columns = linalg.qr(rows[order], mode="economic", pivoting=True)
+    step = np.full(columns.size, np.inf)
+    if np.diag(r).all():
+        step[columns] = linalg.solve_triangular(r, q.T @ wanted[order])
+    return step
