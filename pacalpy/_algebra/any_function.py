@@ -6,15 +6,17 @@ the others a density.
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from pacalpy._algebra.atoms import Atoms, gathered
+from pacalpy._algebra.queries import SHALLOW
 from pacalpy._base.special import log_one_minus_exp
 from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import NO_ERROR, Error
+from pacalpy._piecewise.accuracy import LOUD_ERROR, NO_ERROR, USUAL_DEPTH, Error
 from pacalpy._piecewise.branches import End, fit_branch, heaviest, open_end, root_end
 from pacalpy._piecewise.cells import Cell, Function, cover, limit_along
 from pacalpy._piecewise.combination import Term, superpose
@@ -26,6 +28,9 @@ from pacalpy._piecewise.support import Interval, Support
 
 _SEARCHES = 3
 _TOO_LEVEL = "a function changes by little more than its rounding"
+_GUESSED = "a tail is extrapolated from where a function's slope can no longer be found"
+_SLACK = 20.0  # a probability is answered without a warning down to exp(-depth - _SLACK)
+_LEAST_DEPTH = 16.0  # later fits to this depth still hold all of the mass, to rounding
 
 
 class Image(NamedTuple):
@@ -42,20 +47,42 @@ class _Stretch(NamedTuple):
 
 
 def image_under(
-    function: Function, density: Density, support: Support, features: Sequence[Feature]
+    function: Function,
+    density: Density,
+    support: Support,
+    features: Sequence[Feature],
+    horizon: float = math.inf,
 ) -> Image:
-    """The image of the part of a density that lies in `support`. `features` are the function's."""
+    """The image of the part of a density that lies in `support`. `features` are the function's.
+
+    No query will reach a value that is greater in size than `horizon`.
+    """
     with np.errstate(all="ignore"):
         mapping = _Mapping(function, density)
         for stretch in _stretches(function, density, support, [*density.features, *features]):
             mapping.add(stretch)
     points, logs, slack = np.array(mapping.atoms).reshape(-1, 3).T
     terms = [Term(branch) for branch in mapping.branches]
+    image = superpose(terms) if terms else None
+    guesses = [(end, log_mass) for end, log_mass in mapping.guesses if abs(end.edge) < horizon]
     return Image(
         gathered(points, np.exp(logs), slack, logs),
-        superpose(terms) if terms else None,
+        image and _as_far_as_known(image, guesses),
         mapping.error,
     )
+
+
+def _as_far_as_known(image: Density, guesses: list[tuple[End, float]]) -> Density:
+    """So shallow that a query warns if it lies in a tail that one of these ends has guessed."""
+    for end, log_mass in guesses:
+        if log_mass < image.log_tail(Point(end.edge), end.value > end.edge) - 14:
+            continue  # other branches outweigh it there
+        depth = -log_mass if -log_mass > USUAL_DEPTH else min(-log_mass - _SLACK, SHALLOW)
+        if depth < _LEAST_DEPTH:  # then every query has to warn
+            image = replace(image, error=image.error.then(Error(0.0, 2 * LOUD_ERROR, _GUESSED)))
+        else:
+            image = replace(image, depth=min(image.depth, depth))
+    return image
 
 
 def _stretches(
@@ -93,6 +120,7 @@ class _Mapping:
         self.function, self.density = function, density
         self.atoms: list[tuple[float, float, float]] = []  # point, log-mass, slack
         self.branches: list[Density] = []
+        self.guesses: list[tuple[End, float]] = []  # ends in doubt, and the log-mass beyond each
         self.error = NO_ERROR
         self._values = [0.0]
 
@@ -151,7 +179,20 @@ class _Mapping:
                 self.atoms.append((limit, log_mass, cell.noise))
             return End(edge, edge)
         origin = limit if math.isfinite(limit) else heaviest(run).value(0.5)
-        return open_end(cell, share, limit, origin, log_mass)
+        end = open_end(cell, share, limit, origin, log_mass)
+        if log_mass > -self.density.depth and self._bends(cell, share, bound, limit, origin):
+            self.guesses.append((end, log_mass))
+        return end
+
+    def _bends(self, cell: Cell, share: float, bound: Point, limit: float, origin: float) -> bool:
+        """Whether the tail is plainly neither of the kinds that an open end is continued as."""
+        shares = np.abs(share - np.array([0.0, 0.4, 0.8])).tolist()
+        values = np.array([cell.value(each) for each in shares])
+        falls = np.diff([self._log_mass_from(cell, each, bound) for each in shares])
+        rounding = 1e-9 + 20 * cell.noise / np.abs(np.diff(values)).min()
+        scales = [np.log(np.abs(values - origin)), *([values] if math.isinf(limit) else [])]
+        rates = (falls / np.diff(along) for along in scales)
+        return not any(abs(outer / inner - 1) < rounding for outer, inner in rates)
 
     def _limit(self, cells: list[Cell], bound: Point) -> float:
         last = cells[-1].span

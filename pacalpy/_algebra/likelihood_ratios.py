@@ -21,7 +21,8 @@ class LogRatio(NamedTuple):
     undefined: float  # and that f_0 is
 
 
-def log_ratio(d: Law, h0: Law, h1: Law) -> LogRatio:
+def log_ratio(d: Law, h0: Law, h1: Law, horizon: float) -> LogRatio:
+    """`horizon` is the greatest size of a logarithm that a query can reach."""
     data, null, alternative = d.density, h0.density, h1.density
     assert data is not None
     possible = _common(data, data.support, null)
@@ -41,7 +42,7 @@ def log_ratio(d: Law, h0: Law, h1: Law) -> LogRatio:
         return np.where(known, second - first, np.nan), noise
 
     atoms, density, error = image_under(
-        function, data, support, cdf_features(h0) + cdf_features(h1)
+        function, data, support, cdf_features(h0) + cdf_features(h1), horizon
     )
     if atoms is None and density is None:
         return LogRatio(None, zero, undefined)

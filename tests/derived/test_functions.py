@@ -91,3 +91,28 @@ def test_a_ratio_has_mean_one_under_the_null(null, alternative):
 def test_equal_ratios_of_a_discrete_observation_are_one_atom():
     law = cupid.LnLikeRatioD(cupid.Binomial(10, 0.5), Normal(5, 1), Normal(5, 2))
     assert_allclose(law.pmf(1.5 - math.log(2)), 2 * stats.binom.pmf(3, 10, 0.5), rtol=1e-14)
+
+
+def test_an_extrapolated_tail_warns_when_it_is_reached():
+    law = MonotoneTrans(Z, np.tanh, np.arctanh)
+    assert_allclose(law.sf(0.999), special.ndtr(-np.arctanh(0.999)), rtol=1e-11)
+    ratio = LikeRatioC(Z, Z, cupid.Mixture(0.5, Z, Normal(1, 1)))  # it levels off at 1/2
+    for query, x in [(law.sf, 1 - 1e-12), ((2 * law).cdf, 2e-12 - 2), (ratio.cdf, 0.5 + 1e-13)]:
+        with pytest.warns(AccuracyWarning, match="extrapolation"):
+            query(x)
+
+
+def test_an_extrapolated_tail_near_the_bulk_warns_at_once():
+    with pytest.warns(AccuracyWarning, match="extrapolated"):
+        MonotoneTrans(Normal(0, 1.8), np.tanh, np.arctanh).sf(1 - 1e-12)
+
+
+def test_a_tail_that_is_a_power_is_continued_without_a_warning():
+    y = 1 - 2.0**-40
+    law = MonotoneTrans(cupid.Logistic(0, 0.25), np.tanh, np.arctanh)
+    assert_allclose(law.sf(y), ((1 - y) / 2) ** 2, rtol=1e-3)  # an ulp of y changes it by 2e-4
+
+
+def test_the_far_tail_of_a_ratio_follows_the_hypotheses_deeper():
+    law = LnLikeRatioC(Z, Z, Normal(1, 1))
+    assert_allclose(law.sf(37), special.ndtr(-37.5), rtol=1e-9)

@@ -26,6 +26,7 @@ from pacalpy._variables.node import DrawSteps, LawSteps
 from pacalpy.cupid._derived.base import Derived, deep_enough, require_continuous
 
 _SHARES = np.array([1e-12, *np.linspace(0.01, 0.99, 50), 1 - 1e-12])  # at which g is checked
+_LOG_RANGE = 745.0  # no double has a logarithm of greater size
 
 
 class MonotoneTrans(Derived):
@@ -164,10 +165,16 @@ class LikeRatioC(_LikelihoodRatio):
     def _law_steps(self, depth: float) -> LawSteps:
         d, laws = (yield self._data, depth), []
         require_continuous(self._title(), "D", self._data, d)
+
+        def log_unseen(h: Law) -> float:  # with none to spare, or the ratio's tail would be guessed
+            return log_beyond(d, h) + 15
+
         for name, hypothesis in zip(("H0", "H1"), self._hypotheses, strict=True):
-            laws.append((yield from deep_enough(hypothesis, depth, lambda h: log_beyond(d, h))))
+            laws.append((yield from deep_enough(hypothesis, depth, log_unseen)))
             require_continuous(self._title(), name, hypothesis, laws[-1])
-        logs, zero, undefined = log_ratio(d, *laws)
+        logs, zero, undefined = log_ratio(
+            d, laws[0], laws[1], math.inf if self._in_logs else _LOG_RANGE
+        )
         error = self._dropped(undefined, zero)
         if logs is None:
             return law_of(atom_at(0.0, zero), None, depth, d.mass, error.then(d.error))
