@@ -142,3 +142,12 @@ def test_conflicting_moments_whose_weights_are_decades_apart(unit):
 def test_whole_parameters_are_not_chosen_by_rounding():
     with pytest.warns(estimation.FitWarning, match="rounding hides"):
         estimation.fit_moments(cupid.RNGamma(2, 1e40), [3e-40, 2.6e-80], codes="ir")
+
+
+def test_newtons_method_on_an_objective_whose_square_underflows():
+    unit, heights = 1e100, np.array([0.2, 0.45, 0.2])
+    start = Normal(0, unit) + unit  # the spare parameter leaves the search to Newton's method
+    fit = estimation.fit_density(start, [-unit, 0, unit], heights / unit)
+    sigmas = np.linspace(0.5, 1.5, 10_001)
+    errors = ((stats.norm.pdf([[-1], [0], [1]], 0, sigmas) - heights[:, None]) ** 2).sum(axis=0)
+    assert_allclose(fit.params[1] / unit, sigmas[errors.argmin()], atol=1e-4)  # the grid's step

@@ -53,7 +53,7 @@ def calibrated(objective: Objective, spot: Spot, axis: int, step: float, rise: f
     """A probe whose second difference is near `rise`, unless the slope or a wall forbids that."""
     longest = _LONGEST_LOG_STEP if objective.is_logarithmic[axis] else _LONGEST_STEP
     shortest = 2.0**-50 if objective.is_logarithmic[axis] else 2 * math.ulp(spot.x[axis])
-    steepest = math.sqrt(rise * (objective.size + abs(spot.f) / 100))
+    steepest = math.sqrt(rise) * math.sqrt(objective.size + abs(spot.f) / 100)
     found, may_grow = probe(objective, spot, axis, max(step, shortest)), True
     for _ in range(16):
         nearer = min(found.up, found.down)
