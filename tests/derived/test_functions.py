@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import special, stats
 
-from pacalpy import AccuracyWarning, cupid
+from pacalpy import AccuracyWarning, LimitError, cupid
 from pacalpy.cupid import Beta, LikeRatioC, LnLikeRatioC, MonotoneTrans, Normal, Uniform
 
 U, Z = Uniform(0, 1), Normal(0, 1)
@@ -116,3 +116,8 @@ def test_a_tail_that_is_a_power_is_continued_without_a_warning():
 def test_the_far_tail_of_a_ratio_follows_the_hypotheses_deeper():
     law = LnLikeRatioC(Z, Z, Normal(1, 1))
     assert_allclose(law.sf(37), special.ndtr(-37.5), rtol=1e-9)
+
+
+def test_data_beyond_the_reach_of_a_hypothesis_are_refused():
+    with pytest.raises(LimitError, match="too far out in a tail of H0 or H1"):
+        LnLikeRatioC(Z, Z, Normal(1e4, 1)).mean()

@@ -15,7 +15,7 @@ from pacalpy._algebra.probability_scale import log_beyond
 from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.callables import require_callable
 from pacalpy._base.checks import require_whole
-from pacalpy._base.errors import DomainError
+from pacalpy._base.errors import DomainError, LimitError
 from pacalpy._base.typing import Floats
 from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
 from pacalpy._piecewise.features import Feature
@@ -176,6 +176,11 @@ class LikeRatioC(_LikelihoodRatio):
             d, laws[0], laws[1], math.inf if self._in_logs else _LOG_RANGE
         )
         error = self._dropped(undefined, zero)
+        if logs is None and zero == 0:
+            raise LimitError(
+                f"{self._title()}: D lies too far out in a tail of H0 or H1 for their densities to "
+                "be followed. Write the logarithm of the ratio as a formula in D."
+            )
         if logs is None:
             return law_of(atom_at(0.0, zero), None, depth, d.mass, error.then(d.error))
         law = logs if self._in_logs else functions.exp(logs)
