@@ -1,7 +1,7 @@
 """Random formulas over the families, operations, functions, conditions and mixtures.
 
-Locations and scales span twelve orders of magnitude. Each formula is kept with its source text,
-so that a failure can be pasted into Python.
+Locations, scales and shapes span twelve orders of magnitude. Each formula is kept with its source
+text, so that a failure can be pasted into Python.
 """
 
 import math
@@ -46,6 +46,13 @@ CUPID_FAMILIES = (
     "Poisson({p})", "UniformInt(-{n}, {n})", "APrime(3, {p}, 4, {p})",
     "YNdPrime(3, {p}, 4, {p}, 0.5)",
 )  # fmt: skip
+# CUPID's laws that are built from one or two others, and are no mere spelling of an operation.
+DERIVED = (
+    "TruncatedP({0}, 0.1, 0.8)", "OrderIID(2, 4, {0})",
+    "ContamStretch({0}, 0.25, UniformDistr(1, 3))",
+    "ContamShift({0}, 0.25, {1})", "ConvUnif({0}, 0, 2)", "BoundedP({0}, 0.05, 0.9)",
+    "OrdBinary(2, 2, {0}, 3, {1})", "Order(2, {0}, {1}, cupid.Normal(0, 1))",
+)  # fmt: skip
 ANY_SIZE = ("abs", "-", "sign", "atan")
 OF_POSITIVE = ("log", "sqrt", "log10", "log2", "log1p")
 OF_MODERATE = ("exp", "expm1", "sinh", "cosh", "tanh", "sigmoid", "sin", "cos", "tan")
@@ -79,7 +86,7 @@ class Generator:
         if kind == "l":
             return draw.choice((0, 1, -1)) * self.scale()
         if kind == "k":
-            low, high = draw.choice(((-0.5, 1), (-0.5, 1), (-0.5, 1), (-1.5, 4)))
+            low, high = draw.choice(((-0.5, 1), (-0.5, 1), (-0.5, 1), (-1.5, 4)) * 2 + ((-6, 6),))
             return float(f"{10 ** draw.uniform(low, high):.3g}")
         if kind == "p":
             return round(draw.uniform(0.01, 0.99), 2)
@@ -95,7 +102,7 @@ class Generator:
         x = self.formula(levels - 1) if levels else self.leaf()
         if levels:
             kinds = (self.binary, self.function, self.with_number, self.conditioned, self.copies)
-            x = self.random.choices(kinds, (9, 6, 2, 2, 1))[0](x, levels)
+            x = self.random.choices(kinds, (9, 6, 2, 2, 1.6))[0](x, levels)
         self.latest = x.source
         x.variable.error_estimate()
         return x
@@ -148,6 +155,8 @@ class Generator:
         return built(f"{{0}} | {self.random.choice(possible)}", x)
 
     def copies(self, x: Formula, levels: int) -> Formula:
+        if self.random.random() < 0.4:
+            return built("cupid." + self.random.choice(DERIVED), x, self.leaf())
         return built(f"{self.random.choice(OF_COPIES)}({{0}}, {self.random.randint(2, 5)})", x)
 
     def nonzero(self, x: Formula) -> Formula:

@@ -42,7 +42,7 @@ def add(x: Law, y: Law) -> Law:
     result = _sum(x, y)
     if x.addends and y.constant is not None:
         result.addends = x.addends[0], _sum(x.addends[1], y)
-    elif x.atoms is None and y.density is None and len(y.atoms or ()) >= _FEW_ATOMS:
+    elif x.density and y.density is None and len(y.atoms or ()) >= _FEW_ATOMS:
         result.addends = y, x
     return result
 

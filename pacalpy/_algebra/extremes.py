@@ -9,7 +9,7 @@ from pacalpy._algebra.arithmetic import negative
 from pacalpy._algebra.atoms import Atoms, gathered, pooled
 from pacalpy._algebra.law import ROUNDING, Law, law_of
 from pacalpy._algebra.queries import log_tail_masses, tail_masses
-from pacalpy._algebra.tails import cdf_features, log_tail_at, log_tails_at
+from pacalpy._algebra.tails import cdf_features, common_snap, log_tail_at, log_tails_at
 from pacalpy._base.special import log_beta_kernel
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
@@ -50,7 +50,7 @@ def _winning_atoms(x: Law, rival: Law, ties: bool) -> Atoms | None:
 def _density_of_maximum(x: Law, y: Law, depth: float) -> Density | None:
     """f_X F_Y + f_Y F_X"""
     roles = [(law.density, rival) for law, rival in ((x, y), (y, x)) if law.density]
-    snap = min([density.snap for density, _ in roles], default=0.0)
+    snap = common_snap([x, y])
     support = union(
         (i for d, rival in roles for i in within(d.support, (_least(rival), INFINITY), snap)), snap
     )

@@ -6,6 +6,7 @@ others, which costs no digits, because shifts and scalings of anchors are exact.
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -22,6 +23,7 @@ from pacalpy._piecewise.combination import Term, superpose
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.folding import fold
 from pacalpy._piecewise.monotone import RIGHT_ANGLE, Monotone, push_forward
+from pacalpy._piecewise.remainder import continued_as_powers
 from pacalpy._piecewise.support import ONE, POSITIVE_HALF, ZERO
 
 Step: TypeAlias = Monotone | Callable[[Density], Density | None]
@@ -75,6 +77,12 @@ def expm1(x: Law) -> Law:
 
 def _logarithm(density: Density) -> Density | None:
     result = push_forward(density, monotone.LOG)
+    if (
+        result
+        and not density.stand_in
+        and (curve := continued_as_powers(result.curve)) is not result.curve
+    ):
+        result = replace(result, curve=curve, _tails={})
     return result and result.doubting(density.stand_in)
 
 

@@ -23,7 +23,7 @@ class Law:
     mass: float  # what the total should be: 1, unless a user gave masses that total otherwise
     measured_mass: float
     error: Error
-    addends: "tuple[Law, Law] | None" = None  # a discrete and a continuous law, if it is their sum
+    addends: "tuple[Law, Law] | None" = None  # a discrete law and another, if it is their sum
     _shares: dict[tuple[bool, bool], Share] = field(default_factory=dict, repr=False)
 
     def __getstate__(self) -> dict[str, object]:

@@ -39,8 +39,10 @@ def standard_moment(law: Law, order: int) -> float:
 def std(law: Law) -> float:
     variance = central_moment(law, 2)
     if law.density and not 1e-290 < variance < math.inf and not math.isnan(variance):
-        unit = _unit(law.density)  # the square may be beyond doubles where the root is not
-        return unit * math.sqrt(central_moment(law, 2, unit))
+        # The square may be beyond doubles where the root is not.
+        for unit in (_unit(law.density), 1e150, 1e300):
+            if (variance := central_moment(law, 2, unit)) < math.inf:
+                return unit * math.sqrt(variance)
     return math.sqrt(variance)
 
 

@@ -12,7 +12,7 @@ from pacalpy._algebra.arithmetic import negative
 from pacalpy._algebra.atoms import Atoms, gathered, pooled
 from pacalpy._algebra.law import ROUNDING, Law, law_of
 from pacalpy._algebra.queries import log_tail_masses
-from pacalpy._algebra.tails import cdf_features, log_tails_at
+from pacalpy._algebra.tails import cdf_features, common_snap, log_tails_at
 from pacalpy._base.special import log_one_minus_exp
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._ext.points import Point
@@ -94,7 +94,7 @@ def _density_of_order(
 ) -> Density | None:
     """The sum over the copies of f times P(exactly k - 1 of the others are below)."""
     operands = [x.density for x, _ in groups if x.density]
-    snap = min([density.snap for density in operands], default=0.0)
+    snap = common_snap([x for x, _ in groups])
     support = union((i for d in operands for i in within(d.support, window, snap)), snap)
     if not support:
         return None

@@ -8,7 +8,7 @@ from scipy import special
 from pacalpy._algebra.atoms import Atoms, atom_at, gathered, pooled
 from pacalpy._algebra.law import ROUNDING, Law, law_of
 from pacalpy._algebra.queries import log_tail_masses, tail_masses
-from pacalpy._algebra.tails import cdf_features, log_tail_at
+from pacalpy._algebra.tails import cdf_features, common_snap, log_tail_at
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats, Mask
 from pacalpy._ext.points import Point
@@ -23,10 +23,10 @@ _LARGEST = float(np.finfo(float).max)
 
 def given_below(x: Law, y: Law) -> tuple[Law | None, float]:
     """The law of X given X < Y, and log P(X < Y). None if that lies deeper than they reach."""
-    top = Point(y.bounds[1])
+    top, snap = Point(y.bounds[1]), common_snap([x, y])
     if y.density and y.density.upper.high == top.high:
         top = y.density.upper
-    support = within(x.density.support, (MINUS_INFINITY, top), x.density.snap) if x.density else ()
+    support = within(x.density.support, (MINUS_INFINITY, top), snap) if x.density else ()
     atoms = x.atoms and _surviving(x.atoms, y)
     if not support and atoms is None and not (x.atoms and x.atoms.limits[0] < top.high):
         raise DomainError("The condition is impossible: the two variables never lie in that order.")
@@ -40,7 +40,7 @@ def given_below(x: Law, y: Law) -> tuple[Law | None, float]:
             [*own.features, *cdf_features(y)],
             depth,
             operands=[d for d in (own, y.density) if d],
-            snap=own.snap,
+            snap=snap,
         )
     log_chance = float(
         np.logaddexp(

@@ -1,6 +1,7 @@
 """Both tail probabilities of a law, at positions measured from anchors."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from pacalpy._algebra.law import Law
 from pacalpy._base.special import log_one_minus_exp
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
+from pacalpy._piecewise.density import finer_than
 from pacalpy._piecewise.features import Feature
 from pacalpy._piecewise.positions import Positions
 
@@ -34,6 +36,12 @@ def log_tails_at(x: Law, at: Positions) -> tuple[Floats, Floats]:
         np.where(below < above, below, log_one_minus_exp(above)),
         np.where(below < above, log_one_minus_exp(below), above),
     )
+
+
+def common_snap(laws: Sequence[Law]) -> float:
+    """For a function that is built from their densities and cdfs."""
+    snap = min([law.density.snap for law in laws if law.density], default=0.0)
+    return min([snap, *[finer_than(snap, law.atoms.points) for law in laws if law.atoms]])
 
 
 def cdf_features(x: Law) -> list[Feature]:

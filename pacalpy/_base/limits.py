@@ -12,6 +12,8 @@ MOST_NODES = 250_000
 MOST_COPIES = 10**9  # n in iid_sum and its like
 MOST_DRAWS = 10**9
 
+FEWER_PIECES = "Use fewer atoms or bins, or add the widest continuous term first."
+
 
 def require_at_most(limit: int, size: float, what: str, advice: str) -> None:
     if size > limit:

@@ -69,7 +69,8 @@ cdef double log_density_in(const Arm* arm, const Panel* panel, Length r) noexcep
         return series_at(panel, r.size) - arm.unit.log
     if r.log != -INFINITY:
         return level_in(panel, r) - r.log - arm.unit.log
-    if fabs(end_slope(panel) - 1) > 1e-12:  # on the anchor, where the density is 0 or infinite
+    # On the anchor the density is 0 or infinite, unless the slope is 1 as far as it is known.
+    if fabs(end_slope(panel) - 1) > (1e-7 if panel.error == 1 else 1e-12):
         return INFINITY if end_slope(panel) < 1 else -INFINITY
     return level_in(panel, panel.stop) - panel.stop.log - arm.unit.log
 

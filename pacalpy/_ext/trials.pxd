@@ -34,6 +34,7 @@ cdef struct Depths:
     double trusted  # down to this far below 0, levels are fitted to full accuracy
     double spent  # a march ends here
     double aim  # and heads for here, so as not to fall just short
+    double remote  # beyond this in log r only mass matters. Only a deepened fit does better
 
 
 cdef struct Stride:

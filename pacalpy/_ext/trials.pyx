@@ -14,12 +14,11 @@ from pacalpy._ext.panels cimport (
 )
 
 cdef double NOTHING = -1e300  # stands for the level of a density that is zero
-cdef double REMOTE = 1e6  # beyond this in log r only mass matters, not relative accuracy
 cdef double[3] PROBES = [-640.0, -192.0, -48.0]
 
 
 cdef Depths depths_for(double depth) noexcept nogil:
-    return Depths(depth, 1.02 * depth + 30, 1.03 * depth + 40)
+    return Depths(depth, 1.02 * depth + 30, 1.03 * depth + 40, 1e6 if depth <= 700 else INFINITY)
 
 
 cdef inline double node(const Panel* panel, int j) noexcept nogil:
@@ -113,7 +112,7 @@ cdef void assess(Trial* trial, Depths depths, double tolerance) noexcept nogil:
     trial.tolerance = max(noise, tolerance) * max(1.0, 1e-4 * narrowness(panel))
     if trial.top < -depths.trusted:
         trial.tolerance *= exp(min(0.7 * (-trial.top - depths.trusted), 20.0))
-    if panel.in_logs and fabs(panel.centre) > REMOTE:
+    if panel.in_logs and fabs(panel.centre) > depths.remote:
         trial.tolerance = max(trial.tolerance,
                               min(1e-3, 1e-17 * exp(-trial.top) / fabs(panel.centre)))
     trial.converged = bottom > NOTHING and panel.error <= min(trial.tolerance, max(noise, 1e-3))
@@ -199,7 +198,7 @@ cdef Stride next_stride(const Trial* trial, double side, Depths depths) noexcept
     slope *= side
     if depth > -0.5 * NOTHING or (slope < 0 and (
             depth > depths.spent
-            or (fabs(edge.log) > REMOTE and depth - log(fabs(edge.log)) > 42))):
+            or (fabs(edge.log) > depths.remote and depth - log(fabs(edge.log)) > 42))):
         return Stride(0.0, True)
     cdef int terms = significant_terms(panel.coefficients, trial.tolerance)
     cdef double width = (panel.stop.log - panel.start.log) * (

@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from pacalpy._base.limits import MOST_ARM_PAIRS, MOST_BREAK_PAIRS, require_at_most
+from pacalpy._base.limits import FEWER_PIECES, MOST_ARM_PAIRS, MOST_BREAK_PAIRS, require_at_most
 from pacalpy._ext.convolution import Convolution
 from pacalpy._ext.curve import joined
 from pacalpy._ext.mixture import Mixture
@@ -13,14 +13,12 @@ from pacalpy._ext.points import Point
 from pacalpy._ext.sources import Source
 from pacalpy._piecewise import support as supports
 from pacalpy._piecewise.accuracy import EPSILON
-from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.density import Density, finer_than
 from pacalpy._piecewise.faint import MANY_FEATURES, Strength, strengths, visible
 from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, convolved
 from pacalpy._piecewise.fitting import fit_density
 from pacalpy._piecewise.layout import Arm
 from pacalpy._piecewise.support import LINE, Interval, Support
-
-_FEWER_PIECES = "Use fewer atoms or bins, or add the widest continuous term first."
 
 
 class Term(NamedTuple):
@@ -42,7 +40,7 @@ def convolve(pairs: Sequence[tuple[Density, Density]]) -> Density:
     operands = [density for pair in pairs for density in pair]
     depth = min(density.depth for density in operands)
     size = sum(len(x.features) * len(y.features) for x, y in pairs)
-    require_at_most(MOST_BREAK_PAIRS, size, "pairs of break points in one operation", _FEWER_PIECES)
+    require_at_most(MOST_BREAK_PAIRS, size, "pairs of break points in one operation", FEWER_PIECES)
     live = [(x, y) for x, y in pairs if x.log_mass + y.log_mass > -2 * depth]
     snap = min([density.snap for pair in live for density in pair], default=0.0)
     intervals = [(a + c, b + d) for x, y in pairs for a, b in x.support for c, d in y.support]
@@ -51,29 +49,28 @@ def convolve(pairs: Sequence[tuple[Density, Density]]) -> Density:
         return unfitted(support, depth)
 
     source = Convolution([(x.curve, y.curve) for x, y in live], snap)
-    features = [feature for x, y in live for feature in convolved(x.features, y.features)]
-    if len(features) > MANY_FEATURES:
-        sizes = (size for x, y in live for size in _convolved_strengths(x, y))
-        features = visible(zip(features, sizes, strict=True), source)
+    pieces = sum(x.curve.arm_count + y.curve.arm_count for x, y in live)
+    if size > MANY_FEATURES:
+        features = visible((p for x, y in live for p in _with_strengths(x, y)), source, pieces)
+    else:
+        features = [f for x, y in live for f in convolved(x.features, y.features).values()]
     # An end of the support stays an anchor, and this keeps its order from being guessed anew.
     ends = {end for interval in support for end in interval if math.isfinite(end.high)}
     features += [Feature(end, SMOOTH_ORDER) for end in ends]
 
     def source_for(arms: Sequence[Arm]) -> Source:
-        work = len(arms) * sum(x.curve.arm_count + y.curve.arm_count for x, y in live)
-        require_at_most(MOST_ARM_PAIRS, work, "integrals over pairs of pieces", _FEWER_PIECES)
+        work = len(arms) * pieces
+        require_at_most(MOST_ARM_PAIRS, work, "integrals over pairs of pieces", FEWER_PIECES)
         return source
 
     return fit_density(source_for, support, features, depth, operands=operands, snap=snap)
 
 
-def _convolved_strengths(x: Density, y: Density) -> Iterator[Strength]:
-    """In the order of `convolved`."""
-    seconds = list(zip(y.features, strengths(y), strict=True))
-    for feature, first in zip(x.features, strengths(x), strict=True):
-        for other, second in seconds:
-            if feature.order + other.order < SMOOTH_ORDER:
-                yield Strength(first.log_mass + second.log_mass, min(first.length, second.length))
+def _with_strengths(x: Density, y: Density) -> Iterator[tuple[Feature, Strength]]:
+    first, second = strengths(x), strengths(y)
+    for (i, j), feature in convolved(x.features, y.features).items():
+        a, b = first[i], second[j]
+        yield feature, Strength(a.log_mass + b.log_mass, min(a.length, b.length))
 
 
 def superpose(
@@ -83,10 +80,10 @@ def superpose(
     parts = list({id(term.density): term.density for term in terms}.values())
     depth = depth or min(part.depth for part in parts)
     size = sum(len(term.density.features) for term in terms)
-    require_at_most(MOST_BREAK_PAIRS, size, "break points and bumps in one mixture", _FEWER_PIECES)
+    require_at_most(MOST_BREAK_PAIRS, size, "break points and bumps in one mixture", FEWER_PIECES)
     snaps = {id(part): part.snap for part in parts}
     snap = min(snaps[id(density)] * abs(float(factor)) for density, _, factor, _ in terms)
-    snap = snap if len(terms) > 1 else 0.0
+    snap = finer_than(snap, [float(term.shift) for term in terms]) if len(terms) > 1 else 0.0
     intervals = [i for t in terms for i in supports.moved(t.density.support, t.factor, t.shift)]
     whole = supports.union(intervals, snap)
     support = supports.within(whole, window, snap)
@@ -116,7 +113,7 @@ def superpose(
     def source_for(arms: Sequence[Arm]) -> Source:
         if len(arms) * len(terms) > MOST_ARM_PAIRS:
             work = _overlaps(arms, compiled)
-            require_at_most(MOST_ARM_PAIRS, work, "pieces of terms in one mixture", _FEWER_PIECES)
+            require_at_most(MOST_ARM_PAIRS, work, "pieces of terms in one mixture", FEWER_PIECES)
         return source
 
     return fit_density(source_for, support, features, depth, operands=parts, snap=snap, noise=noise)

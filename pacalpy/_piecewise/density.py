@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pacalpy._base.errors import LimitError
 from pacalpy._base.typing import Floats
@@ -142,6 +143,12 @@ class Density:
             self.stand_in,
             self._tails,
         )
+
+
+def finer_than(snap: float, points: ArrayLike) -> float:
+    """A snap under which none of these exact points is taken for 0, however near it lies."""
+    sizes = np.abs(points)
+    return float(sizes[sizes > 0].min(initial=snap))
 
 
 def side_by_side(parts: Sequence[Density]) -> Density:

@@ -2,10 +2,12 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
+from pacalpy._base.limits import FEWER_PIECES, MOST_ARM_PAIRS, require_at_most
 from pacalpy._ext.points import Point
 from pacalpy._ext.sources import Source
 from pacalpy._piecewise.density import Density
@@ -13,6 +15,7 @@ from pacalpy._piecewise.features import Feature
 
 MANY_FEATURES = 100  # fewer are not worth the test
 _FAINT = -44.0  # the logarithm of 1e-19
+_OFF_GRID = 0.381966  # so that no look falls on a lattice of atoms
 
 
 class Strength(NamedTuple):
@@ -36,16 +39,27 @@ def strengths(density: Density) -> list[Strength]:
     return found
 
 
-def visible(candidates: Iterable[tuple[Feature, Strength]], source: Source) -> list[Feature]:
-    @cache
-    def log_mass_around(at: Point, length: float) -> float:
-        step = length / 8
-        return min(source.level(at, step), source.level(at - 2 * step, step))
+def visible(
+    candidates: Iterable[tuple[Feature, Strength]], source: Source, pieces: int = 1
+) -> list[Feature]:
+    """`pieces` says how many the source has to integrate over for one value."""
+    kept, faint = [], defaultdict(list)
+    for feature, (log_mass, length) in candidates:
+        if log_mass > _FAINT or (feature.blur == 0 and feature.order < 1):
+            kept.append(feature)
+        else:
+            faint[_cell(feature.at, length)].append((feature, log_mass))
+    require_at_most(MOST_ARM_PAIRS, len(faint) * pieces, "looks at a piece", FEWER_PIECES)
+    level = cache(source.level)
+    for (start, step), members in faint.items():
+        around = min(level(start - step, step), level(start, step))
+        kept += [feature for feature, log_mass in members if log_mass > _FAINT + around]
+    return kept
 
-    return [
-        feature
-        for feature, (log_mass, length) in candidates
-        if log_mass > _FAINT
-        or (feature.blur == 0 and feature.order < 1)
-        or log_mass > _FAINT + log_mass_around(feature.at, 2.0 ** math.floor(math.log2(length)))
-    ]
+
+def _cell(at: Point, length: float) -> tuple[Point, float]:
+    """Features that are close for their lengths share one look at the density around them."""
+    step = 2.0 ** math.floor(math.log2(length) - 2)
+    if not abs(at.high) < 1e14 * step:
+        return at - 0.5 * step, step
+    return Point(step) * (Point(math.floor(at.high / step + _OFF_GRID)) - _OFF_GRID), step

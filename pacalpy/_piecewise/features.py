@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, insort
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from pacalpy._ext.points import Point
@@ -54,11 +54,13 @@ def thinned(features: Iterable[Feature], snap: float = 0.0) -> tuple[Feature, ..
     return (*breaks, *kept)
 
 
-def convolved(first: Iterable[Feature], second: Iterable[Feature]) -> list[Feature]:
-    """The features of a convolution, less those too smooth to matter."""
-    return [
-        Feature(at + other.at, order + other.order, math.hypot(blur, other.blur))
-        for at, order, blur in first
-        for other in second
+def convolved(
+    first: Iterable[Feature], second: Sequence[Feature]
+) -> dict[tuple[int, int], Feature]:
+    """The features of a convolution that are rough enough to count, by the pair that makes each."""
+    return {
+        (i, j): Feature(at + other.at, order + other.order, math.hypot(blur, other.blur))
+        for i, (at, order, blur) in enumerate(first)
+        for j, other in enumerate(second)
         if order + other.order < SMOOTH_ORDER
-    ]
+    }

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from pacalpy._base.limits import MOST_BREAKS, require_at_most
+from pacalpy._base.limits import FEWER_PIECES, MOST_BREAKS, require_at_most
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.features import Feature
 from pacalpy._piecewise.support import Support
@@ -42,7 +42,7 @@ def lay_out(
         MOST_BREAKS,
         len(anchors),
         "break points and separate bumps in one density",
-        "Use fewer atoms or bins, or add the widest continuous term first.",
+        FEWER_PIECES,
     )
 
     units = _units(anchors, blurred)

@@ -7,11 +7,13 @@ import numpy as np
 
 from pacalpy._algebra.law import Law, constant_law
 from pacalpy._base.checks import is_number
+from pacalpy._piecewise.accuracy import USUAL_DEPTH, depth_reaching
+from pacalpy._piecewise.remainder import has_remote_tail
 from pacalpy._variables import parameters
 from pacalpy._variables.events import Comparable, compare
 from pacalpy._variables.expectations import Expectations
 from pacalpy._variables.formulas import formula
-from pacalpy._variables.node import DrawSteps, Node, Text
+from pacalpy._variables.node import DrawSteps, LawSteps, Node, Text
 from pacalpy._variables.operations import OPERATIONS, Operation
 from pacalpy._variables.pacal_methods import PacalMethods
 from pacalpy._variables.persistence import Persistence
@@ -155,6 +157,13 @@ class Formula(Distr):
 
     def _rebuilt(self, values: Sequence[Any]) -> Node:
         return Formula(self.operation, *values)
+
+    def _law_steps(self, depth: float) -> LawSteps:
+        if depth == USUAL_DEPTH and self.operation.name.startswith("log"):
+            density = (yield self._operands[0], depth).density
+            if density and has_remote_tail(density.curve):  # which a logarithm brings into view
+                depth = depth_reaching(2 * depth)
+        return (yield from super()._law_steps(depth))
 
     def _compute(self, operands: Sequence[Law], depth: float) -> Law:
         laws = iter(operands)

@@ -56,6 +56,7 @@ class Node:
     _is_random = True
     _allows_repeats = False  # whether a variable may recur below it without a warning
     _draw_cost = 1.0  # numbers drawn for each of its own
+    _is_piloted = _is_spoilt = False  # see pilot.py
     _fitted: Law | None = None
     _checked: Law | None = None  # the same, once the warnings about it have been given
     _deeper: dict[float, Law] | None = None
@@ -214,6 +215,10 @@ def repeated_variable(root: Node) -> Node | None:
                     return operand
                 seen.add(id(operand))
     return None
+
+
+def is_ours(kind: type) -> bool:
+    return kind.__module__.partition(".")[0] == "pacalpy"
 
 
 def open_uniforms(shape: int | tuple[int, ...], rng: np.random.Generator) -> Floats:

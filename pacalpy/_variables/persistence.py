@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any, SupportsIndex
 
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
-from pacalpy._variables.node import Node
-from pacalpy._variables.subclassing import DENSITY_METHODS, FITS, Subclassing, is_ours
+from pacalpy._variables.node import Node, is_ours
+from pacalpy._variables.subclassing import DENSITY_METHODS, FITS, Subclassing
 
 _NOT_STATE = {*FITS, *DENSITY_METHODS, "_pdf_function", "_twin", "_repeats_checked", "_token"}
 

@@ -11,6 +11,7 @@ from pacalpy._base.limits import MOST_DRAWS, require_at_most
 from pacalpy._base.typing import Floats, Seed
 from pacalpy._variables.graph import unwind
 from pacalpy._variables.node import DrawSteps, Node
+from pacalpy._variables.pilot import mark_spoilt
 
 _AFFORDABLE_DRAWS = 3e8  # beyond this many, in all the operands, inversion takes over
 _AFFORDABLE_NODES = 1e6
@@ -29,11 +30,13 @@ def generator(rng: Seed) -> np.random.Generator:
 def draw(root: Node, n: int, rng: np.random.Generator) -> Floats:
     def steps(request: tuple[Node, int]) -> DrawSteps:
         node, count = request
-        if node._draw_cost > max(10, min(_AFFORDABLE_NODES, _AFFORDABLE_DRAWS / max(count, 1))):
+        affordable = max(10, min(_AFFORDABLE_NODES, _AFFORDABLE_DRAWS / max(count, 1)))
+        if node._is_spoilt or node._draw_cost > affordable:
             return Node._draw(node, count, rng)
         return (yield from node._draw_steps(count, rng))
 
     with np.errstate(all="ignore"):
+        mark_spoilt(root)
         return np.asarray(unwind(steps, (root, n)), dtype=np.float64)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from pacalpy._algebra.law import Law
 from pacalpy._base.checks import as_floats, require_total
 from pacalpy._base.typing import Floats
-from pacalpy._variables.node import LawSteps, Node
+from pacalpy._variables.node import LawSteps, Node, is_ours
 from pacalpy._variables.pointwise import Query
 from pacalpy._variables.sampling import Sampling
 from pacalpy._variables.statistics import Statistics
@@ -29,10 +29,6 @@ FITS = ("_fitted", "_checked", "_deeper")
 def overrides(kind: type, name: str) -> bool:
     """Whether the class has this method from outside pacalpy."""
     return not is_ours(next(base for base in kind.__mro__ if name in vars(base)))
-
-
-def is_ours(kind: type) -> bool:
-    return kind.__module__.partition(".")[0] == "pacalpy"
 
 
 class Subclassing(Statistics, Sampling):

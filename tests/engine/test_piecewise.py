@@ -35,9 +35,8 @@ def test_breaks_merge_only_where_their_positions_round_alike():
 
 
 def test_smooth_breaks_are_let_go():
-    assert convolved([Feature(Point(1.0), 4)], [Feature(Point(2.0), 4), bump(0.5, 2.0)]) == [
-        Feature(Point(1.5), 4, 2.0)
-    ]
+    features = convolved([Feature(Point(1.0), 4)], [Feature(Point(2.0), 4), bump(0.5, 2.0)])
+    assert list(features.values()) == [Feature(Point(1.5), 4, 2.0)]
 
 
 def test_a_bump_is_an_anchor_only_if_it_is_narrow_for_its_place():

@@ -1,0 +1,67 @@
+"""Values at the edges of the doubles, where an answer once went wrong without a word."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import special, stats
+
+import pacalpy as pp
+from pacalpy import (
+    CauchyDistr,
+    ChiSquareDistr,
+    DiscreteDistr,
+    GammaDistr,
+    LogLogisticDistr,
+    NormalDistr,
+    StudentTDistr,
+    UniformDistr,
+    cupid,
+    exp,
+    log,
+)
+
+
+def test_an_atom_very_near_zero_is_not_zero():
+    assert pp.min(UniformDistr(), 1e-35).cdf(5e-36) == pytest.approx(5e-36, rel=1e-13, abs=0)
+    pole = GammaDistr(0.01, 1)
+    share = special.gammainc(0.01, 5e-36)
+    assert pp.min(pole, 1e-35).cdf(5e-36) == pytest.approx(share, rel=1e-13)
+    shifted = pole + DiscreteDistr([0, 1e-35], [0.5, 0.5])
+    assert shifted.cdf(5e-36) == pytest.approx(share / 2, rel=1e-13)
+
+
+def test_a_deviation_whose_square_overflows():
+    assert (-cupid.Lognormal(0, 19)).std() == pytest.approx(math.exp(361), rel=1e-12)
+
+
+def test_a_finite_density_at_an_anchor_that_a_tail_leads_to():
+    ratio = NormalDistr(0.27, 1) / pp.sqrt(ChiSquareDistr(0.001) / 0.001)
+    exact = stats.norm.pdf(0.27) * math.sqrt(2000) * special.poch(0.0005, 0.5)
+    assert ratio.pdf(0) == pytest.approx(exact, rel=1e-8)
+
+
+def test_a_logarithm_brings_back_a_heavy_tail():
+    x = np.array([1e5, 1e20, 1e60, 1e120])
+    back = log(3 * exp(CauchyDistr()))
+    assert_allclose(back.sf(x + math.log(3)), np.arctan(1 / x) / np.pi, rtol=1e-12)
+    assert math.isnan(back.mean())
+    assert log(exp(StudentTDistr(2.5))).var() == pytest.approx(5, rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("variable", "cdf"),
+    [
+        (log(GammaDistr(0.001, 1)), lambda x: np.exp(0.001 * x - special.gammaln(1.001))),
+        ((NormalDistr() + 1e20) - 1e20, special.ndtr),
+        (
+            pp.cos(pp.asin(pp.cos(pp.min(LogLogisticDistr(0.5, 1e-9), 1)))),
+            stats.fisk(0.5, scale=1e-9).cdf,
+        ),
+    ],
+)
+def test_draws_are_not_spoilt_by_rounding_on_the_way(variable, cdf):
+    first = variable.rand(2000, rng=1)
+    assert stats.kstest(first, cdf).pvalue > 0.01
+    assert (variable.rand(2000, rng=1) == first).all()
