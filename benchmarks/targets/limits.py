@@ -11,13 +11,13 @@ import numpy as np
 
 from benchmarks.timing import Comparison, best_time
 from pacalpy import (
+    CauchyDistr,
     DiscreteDistr,
     Distr,
     GammaDistr,
     NormalDistr,
     UniformDistr,
     cupid,
-    iid_prod,
     propagate,
 )
 from pacalpy import max as greater
@@ -57,7 +57,7 @@ LONG: tuple[Callable[[], object], ...] = (
     lambda: (greater(scattered(40), GammaDistr(0.5)) + greater(scattered(41), GammaDistr())).mean(),
     lambda: (scattered(3000) + scattered(3001)).mean(),
     lambda: (scattered(20_000) + NormalDistr(0, 0.01)).mean(),
-    lambda: iid_prod(cupid.Geometric(0.5) + UniformDistr(0, 0.5), 2).mean(),
+    lambda: (UniformDistr(1, 2) / cupid.Geometric(0.5) + CauchyDistr()).median(),
     lambda: (NormalDistr() * GammaDistr()).quantile(np.linspace(0, 1, 10**7)),
     lambda: (NormalDistr() * GammaDistr()).cdf(np.linspace(-9, 9, 3 * 10**7)),
     lambda: entangled().mean(),
