@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from pacalpy._algebra.atoms import FEWER_ATOMS, Atoms, gathered, pooled, rounding, span_of
-from pacalpy._base.limits import MOST_ATOM_PAIRS, MOST_LATTICE_PRODUCTS, require_at_most
+from pacalpy._base.limits import MOST_ATOM_PAIRS, MOST_ATOMS, MOST_LATTICE_PRODUCTS, require_at_most
 from pacalpy._base.typing import Floats
 from pacalpy._piecewise.accuracy import EPSILON
 
@@ -24,10 +24,12 @@ def pairwise(operator: Operator, x: Atoms, y: Atoms, deep: bool) -> Atoms | None
             return found
     require_at_most(MOST_ATOM_PAIRS, len(x) * len(y), "pairs of atoms", FEWER_ATOMS)
     rows = max(1, _BLOCK // len(y))
-    result = None
+    parts: list[Atoms | None] = []
     for start in range(0, len(x), rows):
-        result = pooled([result, _block(operator, x, slice(start, start + rows), y, deep)])
-    return result
+        parts.append(_block(operator, x, slice(start, start + rows), y, deep))
+        if sum(len(part or ()) for part in parts) > 1.2 * MOST_ATOMS:
+            parts = [pooled(parts)]
+    return pooled(parts)
 
 
 def _block(operator: Operator, x: Atoms, rows: slice, y: Atoms, deep: bool) -> Atoms | None:

@@ -17,6 +17,7 @@ from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import within
 
 SPARE_DEPTH = 15.0  # a condition may use up this much before the operand is fitted deeper
+LEAST_DEPTH = 10.0  # of a conditional law whose operand can go no deeper. It holds all of its mass
 
 
 class Window(NamedTuple):

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from pacalpy._algebra.atoms import Atoms, atom_at, gathered, pooled
+from pacalpy._algebra.conditioning import LEAST_DEPTH
 from pacalpy._algebra.law import ROUNDING, Law, law_of
 from pacalpy._algebra.queries import log_tail_masses, tail_masses
 from pacalpy._algebra.tails import cdf_features, common_snap, log_tail_at
@@ -48,7 +49,7 @@ def given_below(x: Law, y: Law) -> tuple[Law | None, float]:
             density.log_mass if density else -math.inf,
         )
     )
-    if not log_chance > 40 - depth:
+    if not log_chance > LEAST_DEPTH - depth:
         return None, log_chance
     atoms = atoms and atoms.weighted(math.exp(min(-log_chance, 700.0)), -log_chance)
     density = density and density.transformed(log_weight=-log_chance)

@@ -6,9 +6,16 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pacalpy._algebra.conditioning import Window, condition, log_probability
+from pacalpy._algebra.conditioning import (
+    LEAST_DEPTH,
+    SPARE_DEPTH,
+    Window,
+    condition,
+    log_probability,
+)
 from pacalpy._algebra.law import Law
 from pacalpy._algebra.moments import REMOTE_TAILS
+from pacalpy._algebra.queries import SHALLOW
 from pacalpy._base.errors import AccuracyWarning, DomainError, warn
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
@@ -21,7 +28,7 @@ from pacalpy._piecewise.support import ONE, ZERO
 
 Integrand: TypeAlias = Callable[[Abscissae], Floats]
 
-_LEAST_DEPTH = 100.0  # to which a conditional law is known
+_WANTED_DEPTH = 100.0  # of a conditional law
 _REMOTE_LEVEL = -400.0
 
 
@@ -30,8 +37,9 @@ def given_between(law: Law, low: float, high: float) -> Law | None:
     if low <= law.bounds[0] and law.bounds[1] <= high and law.mass == 1:
         return law
     window = Window(low, high, True, True)
+    least = _WANTED_DEPTH if law.depth > SHALLOW else LEAST_DEPTH + SPARE_DEPTH
     try:
-        return condition(law, window, max(law.depth + log_probability(law, window), _LEAST_DEPTH))
+        return condition(law, window, max(law.depth + log_probability(law, window), least))
     except DomainError:
         return None
     except TooShallow as shallow:

@@ -247,6 +247,8 @@ cdef class Fit:
         line.coefficients[0], line.coefficients[1] = level_in(&trial.panel, edge), slope
         if not side * slope < 0:  # it never fell: the mass is infinite, or out of reach
             line.coefficients[1], line.error = -side, 1.0
+        if side > 0 and line.coefficients[0] < -1e200:  # nothing is there, for any moment
+            line.coefficients[1] = -1e9
         return self.keep(trial.arm, &line)
 
     cdef int assemble(self, Curve curve) except -1 nogil:

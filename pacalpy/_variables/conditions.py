@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pacalpy._algebra.conditioning import Window, condition, log_probability
+from pacalpy._algebra.conditioning import LEAST_DEPTH, Window, condition, log_probability
 from pacalpy._base.checks import EXTENDED, require, require_ordered
 from pacalpy._base.errors import LimitError
 from pacalpy._piecewise.accuracy import GREATEST_DEPTH, USUAL_DEPTH, TooShallow, depth_reaching
@@ -31,7 +31,7 @@ class Truncated(Distr):
             except TooShallow as shallow:
                 if law.depth < 0.95 * asked:  # it can go no deeper, so the result is shallow
                     left = law.depth + log_probability(law, self._window)
-                    if left > 40:
+                    if left > LEAST_DEPTH:
                         return condition(law, self._window, left)
                 if law.depth < 0.95 * asked or asked >= GREATEST_DEPTH:
                     raise LimitError(

@@ -65,3 +65,19 @@ def test_draws_are_not_spoilt_by_rounding_on_the_way(variable, cdf):
     first = variable.rand(2000, rng=1)
     assert stats.kstest(first, cdf).pvalue > 0.01
     assert (variable.rand(2000, rng=1) == first).all()
+
+
+def test_a_tail_that_ends_with_the_last_atom_has_moments():
+    count, other = cupid.Geometric(0.7), cupid.Logistic(0, 0.1)
+    # The mean of the logistic variable is 0, less what it exceeds each count by.
+    k = np.arange(count.range()[0], 60)
+    exact = -float(count.pmf(k) @ (0.1 * np.log1p(np.exp(-k / 0.1))))
+    assert pp.min(count, other).mean() == pytest.approx(exact, abs=1e-15)
+
+
+def test_a_shallow_law_can_be_conditioned():
+    x, y, z = (pp.ExponentialDistr() for _ in range(3))
+    share = pp.propagate((x + y) / (y + z))
+    # By symmetry it is as likely to be below 1/2 as above 2, and has its median at 1.
+    assert (share | pp.Gt(1)).sf(2) == pytest.approx(2 * share.cdf(0.5), rel=1e-9)
+    assert share.partial_moment(1, math.inf, 0) == pytest.approx(0.5, rel=1e-9)
