@@ -10,7 +10,7 @@ from pacalpy._algebra.atoms import Atoms, gathered, pooled
 from pacalpy._algebra.law import ROUNDING, Law, law_of
 from pacalpy._algebra.queries import log_tail_masses, tail_masses
 from pacalpy._algebra.tails import cdf_features, common_snap, log_tail_at, log_tails_at
-from pacalpy._base.special import log_beta_kernel
+from pacalpy._base.special import incomplete_beta, log_beta_kernel
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import EPSILON, Error
@@ -91,9 +91,9 @@ def _atoms_of_order(x: Law, atoms: Atoms, a: float, b: float) -> Atoms | None:
     def beta_tail(upper: bool, past_atom: bool) -> Floats:
         below, above = tails[False, past_atom], tails[True, not past_atom]
         if upper:
-            small, large = special.betainc(b, a, above), special.betaincc(a, b, below)
+            small, large = incomplete_beta(b, a, above), incomplete_beta(a, b, below, True)
         else:
-            large, small = special.betainc(a, b, below), special.betaincc(b, a, above)
+            large, small = incomplete_beta(a, b, below), incomplete_beta(b, a, above, True)
         return np.where(above < below, small, large)
 
     rise = beta_tail(False, True) - beta_tail(False, False)

@@ -33,6 +33,8 @@ def mgf(law: Law, theta: float) -> float:
     """E exp(theta X), for a finite theta."""
     if theta == 0:
         return law.total
+    if law.addends:  # their own tails are far cheaper to follow than that of their sum
+        return _of_sum(law.addends, theta)
     total, depth = 0.0, 0.0
     for part in filter(None, (law.atoms, law.density)):
         try:
@@ -45,6 +47,18 @@ def mgf(law: Law, theta: float) -> float:
     if depth:
         raise TooShallow(depth, total)
     return total
+
+
+def _of_sum(addends: tuple[Law, Law], theta: float) -> float:
+    product, depth = 1.0, 0.0
+    for law in addends:
+        try:
+            product *= mgf(law, theta)
+        except TooShallow as shallow:
+            product, depth = product * cast(float, shallow.guess), max(depth, shallow.depth)
+    if depth:
+        raise TooShallow(depth, product)
+    return product
 
 
 def _exp(exponent: Point | float) -> float:

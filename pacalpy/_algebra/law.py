@@ -86,7 +86,9 @@ def law_of(
         error, measured = error.then(density.error), measured + density.mass
         depth, density = min(depth, density.depth), density.accounted_for()
     lost = abs(mass - measured)
-    if lost > max(error.total, ROUNDING_DRIFT):
+    if math.isnan(lost + error.total):
+        error = Error(0.0, 1.0, "its density could not be computed")
+    elif lost > max(error.total, ROUNDING_DRIFT):
         error = Error(error.relative, 2 * lost, "the total mass is not what it should be")
     elif lost > error.total:
         error = error._replace(relative=2 * lost)

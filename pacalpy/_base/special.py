@@ -5,8 +5,10 @@ probabilities" (2000), so that no term is much larger than the result.
 """
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from pacalpy._base.typing import Floats
@@ -104,3 +106,15 @@ def log_one_minus_exp(x: Floats) -> Floats:
     """log(1 - e^x) for x <= 0."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(x > -0.7, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+
+
+def incomplete_beta(a: ArrayLike, b: ArrayLike, x: ArrayLike, upper: bool = False) -> Floats:
+    """I_x(a, b), or its complement if `upper`.
+
+    For whole shapes, one of them below 40, SciPy sums powers of a rounded 1 - x, which loses as
+    many digits as the other shape has. Its way for the next double does not.
+    """
+    a = np.asarray(a, dtype=np.float64)
+    is_summed = (a > 1) & (a < 40) & (a == np.rint(a)) & (np.asarray(b) > 100)
+    function: Any = special.betaincc if upper else special.betainc
+    return np.asarray(function(np.where(is_summed, np.nextafter(a, 0), a), b, x))

@@ -16,6 +16,8 @@ from pacalpy._base.checks import (
     is_number,
     require,
 )
+from pacalpy._base.errors import AccuracyWarning, warn
+from pacalpy._base.special import log_gamma_peaks
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._dependent import opaque
 from pacalpy._dependent.copulas import Copula, rank_of
@@ -26,6 +28,8 @@ from pacalpy._ext.implicit import NEAREST
 from pacalpy._families.symmetric import NormalDistr, StudentTDistr
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
+
+_LEAST_DF = 0.15  # a tail of 1e-15 then has a score of 1e100, where SciPy's quantile may stop
 
 
 class _Elliptical(Copula):
@@ -168,6 +172,12 @@ class StudentCopula(_Elliptical):
     def __init__(self, rho: ArrayLike, df: float, marginals: Sequence[Distr] | None = None) -> None:
         count = self._correlate(rho)
         self.df: float = self._parameter("df", df, POSITIVE)
+        if self.df < _LEAST_DF:
+            warn(
+                f"StudentCopula: with df = {df!r}, below {_LEAST_DF}, the scores of ordinary "
+                "probabilities are beyond the range of doubles, so results may be wrong.",
+                AccuracyWarning,
+            )
         self._student = StudentTDistr(self.df)
         self._bind(marginals, count)
 
@@ -199,7 +209,10 @@ class StudentCopula(_Elliptical):
         """The log density of Student's law with uncorrelated rows, but for a factor per row."""
         df, size, radius = self.df, len(z), np.hypot.reduce(np.abs(z), axis=0) / math.sqrt(self.df)
         growth = np.where(radius < 1e100, np.log1p(radius**2), 2 * np.log(radius))
-        constant = math.log(special.poch(df / 2, size / 2) / (df / 2) ** (size / 2))
+        # The log of Gamma((df + size) / 2) / Gamma(df / 2) / (df / 2)^(size / 2), a step at a time.
+        peaks = log_gamma_peaks(np.array([df, df + 1]) / 2)
+        half_step = (df + 1) / 2 * math.log1p(1 / df) - 0.5 + peaks[0] - peaks[1]
+        constant = size % 2 * half_step + float(np.log1p(np.arange(size % 2, size, 2) / df).sum())
         return np.asarray(constant - (df + size) / 2 * growth)
 
     def _log_ratio(self, which: Sequence[int], z: Floats) -> Floats:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cache, reduce
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -113,8 +113,12 @@ def mode(joint: "NDDistr") -> Floats:
         return -math.log(min(max(joint.pdf(*(start + scale * step)), 1e-300), 1e300))
 
     simplex = np.vstack([np.zeros(joint.d), 0.1 * np.eye(joint.d)])
-    best = optimize.fmin(depth, simplex[0], (), 1e-9, 1e-14, disp=False, initial_simplex=simplex)
-    return np.asarray(start + scale * best)
+    limits = {"xatol": 1e-9, "fatol": 1e-14, "maxfev": 1000 * joint.d, "maxiter": 1000 * joint.d}
+    options: Any = {"initial_simplex": simplex, "adaptive": joint.d > 4, **limits}
+    best = optimize.minimize(depth, simplex[0], method="Nelder-Mead", options=options)
+    if not best.success:
+        warn(f"The search for the mode of {joint!r:.80} did not converge.", AccuracyWarning)
+    return np.asarray(start + scale * best.x)
 
 
 def rank_correlations(joint: "NDDistr") -> tuple[float, float]:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial import legendre
 from scipy import special
 
 from pacalpy._base.checks import require_ordered, require_whole
+from pacalpy._base.special import incomplete_beta
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.copulas import unit_square
 from pacalpy._dependent.joint import NDDistr
@@ -95,11 +97,11 @@ class IJthOrderStatsNDDistr(NDDistr):
     def _uniform_cdf(self, u: Floats, v: Floats) -> Floats:
         """The sum, over the count k below u, of the chance that j - k more are below v."""
         u, n = np.minimum(u, v), self.n
-        total = special.betainc(self.j, n - self.j + 1, u)
+        total = incomplete_beta(self.j, n - self.j + 1, u)
         part = np.where(u < 1, (v - u) / (1 - u), 0.0)
         for k in range(self.i, self.j):
             logs = _log_choose(n, k) + special.xlogy(k, u) + special.xlog1py(n - k, -u)
-            total += np.exp(logs) * special.betainc(self.j - k, n - self.j + 1, part)
+            total += np.exp(logs) * incomplete_beta(self.j - k, n - self.j + 1, part)
         return total
 
     def _cdf(self, x: Sequence[Floats]) -> Floats:
@@ -112,13 +114,16 @@ class IJthOrderStatsNDDistr(NDDistr):
 
     def _rho_s(self, i: int, j: int) -> float:
         points, weights = unit_square(101)
-        second = special.betainc(self.j, self.n - self.j + 1, self._ranks(points)[1])
+        second = incomplete_beta(self.j, self.n - self.j + 1, self._ranks(points)[1])
         return 12 * float(weights @ (points[0] * second)) - 3
 
 
+@lru_cache
 def _log_choose(n: int, k: int) -> float:
-    return (
-        math.log(math.comb(n, k))
-        if n < 10_000
-        else -math.log(n + 1) - float(special.betaln(k + 1, n - k + 1))
-    )
+    if min(k, n - k) < 1000:
+        return math.log(math.comb(n, k))
+    import mpmath  # SciPy's betaln cancels
+
+    context = mpmath.mp.clone()
+    context.prec = 120
+    return float(context.log(context.binomial(n, k)))

@@ -4,7 +4,7 @@ The rule is Fejer's first, the open member of the family. Cuts are taken largest
 those left cannot matter. Every term is positive, so a tail keeps its digits.
 """
 
-from libc.math cimport INFINITY, M_PI, cos, exp, fabs, floor, isnan, log
+from libc.math cimport INFINITY, M_PI, cos, exp, expm1, fabs, floor, isnan, log
 
 from pacalpy._ext.buffers cimport free, reserve
 from pacalpy._ext.integrand cimport bound_of, log_integrand
@@ -253,6 +253,11 @@ cdef double log_integral(Quadrature* work, double lowest) except? -1 nogil:
 
 cdef double log_panel_mass(Quadrature* work, const Panel* panel, Length start,
                            Length stop) except? -1 nogil:
+    # A cliff that the fit left as a line is too steep for any rule, and needs none.
+    cdef double slope = fabs(panel.coefficients[1] * panel.scale)
+    cdef double fall = slope * (stop.log - start.log)
+    if panel.in_logs and panel.terms == 2 and 1e4 < slope and 0 < fall < INFINITY:
+        return max(level_in(panel, start), level_in(panel, stop)) + log(-expm1(-fall) / slope)
     if shorter(start, stop):
         add_stretch(work, panel, NULL, NULL, start, stop)
     return log_integral(work, -INFINITY)

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy import special
 
-from pacalpy._base.special import LOG_ROOT_TWO_PI
+from pacalpy._base.special import LOG_ROOT_TWO_PI, incomplete_beta
 from pacalpy._base.typing import Floats
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._variables.pointwise import Query
@@ -41,10 +41,7 @@ def beta_tail(a: Floats, b: Floats, x: float, excess: Floats, upper: bool) -> Fl
     """The same for any a and b. SciPy's function rounds x, which shows when both are huge."""
     masses = saddlepoint_tail(a, b, excess, upper)
     small = np.minimum(a, b) < 3e7
-    # For a whole a below 40 it sums powers of a rounded 1 - x, which loses up to 8 digits if x is
-    # tiny. Its way for other shapes does not.
-    a = np.where((a > 1) & (a < 40) & (a == np.rint(a)), np.nextafter(a, 0), a)
-    masses[small] = (special.betaincc if upper else special.betainc)(a[small], b[small], x)
+    masses[small] = incomplete_beta(a[small], b[small], x, upper)
     return masses
 
 

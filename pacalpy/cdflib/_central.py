@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
-from pacalpy._base.special import SCIPY_SHAPES, log_gamma_peaks, log_shortfall
+from pacalpy._base.special import SCIPY_SHAPES, incomplete_beta, log_gamma_peaks, log_shortfall
 from pacalpy._base.typing import Floats
 
 Tails: TypeAlias = tuple[Floats, Floats]  # P(X <= x) and P(X > x)
@@ -69,7 +69,7 @@ def beta(a: Any, b: Any, x: Any, y: Any) -> Tails:
     swap = y < x
     first, second, z = np.where(swap, b, a), np.where(swap, a, b), np.minimum(x, y)
     first, second, z = np.broadcast_arrays(first, second, z)
-    tails = np.array([special.betainc(first, second, z), special.betaincc(first, second, z)])
+    tails = np.array([incomplete_beta(first, second, z), incomplete_beta(first, second, z, True)])
     # A factor in SciPy's formula can underflow long before the result does.
     remote = (tails.min(axis=0) < _SCIPY_TAILS) & (z > 0) & (np.minimum(a, b) >= LEAST_SHAPE)
     if remote.any():
@@ -113,7 +113,7 @@ def beta_at_odds(a: Any, b: Any, odds: Any, log_odds: Any) -> Tails:
     if (np.abs(log_odds) < 690).all():
         return p, q
     own, other = np.where(log_odds < 0, a, b), np.where(log_odds < 0, b, a)
-    least = special.betainc(own, other, _LEAST), special.betaincc(own, other, _LEAST)
+    least = incomplete_beta(own, other, _LEAST), incomplete_beta(own, other, _LEAST, True)
     near, far = _nearer_to_zero(least, own, -np.abs(log_odds) - np.log(_LEAST))
     if (is_gamma := other > _HUGE_SHAPE).any():  # the series is in other * odds, which may be large
         log_x = np.log(other) - np.abs(log_odds)

@@ -81,3 +81,10 @@ def test_a_shallow_law_can_be_conditioned():
     # By symmetry it is as likely to be below 1/2 as above 2, and has its median at 1.
     assert (share | pp.Gt(1)).sf(2) == pytest.approx(2 * share.cdf(0.5), rel=1e-9)
     assert share.partial_moment(1, math.inf, 0) == pytest.approx(0.5, rel=1e-9)
+
+
+def test_the_generating_function_of_a_count_plus_noise():
+    total = cupid.Poisson(3) + UniformDistr()
+    exact = math.exp(3 * math.expm1(0.7)) * math.expm1(0.7) / 0.7
+    assert total.mgf(0.7) == pytest.approx(exact, rel=1e-13)
+    assert (cupid.Geometric(0.5) + UniformDistr()).mgf(0.7) == math.inf

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pacalpy._base.checks import NON_NEGATIVE, POSITIVE
+from pacalpy._base.errors import LimitError
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
 from pacalpy._families.cupid.shared import NEGLIGIBLE_SHAPE, log_ratio, placed
@@ -241,7 +242,7 @@ class Quick(Defined):
         shape = self._parameter("shape", shape, POSITIVE)
         stretch = (-Point(2.0).log().log() / shape).exp()
         if (stretch * scale).high not in POSITIVE:
-            raise ValueError(
+            raise LimitError(
                 f"{self!r}: scale / log(2)^(1 / shape) is beyond the range of doubles."
             )
         self._define(placed(WeibullDistr(shape), scale=stretch * scale))
