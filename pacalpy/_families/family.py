@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._algebra.law import Law, law_of
+from pacalpy._base.errors import LimitError
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.features import Feature, bump
@@ -51,7 +52,7 @@ class Family(Distr):
     def _place(self, location: Point | float = 0.0, scale: Point | float = 1.0) -> None:
         self._location, self._scale = as_point(location), as_point(scale)
         if not (math.isfinite(self._location.high) and 0 < self._scale.high < math.inf):
-            raise ValueError(f"{self!r}: its location or its scale is beyond the range of doubles.")
+            raise LimitError(f"{self!r}: its location or its scale is beyond the range of doubles.")
 
     def _shape(self) -> Shape:
         raise TypeError(f"{self._title()} does not give its shape.")

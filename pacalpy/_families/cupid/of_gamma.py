@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pacalpy._base.checks import POSITIVE, whole_from
+from pacalpy._base.errors import LimitError
 from pacalpy._base.special import log_shortfall
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
@@ -154,7 +155,7 @@ class StochCasc2T(_OfGamma):
         self._gamma = GammaDistr(self._parameter("k", k, whole_from(1), "f"), 1)
         self._rate = a1 / a2  # with the mean delay as the unit of time
         if self._rate not in POSITIVE:
-            raise ValueError(f"{self!r}: a1 / a2 is beyond the range of doubles.")
+            raise LimitError(f"{self!r}: a1 / a2 is beyond the range of doubles.")
         self._place(scale=ONE / a2)
 
     def _shape(self) -> Shape:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import POSITIVE, whole_from
+from pacalpy._base.errors import LimitError
 from pacalpy._base.special import LOG_ROOT_TWO_PI
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
@@ -143,7 +144,7 @@ class Wald(Family):
         self._place(scale=Point(a) / mu)
         self._precision = (a / sigma) * (mu / sigma)  # 1 / variance, when the mean is 1
         if self._precision not in POSITIVE:
-            raise ValueError(f"{self!r}: a mu / sigma^2 is beyond the range of doubles.")
+            raise LimitError(f"{self!r}: a mu / sigma^2 is beyond the range of doubles.")
 
     def _shape(self) -> Shape:
         skew = 1.5 / self._precision
