@@ -19,13 +19,13 @@ if _typing.TYPE_CHECKING:
     from pacalpy import measures as measures
     from pacalpy import plotting as plotting
     from pacalpy._base.errors import AccuracyWarning, DependenceWarning, DomainError, LimitError
-    from pacalpy._dependent.archimedean import ClaytonCopula, FrankCopula, GumbelCopula
     from pacalpy._dependent.budgets import budget
-    from pacalpy._dependent.copulas import PiCopula
-    from pacalpy._dependent.elliptical import GaussianCopula, StudentCopula
-    from pacalpy._dependent.joint import NDDistr
-    from pacalpy._dependent.multinormal import NDNormalDistr
-    from pacalpy._dependent.order_statistics import IJthOrderStatsNDDistr
+    from pacalpy._dependent.joint_laws.archimedean import ClaytonCopula, FrankCopula, GumbelCopula
+    from pacalpy._dependent.joint_laws.copulas import PiCopula
+    from pacalpy._dependent.joint_laws.elliptical import GaussianCopula, StudentCopula
+    from pacalpy._dependent.joint_laws.joint import NDDistr
+    from pacalpy._dependent.joint_laws.multinormal import NDNormalDistr
+    from pacalpy._dependent.joint_laws.order_statistics import IJthOrderStatsNDDistr
     from pacalpy._dependent.propagation import TwoVarsModel, prob, propagate
     from pacalpy._families.bounded import (
         BetaDistr,
@@ -112,13 +112,13 @@ __version__ = "0.1.0"
 # Every name is loaded on first use, so that importing stays quick.
 _NAMES_BY_MODULE = {
     "_base.errors": "AccuracyWarning DependenceWarning DomainError LimitError",
-    "_dependent.archimedean": "ClaytonCopula FrankCopula GumbelCopula",
+    "_dependent.joint_laws.archimedean": "ClaytonCopula FrankCopula GumbelCopula",
     "_dependent.budgets": "budget",
-    "_dependent.copulas": "PiCopula",
-    "_dependent.elliptical": "GaussianCopula StudentCopula",
-    "_dependent.multinormal": "NDNormalDistr",
-    "_dependent.joint": "NDDistr",
-    "_dependent.order_statistics": "IJthOrderStatsNDDistr",
+    "_dependent.joint_laws.copulas": "PiCopula",
+    "_dependent.joint_laws.elliptical": "GaussianCopula StudentCopula",
+    "_dependent.joint_laws.multinormal": "NDNormalDistr",
+    "_dependent.joint_laws.joint": "NDDistr",
+    "_dependent.joint_laws.order_statistics": "IJthOrderStatsNDDistr",
     "_dependent.propagation": "TwoVarsModel prob propagate",
     "_families.bounded": "BetaDistr MollifierDistr SemicircleDistr TrapezoidalDistr UniformDistr",
     "_families.custom": "FunDistr",

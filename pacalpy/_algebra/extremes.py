@@ -62,7 +62,7 @@ def _density_of_maximum(x: Law, y: Law, depth: float) -> Density | None:
         return terms[0] if len(terms) == 1 else np.logaddexp(*terms)
 
     operands = [density for density, _ in roles]
-    features = cdf_features(x) + cdf_features(y)
+    features = cdf_features(x, with_sf=False) + cdf_features(y, with_sf=False)
     return fit_levels(levels, support, features, depth, operands=operands, snap=snap)
 
 

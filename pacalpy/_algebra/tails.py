@@ -10,6 +10,7 @@ from pacalpy._base.special import log_one_minus_exp
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.density import finer_than
+from pacalpy._piecewise.faint import FAINT
 from pacalpy._piecewise.features import Feature
 from pacalpy._piecewise.positions import Positions
 
@@ -44,9 +45,15 @@ def common_snap(laws: Sequence[Law]) -> float:
     return min([snap, *[finer_than(snap, law.atoms.points) for law in laws if law.atoms]])
 
 
-def cdf_features(x: Law) -> list[Feature]:
-    """The features of a function that is built from the law's density and cdf."""
-    jumps = [Feature(Point(point)) for point in x.atoms.points.tolist()] if x.atoms else []
+def cdf_features(x: Law, with_sf: bool = True) -> list[Feature]:
+    """The features of a function that is built from the law's density and cdf, and perhaps sf.
+
+    A faint atom in the upper tail shows only in the sf.
+    """
+    points = x.atoms.points if x.atoms else np.empty(0)
+    if x.atoms and not with_sf:
+        points = points[x.atoms.log_masses > FAINT + x.atoms.log_sums(False)[1:]]
+    jumps = [Feature(Point(point)) for point in points.tolist()]
     if x.density is None:
         return jumps
     ends = [end for interval in x.density.support for end in interval if math.isfinite(end.high)]

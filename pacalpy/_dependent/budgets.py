@@ -10,14 +10,14 @@ from scipy import special
 from pacalpy._base.checks import OPEN_PROBABILITY, require
 from pacalpy._base.notation import aligned
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.calculus import derivative, elementary
-from pacalpy._dependent.joint import NDDistr
-from pacalpy._dependent.programs import Program
+from pacalpy._dependent.integration.spaces import Space
+from pacalpy._dependent.joint_laws.joint import NDDistr
 from pacalpy._dependent.propagation import Given, Propagated, as_variable, joint_laws
-from pacalpy._dependent.sampled import sobol_blocks
-from pacalpy._dependent.spaces import Space
-from pacalpy._dependent.terms import Term, indices
-from pacalpy._dependent.translation import Leaves, translate
+from pacalpy._dependent.solving.sampled import sobol_blocks
+from pacalpy._dependent.solving.translation import Leaves, translate
+from pacalpy._dependent.symbolic.calculus import derivative, elementary
+from pacalpy._dependent.symbolic.programs import Program
+from pacalpy._dependent.symbolic.terms import Term, indices
 from pacalpy._variables.distr import Distr
 
 if TYPE_CHECKING:

@@ -13,11 +13,11 @@ from pacalpy._algebra.mixtures import mix
 from pacalpy._base.checks import is_number
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.joint import NDDistr
-from pacalpy._dependent.programs import Program
-from pacalpy._dependent.reduction import Reducer
-from pacalpy._dependent.terms import ONE, Term, indices
-from pacalpy._dependent.translation import Leaves, translate
+from pacalpy._dependent.joint_laws.joint import NDDistr
+from pacalpy._dependent.solving.reduction import Reducer
+from pacalpy._dependent.solving.translation import Leaves, translate
+from pacalpy._dependent.symbolic.programs import Program
+from pacalpy._dependent.symbolic.terms import ONE, Term, indices
 from pacalpy._families.discrete import ConstDistr
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.conditions import Truncated

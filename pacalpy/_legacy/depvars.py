@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from pacalpy._dependent.archimedean import FrankCopula, GumbelCopula
+from pacalpy._dependent.joint_laws.archimedean import FrankCopula, GumbelCopula
 from pacalpy._variables.distr import Distr
 
 GumbelCopula2d = GumbelCopula

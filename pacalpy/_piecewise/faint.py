@@ -14,7 +14,7 @@ from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature
 
 MANY_FEATURES = 100  # fewer are not worth the test
-_FAINT = -44.0  # the logarithm of 1e-19
+FAINT = -44.0  # the logarithm of 1e-19
 _OFF_GRID = 0.381966  # so that no look falls on a lattice of atoms
 
 
@@ -45,7 +45,7 @@ def visible(
     """`pieces` says how many the source has to integrate over for one value."""
     kept, faint = [], defaultdict(list)
     for feature, (log_mass, length) in candidates:
-        if log_mass > _FAINT or (feature.blur == 0 and feature.order < 1):
+        if log_mass > FAINT or (feature.blur == 0 and feature.order < 1):
             kept.append(feature)
         else:
             faint[_cell(feature.at, length)].append((feature, log_mass))
@@ -53,7 +53,7 @@ def visible(
     level = cache(source.level)
     for (start, step), members in faint.items():
         around = min(level(start - step, step), level(start, step))
-        kept += [feature for feature, log_mass in members if log_mass > _FAINT + around]
+        kept += [feature for feature, log_mass in members if log_mass > FAINT + around]
     return kept
 
 

@@ -6,10 +6,10 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from pacalpy._dependent.copulas import Copula
-from pacalpy._dependent.joint import NDDistr
+from pacalpy._dependent.joint_laws.copulas import Copula
+from pacalpy._dependent.joint_laws.joint import NDDistr
+from pacalpy._dependent.joint_laws.sections import Marginal, Section
 from pacalpy._dependent.propagation import Conditioned, Propagated, propagate
-from pacalpy._dependent.sections import Marginal, Section
 from pacalpy._families.scipy_laws.bridge import FromScipy, from_scipy
 from pacalpy._saving import scipy_kinds
 from pacalpy._saving.fields import expect

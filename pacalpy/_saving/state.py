@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pacalpy._dependent.joint import NDDistr
+from pacalpy._dependent.joint_laws.joint import NDDistr
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._saving.fields import NOT_FINITE, expect, field, written, written_row
 from pacalpy._saving.kinds import Call, builder_of, call_of

@@ -5,10 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from pacalpy import NormalDistr, UniformDistr
-from pacalpy._dependent.axes import Axis
-from pacalpy._dependent.calculus import Branch
-from pacalpy._dependent.equation import Residual
-from pacalpy._dependent.terms import call, variable
+from pacalpy._dependent.integration.axes import Axis
+from pacalpy._dependent.integration.equation import Residual
+from pacalpy._dependent.symbolic.calculus import Branch
+from pacalpy._dependent.symbolic.terms import call, variable
 from pacalpy._ext.implicit.contours import Contours
 from pacalpy._ext.implicit.gauss import Rule, Variable
 from pacalpy._ext.implicit.readings import Readings

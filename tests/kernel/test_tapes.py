@@ -4,9 +4,9 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from pacalpy._dependent.programs import Program
-from pacalpy._dependent.terms import call, variable
-from pacalpy._dependent.wide import Wide
+from pacalpy._dependent.symbolic.programs import Program
+from pacalpy._dependent.symbolic.terms import call, variable
+from pacalpy._dependent.symbolic.wide import Wide
 from pacalpy._ext.implicit.tapes import Tape
 from pacalpy._ext.vector import use_portable_loops
 

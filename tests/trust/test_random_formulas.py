@@ -39,6 +39,7 @@ FOUND = {
     "draws that overflow, under a condition": "exp(CauchyDistr(100)) | Gt(1e30)",
     "breaks too faint to matter": "cupid.Geometric(0.99) ** UniformDistr(1, 2) + CauchyDistr()",
     "draws that round onto a bound": "1 + GammaDistr(0.02, 1) | Gt(1)",
+    "faint atoms under a maximum": "iid_sum(max(cupid.Geometric(0.5), FDistr(5, 0.5)), 2)",
     "many atoms early in a sum": "PoissonDistr(11) + SemicircleDistr(4) + ParetoDistr(5, 6)",
 }
 

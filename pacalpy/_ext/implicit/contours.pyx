@@ -92,7 +92,7 @@ cdef class Contours:
         return 0
 
     def outline(self):
-        """For each arc: its job, its variable, the arms of x and of y; and its range (low, high)."""
+        """For each arc: its job, its variable and the arms of x and y; and its range."""
         whole, ranges = np.empty((4, self.count), np.intp), np.empty((2, self.count))
         cdef Py_ssize_t[:, ::1] numbers = whole
         cdef double[:, ::1] ends = ranges

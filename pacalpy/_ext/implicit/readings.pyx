@@ -52,8 +52,8 @@ cdef class Readings:
         cdef const Panel* panel = run.place.panel
         cdef Exact gap = snapped(exact_difference(origin, run.place.arm.anchor), snap)
         cdef double unit = run.place.arm.sign * run.place.arm.unit.size
-        while is_plain(run.place.r.size) and run.count < min(<Py_ssize_t>LANES,
-                                                            self.size.shape[1] - start):
+        cdef Py_ssize_t most = min(<Py_ssize_t>LANES, self.size.shape[1] - start)
+        while is_plain(run.place.r.size) and run.count < most:
             r = ((gap.high + self.sign[i] * self.size[i, start + run.count]) + gap.low) / unit
             if not (panel.start.size < r < panel.stop.size and is_plain(r)):
                 break

@@ -1,0 +1,95 @@
+"""The faces of a formula's domain, and Newton's method for the critical points on them.
+
+A face fixes some variables at their breaks and puts some fences at zero.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._dependent.integration.axes import Axis
+from pacalpy._dependent.symbolic.calculus import Branch, as_fraction, derivative
+from pacalpy._dependent.symbolic.programs import Program
+from pacalpy._dependent.symbolic.rewriting import with_fewer_repeats
+from pacalpy._dependent.symbolic.terms import ZERO, Term, total
+
+
+class Face(NamedTuple):
+    free: list[int]  # the variables that it does not fix
+    equations: list[Term]  # its fences, and Lagrange's conditions
+    is_tangent: bool  # whether a level set only touches it there
+
+
+def faces(branch: Branch, count: int) -> Iterator[Face]:
+    """Those in the first `count` variables on which the formula may have a critical point."""
+    for size in range(count + 1):
+        for free in combinations(range(count), size):
+            fences = [h for h in branch.fences if any(h.mask >> k & 1 for k in free)]
+            for active in (a for n in range(size + 1) for a in combinations(fences, n)):
+                rows = [branch.formula, *active]
+                minors = [_minor(rows, columns) for columns in combinations(free, len(rows))]
+                tops = [as_fraction(term)[0] for term in (*active, *minors) if term is not ZERO]
+                equations = [with_fewer_repeats(top, 0) for top in tops]
+                if all(equation.mask for equation in equations) and (equations or not free):
+                    yield Face(list(free), equations, len(equations) > len(active))
+
+
+def _minor(rows: Sequence[Term], columns: Sequence[int]) -> Term:
+    """The Jacobian determinant of these terms by these variables."""
+    if len(rows) == 1:
+        return derivative(rows[0], columns[0])
+    return total(
+        (derivative(rows[0], k) * _minor(rows[1:], [c for c in columns if c != k]), (-1.0) ** i)
+        for i, k in enumerate(columns)
+    )
+
+
+def converge(
+    program: Program, x: Floats, free: list[int], axes: Sequence[Axis], rounds: int = 100
+) -> Indices:
+    """Moves the points, and says which have come to a solution.
+
+    The program gives the equations, and then the slopes of each by the free variables.
+    """
+    widths = np.array([axes[k].width for k in free])
+    low, high = np.array([[end.high for end in axes[k].reach] for k in free]).T[:, :, None]
+    going, found = np.arange(x.shape[1]), np.zeros(x.shape[1], bool)
+    strikes, last = np.zeros(x.shape[1], int), np.full(x.shape[1], np.inf)
+    for _ in range(rounds):
+        if going.size == 0:
+            break
+        values = program.tape.at(x[:, going], np.zeros((len(x), going.size)))[0]
+        step, miss, _ = newton_step(list(values), widths)
+        here = np.ix_(np.array(free), going)
+        moved = x[here] - step
+        x[here] = np.clip(moved, low, high)
+        strikes[going] += (x[here] != moved).any(axis=0)
+        still = (np.abs(step) <= 1e-13 * widths[:, None] + 1e-15 * np.abs(moved)).all(axis=0)
+        stride = np.abs(step / widths[:, None]).max(axis=0)
+        still |= (last[going] <= stride) & (stride < 1e-5)  # rounding halts it at a multiple root
+        last[going] = stride
+        found[going[still & (miss < 1e-4)]] = True
+        going = going[~still & (strikes[going] < 3) & np.isfinite(moved).all(axis=0)]
+    return np.flatnonzero(found)
+
+
+def newton_step(values: list[Floats], widths: Floats) -> tuple[Floats, Floats, Mask]:
+    """The Gauss-Newton step, the residual in widths, and whether the Jacobian has full rank."""
+    count = len(values) // (1 + widths.size)
+    residual = np.array(values[:count]).T
+    jacobian = np.array(values[count:]).T.reshape(-1, count, widths.size) * widths
+    size = np.abs(jacobian).max(axis=2)
+    residual = np.where(residual == 0, 0.0, residual / size)
+    jacobian = np.nan_to_num(jacobian / size[..., None])
+    if widths.size == 1:
+        norm = np.sum(jacobian**2, axis=(1, 2))
+        step = np.sum(jacobian[..., 0] * residual, axis=1)[None] / np.maximum(norm, 1)
+        return step * widths[:, None], np.abs(residual).max(axis=1), norm > 0
+    left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
+    solid = singular > 1e-9
+    turned = np.where(solid, np.einsum("pei,pe->pi", left, residual) / singular, 0.0)
+    step = np.einsum("pik,pi->kp", right, turned) * widths[:, None]
+    return step, np.abs(residual).max(axis=1), solid.sum(axis=1) == widths.size

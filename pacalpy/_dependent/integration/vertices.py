@@ -1,0 +1,184 @@
+"""The points at which the level sets of a formula change shape, so that its density breaks.
+
+They are the critical points of the formula on each face of its domain. Newton's method is started
+from all over each face.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+
+from pacalpy._base.typing import Floats, Mask
+from pacalpy._dependent.integration.axes import Axis
+from pacalpy._dependent.integration.effort import TooIntricate
+from pacalpy._dependent.integration.faces import converge, faces, newton_step
+from pacalpy._dependent.symbolic.calculus import Branch, derivative, domain_limits
+from pacalpy._dependent.symbolic.programs import Program
+from pacalpy._dependent.symbolic.terms import Term, indices, walk
+from pacalpy._dependent.symbolic.wide import Wide, where
+from pacalpy._ext.points import Point
+
+_STARTS = {0: 0, 1: 200, 2: 20, 3: 8}  # for each free variable, by how many are free
+_FEW = 12  # values, from as many starts along one line
+_MOST_STARTS = 200_000
+_MOST_VERTICES = 2000
+_REMOTE = 1e40  # stands for an infinite end
+
+
+def singular_points(branch: Branch, axes: Sequence[Axis]) -> list[list[Point]]:
+    """For each variable, the values at which a divisor, a radicand or a fence in it alone is 0."""
+    roots = branch.formula, *branch.fences
+    divisors = [p for t in walk(*roots) if t.kind == "product" for p, w in t.pairs if w < 0]
+    found: list[list[Point]] = [[] for _ in axes]
+    for term in dict.fromkeys([*divisors, *domain_limits(*roots), *branch.fences]):
+        if len(free := indices(term)) == 1:
+            pins = [[] if k in free else [axis.median] for k, axis in enumerate(axes)]
+            found[free[0]] += _solutions([term], free, pins, axes)[0][free[0]].points()
+    return found
+
+
+class Vertices(NamedTuple):
+    values: list[Point]  # of the formula
+    limits: list[Point]  # those of the values that it only tends to
+    coordinates: list[list[Point]]  # for each variable, of the isolated vertices
+
+
+def vertices(branch: Branch, axes: Sequence[Axis]) -> Vertices:
+    values: list[Point] = []
+    limits: list[Point] = []
+    coordinates: list[list[Point]] = [[] for _ in axes]
+    for free, equations, _ in faces(branch, len(axes)):
+        pins = [[] if k in free else _pins(axis) for k, axis in enumerate(axes)]
+        points, isolated = _solutions(equations, free, pins, axes)
+        inside = np.ones(isolated.size, bool)
+        for fence in branch.fences:
+            inside &= ~(Program(fence).wides(points)[0].high < -1e-13 * _size(fence, points))
+        points, isolated = [x[inside] for x in points], isolated[inside]
+        value = Program(branch.formula).wides(points)[0]
+        is_remote = np.any([np.abs(x.high) == _REMOTE for x in points], axis=0)
+        plain = np.isfinite(value.high) & ~is_remote
+        values += value[plain & isolated].points() + _constant(value[plain & ~isolated].points())
+        if not plain.all():
+            limits += _limits(branch.formula, [x[~plain] for x in points])
+        for k in free:
+            coordinates[k] += points[k][isolated & ~is_remote].points()
+    values = distinct(values + limits, 1e-27, 0.0)
+    if len(values) > _MOST_VERTICES:
+        raise TooIntricate
+    coordinates = [distinct(c, 1e-13, a.width) for c, a in zip(coordinates, axes, strict=True)]
+    return Vertices(values, distinct(limits, 1e-27, 0.0), coordinates)
+
+
+def _constant(values: list[Point]) -> list[Point]:
+    """Of the values on lines of solutions, those that a whole line has.
+
+    The equations of a face can also hold along a line merely because they share a factor.
+    """
+    if len(distinct(values, 1e-9, 0.0)) < _FEW:
+        return values
+    pairs = pairwise(sorted(values))
+    return [a for a, b in pairs if (b - a).high <= 1e-25 * abs(a.high)]
+
+
+def distinct(points: Sequence[Point], tolerance: float, scale: float) -> list[Point]:
+    kept: list[Point] = []
+    for point in sorted(points):
+        if not kept or (point - kept[-1]).high > tolerance * max(scale, 1e-3 * abs(point.high)):
+            kept.append(point)
+    return kept
+
+
+def _pins(axis: Axis) -> list[Point]:
+    ends = (axis.density.lower.high, axis.density.upper.high)
+    return axis.breaks + [Point(math.copysign(_REMOTE, end)) for end in ends if math.isinf(end)]
+
+
+def _size(term: Term, points: list[Wide]) -> Floats:
+    """How much the term would change if every coordinate were doubled."""
+    slopes = Program(*[derivative(term, k) for k in range(len(points))])
+    at = [x.high for x in points]
+    return np.asarray(np.nansum(np.abs(np.multiply(slopes.floats(at), at)), axis=0))
+
+
+def _solutions(
+    equations: list[Term], free: list[int], pins: list[list[Point]], axes: Sequence[Axis]
+) -> tuple[list[Wide], Mask]:
+    """With the variables that are not free at each combination of their pins."""
+    slopes = [derivative(equation, k) for equation in equations for k in free]
+    starts = [
+        Wide(x := axis.spread(_STARTS[len(free)] if any(s.mask for s in slopes) else 4), 0 * x)
+        if k in free
+        else Wide.of(pins[k])
+        for k, axis in enumerate(axes)
+    ]
+    shape = [start.high.size for start in starts]
+    if math.prod(shape) > _MOST_STARTS:
+        raise TooIntricate
+    grid = np.indices(shape).reshape(len(axes), -1)
+    points = [start[index] for start, index in zip(starts, grid, strict=True)]
+    if not free:
+        return points, np.ones(grid.shape[1], bool)
+
+    program, widths = Program(*equations, *slopes), np.array([axes[k].width for k in free])
+    x = np.array([point.high for point in points])
+    found = converge(program, x, free, axes)
+    rounded = x[:, found].copy()
+    rounded[free] = np.round(rounded[free] / widths[:, None], 7) + 0.0
+    first = found[np.unique(rounded, axis=1, return_index=True)[1]]
+    points = [Wide(x[k, first], point.low[first]) for k, point in enumerate(points)]
+    isolated = _polish(program, points, free, widths) if first.size else np.zeros(0, bool)
+    inside = np.ones(first.size, bool)
+    for k in free:
+        for known in (Point(0.0), *axes[k].breaks):
+            near = np.abs(points[k].high - known.high) < 1e-15 * axes[k].width
+            near &= np.abs(points[k].high - known.high) <= (abs(known.high) or math.inf) * 1e-25
+            points[k] = where(near, Wide(known.high, known.low), points[k])
+        inside &= np.array([axes[k].holds(point) for point in points[k].points()], bool)
+    return [point[inside] for point in points], isolated[inside]
+
+
+def _polish(program: Program, points: list[Wide], free: list[int], widths: Floats) -> Mask:
+    """Takes solutions on to twice the digits, and says which are isolated."""
+    values = np.array([value.high for value in program.wides(points)])
+    slopes = slice(len(values) // (1 + len(free)), None)
+    # Along a line of solutions the slopes are nothing but rounding.
+    is_noise = np.abs(program.floats([x.high for x in points]) - values) > 0.5 * np.abs(values)
+    values[slopes][is_noise[slopes]] = 0.0
+    step, _, isolated = newton_step(list(values), widths)
+    for _ in range(40):  # a multiple root gains only a bit or so each time
+        step = np.where(np.abs(step) < 1e-3 * widths[:, None], step, 0.0)
+        for k, change in zip(free, step, strict=True):
+            points[k] = points[k] - change
+        if (np.abs(step) < 1e-15 * widths[:, None]).all():
+            break
+        step = newton_step([value.high for value in program.wides(points)], widths)[0] * isolated
+    return isolated
+
+
+def _limits(formula: Term, points: list[Wide]) -> list[Point]:
+    """The formula's finite limits at infinite ends, or where it is 0 / 0, if it has any."""
+    program = Program(formula)
+    values: list[Point] = []
+    # Each coordinate comes in at its own rate, from either side.
+    for nudges in product((1e-45, -1e-45, 1e-75), repeat=len(points)):
+        near, nearer = (
+            program.wides([_nudged(x, n, power) for x, n in zip(points, nudges, strict=True)])[0]
+            for power in (1, 2)
+        )
+        vanishes = np.abs(nearer.high) <= 1e-9 * np.minimum(np.abs(near.high), 1e-9)
+        settles = np.abs((near - nearer).high) < 1e-14 * np.abs(nearer.high)
+        if len(set(map(abs, nudges))) == len(nudges):
+            limit = nearer[settles]
+            low = np.where(np.abs(limit.low) < 1e-40 * np.abs(limit.high), 0.0, limit.low)
+            values += Wide(limit.high, low).points()
+        values += [Point(0.0)] * bool(vanishes.any())
+    return values
+
+
+def _nudged(x: Wide, nudge: float, power: int) -> Wide:
+    size = abs(nudge) ** power
+    remote = Wide(np.sign(x.high) / size)
+    return where(np.abs(x.high) == _REMOTE, remote, x + math.copysign(size, nudge))

@@ -1,0 +1,1 @@
+"""Joint laws: copulas, the normal law, order statistics and users' own densities."""

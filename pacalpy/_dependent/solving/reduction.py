@@ -1,0 +1,178 @@
+"""Reduces a formula to ordinary arithmetic, as far as its parts are independent.
+
+A part is closed if nothing outside it depends on its variables. It is then one variable, however
+often it occurs. What cannot be taken apart like this is left to `entangled`.
+"""
+
+from collections import defaultdict
+from collections.abc import Generator, Sequence
+from functools import reduce
+from typing import TypeAlias
+
+from pacalpy._algebra.law import Law
+from pacalpy._dependent.solving.entangled import restricted_law, whole_law
+from pacalpy._dependent.solving.normals import on_principal_axes, with_fewer_normals
+from pacalpy._dependent.solving.translation import Leaves
+from pacalpy._dependent.symbolic.rewriting import with_fewer_repeats
+from pacalpy._dependent.symbolic.steps import FUNCTIONS
+from pacalpy._dependent.symbolic.terms import (
+    ONE,
+    ZERO,
+    Term,
+    indices,
+    product,
+    substituted,
+    total,
+    walk,
+)
+from pacalpy._families.discrete import ConstDistr
+from pacalpy._piecewise.accuracy import USUAL_DEPTH
+from pacalpy._variables.distr import Distr, Formula
+from pacalpy._variables.graph import post_order, unwind
+from pacalpy._variables.node import LawSteps
+
+_Pairs: TypeAlias = list[tuple[Term, float]]
+
+
+class Entangled(Distr):
+    """A formula in variables that cannot be separated."""
+
+    def __init__(self, formula: Term, reducer: "Reducer") -> None:
+        self._term, self._reducer = formula, reducer
+
+    def _law_steps(self, depth: float) -> LawSteps:
+        if depth != USUAL_DEPTH:  # the integrals go no deeper
+            return (yield self, USUAL_DEPTH)
+        return whole_law(self._term, self._reducer.leaves, self._reducer.restricted)
+
+
+class Reducer:
+    def __init__(self, leaves: Leaves) -> None:
+        self.leaves = leaves
+        self._done: dict[Term, Distr] = {}
+
+    def variable(self, term: Term) -> Distr:
+        """A variable with the law of the term."""
+        return unwind(self._steps, term)
+
+    def restricted(self, formula: Term, condition: Term) -> Law | None:
+        """The law of the formula where the condition is 1, not rescaled. None if it never is."""
+        if condition is ONE:
+            return self.variable(formula)._law_at(USUAL_DEPTH)
+        if condition is ZERO:
+            return None
+        roots = [formula, condition]
+        while closed := self._closed_part(roots):
+            roots = self._collapsed(roots, closed, self.variable(closed[0]))
+        return restricted_law(roots[0], roots[1], self.leaves, self.restricted)
+
+    def _steps(self, term: Term) -> Generator[Term, Distr, Distr]:
+        if term not in self._done:
+            self._done[term] = yield from self._taken_apart(term)
+        return self._done[term]
+
+    def _taken_apart(self, term: Term) -> Generator[Term, Distr, Distr]:
+        leaves = self.leaves
+        if term.kind == "number":
+            return ConstDistr(term.constant)
+        if term.kind == "variable" and len(leaves.needed(term)) == 1:
+            return leaves.variables[int(term.constant)]
+        if term.kind in ("sum", "product"):
+            clusters = self._clusters(term.pairs)
+            if len(clusters) > 1 or len(term.parts) == 1 or term.constant:
+                return (yield from _combined(term, clusters))
+        elif term.parts and len(self._clusters([(p, 1.0) for p in term.parts])) == len(term.parts):
+            operands: list[Distr | float] = []
+            for part in term.parts:
+                operands.append((yield part) if part.mask else part.constant)
+            return Formula(FUNCTIONS[term.kind], *operands)
+
+        if (squares := on_principal_axes(term, leaves)) is not term:
+            return (yield squares)
+        if closed := self._closed_part([term]):
+            return (yield self._collapsed([term], closed, (yield closed[0]))[0])
+        laws = {i: leaves.variables[i]._law_at(USUAL_DEPTH) for i in indices(term)}
+        simpler = with_fewer_repeats(term, sum(1 << i for i in laws if laws[i].atoms is None))
+        if simpler is term:
+            simpler = with_fewer_normals(term, leaves)
+        return Entangled(term, self) if simpler is term else (yield simpler)
+
+    def _clusters(self, pairs: _Pairs) -> list[_Pairs]:
+        """The parts, in groups that are independent of each other."""
+        clusters: list[tuple[int, _Pairs]] = []
+        seen = 0
+        for pair in pairs:
+            mask, members = self.leaves.closure(pair[0].mask), [pair]
+            if mask & seen:
+                for other_mask, others in [c for c in clusters if c[0] & mask]:
+                    clusters.remove((other_mask, others))
+                    mask, members = mask | other_mask, others + members
+            clusters.append((mask, members))
+            seen |= mask
+        return [members for _, members in clusters]
+
+    def _closed_part(self, roots: Sequence[Term]) -> tuple[Term, list[Term]] | None:
+        """A closed term, and the parts that it gathers: those of x + y in (x + y + 1) / (x + y)."""
+        parents: defaultdict[Term, list[tuple[Term, float]]] = defaultdict(list)
+        for term in walk(*roots):
+            for part, weight in zip(term.parts, term.weights or (0.0, 0.0), strict=False):
+                parents[part].append((term, weight))
+        # Parts can be gathered if they always occur together, and in the same proportions.
+        groups: defaultdict[object, _Pairs] = defaultdict(list)
+        for part, uses in reversed(parents.items()):
+            kinds, first = {parent.kind for parent, _ in uses}, uses[0][1]
+            if kinds in ({"sum"}, {"product"}) and part not in roots:
+                groups[tuple((parent, w / first) for parent, w in uses)].append((part, first))
+            elif part.parts:
+                groups[part].append((part, 1.0))
+        for group in groups.values():
+            pairs = [p for c in self._clusters(group) if self._is_closed(c, roots) for p in c]
+            members, parent = [part for part, _ in pairs], parents[group[0][0]][0][0]
+            if len(pairs) == 1 and members[0].parts:
+                return members[0], members
+            if len(pairs) > 1:
+                lead = min(pairs, key=lambda pair: abs(pair[1]))
+                scaled = [(part, weight / lead[1]) for part, weight in pairs]
+                is_sum = parent.kind == "sum"
+                whole = len(pairs) == len(parent.parts) and parent in roots and len(roots) == 1
+                if not whole and (is_sum or all(weight.is_integer() for _, weight in scaled)):
+                    members.sort(key=lambda part: part is not lead[0])
+                    return (total if is_sum else product)(scaled), members
+        return None
+
+    def _is_closed(self, pairs: _Pairs, roots: Sequence[Term]) -> bool:
+        parts, inside = {part for part, _ in pairs}, 0
+        for part in parts:
+            inside |= self.leaves.closure(part.mask)
+        return not any(
+            term.kind == "variable" and term.mask & inside and term not in parts
+            for root in roots
+            for term in post_order(
+                root, lambda t: t.parts if t not in parts and t.mask & inside else ()
+            )
+        )
+
+    def _collapsed(
+        self, roots: Sequence[Term], closed: tuple[Term, list[Term]], leaf: Distr
+    ) -> list[Term]:
+        gathered, (lead, *others) = closed
+        nothing = dict.fromkeys(others, ZERO if gathered.kind == "sum" else ONE)
+        return substituted(roots, {lead: self.leaves.add(leaf), **nothing})
+
+
+def _combined(term: Term, clusters: list[_Pairs]) -> Generator[Term, Distr, Distr]:
+    """The sum or the product of independent clusters of parts."""
+    is_sum, operands = term.kind == "sum", []
+    for cluster in clusters:
+        part, weight = (
+            cluster[0] if len(cluster) == 1 else ((total if is_sum else product)(cluster), 1.0)
+        )
+        operands.append(((yield part), weight))
+    if is_sum:
+        result = reduce(Distr.__add__, [x if weight == 1 else x * weight for x, weight in operands])
+        return result + term.constant if term.constant else result
+    above = [x if power == 1 else x**power for x, power in operands if power > 0]
+    below = [x if power == -1 else x**-power for x, power in operands if power < 0]
+    if not below:
+        return reduce(Distr.__mul__, above)
+    return (reduce(Distr.__mul__, above) if above else 1.0) / reduce(Distr.__mul__, below)

@@ -1,0 +1,1 @@
+"""Formulas as terms: their normal form, derivatives, rewritings and evaluation."""

@@ -1,0 +1,142 @@
+"""Evaluates formulas on arrays of doubles, of double-doubles or of intervals."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from pacalpy._algebra.atoms import rounding
+from pacalpy._base.typing import Floats
+from pacalpy._dependent.symbolic.steps import FUNCTIONS
+from pacalpy._dependent.symbolic.terms import Term, walk
+from pacalpy._dependent.symbolic.wide import Wide, stacked
+from pacalpy._ext.implicit.tapes import INPUTS, Tape
+
+Inputs: TypeAlias = Sequence[Any] | Mapping[int, Any]  # by the number of the variable
+
+
+def _on_numbers(name: str, *values: Any) -> Any:
+    return FUNCTIONS[name].on_numbers(*values)
+
+
+@dataclass(frozen=True)
+class _Rounded:
+    """Numbers with bounds on their rounding. One that may be 0 is 0, so that ties are seen."""
+
+    value: Any
+    slack: Any
+
+    @staticmethod
+    def applied(name: str, *operands: Any) -> "_Rounded":
+        function = FUNCTIONS[name].on_numbers
+        parts = [x if isinstance(x, _Rounded) else _Rounded(x, rounding(x)) for x in operands]
+        values = [part.value for part in parts]
+        value = function(*values)
+        slack = rounding(value)
+        for i, part in enumerate(parts):
+            if name not in ("above", "from", "sign"):
+                moved = function(*values[:i], part.value + part.slack, *values[i + 1 :])
+                slack = slack + np.nan_to_num(np.abs(moved - value), posinf=0.0)
+        return _Rounded(np.where(np.abs(value) <= slack, 0.0, value), slack)
+
+    def __neg__(self) -> "_Rounded":
+        return _Rounded(-self.value, self.slack)
+
+    def __add__(self, other: Any) -> "_Rounded":
+        return self.applied("add", self, other)
+
+    def __mul__(self, other: Any) -> "_Rounded":
+        return self.applied("multiply", self, other)
+
+    def __pow__(self, exponent: float) -> "_Rounded":
+        return self.applied("power", self, exponent)
+
+
+@dataclass(frozen=True)
+class _Register:
+    """Stands for a number, and writes down what is done with it."""
+
+    steps: dict[tuple[str, int, int, float], int]
+    index: int
+
+    def step(self, name: str, other: Any = None, constant: float = 0.0) -> "_Register":
+        second = self.index if other is None else self.beside(other).index
+        key = (name, self.index, second, constant)
+        return _Register(self.steps, self.steps.setdefault(key, INPUTS + len(self.steps)))
+
+    def beside(self, value: Any) -> "_Register":
+        if isinstance(value, _Register):
+            return value
+        return _Register(self.steps, 0).step("number", constant=value)
+
+    def __neg__(self) -> "_Register":
+        return self * -1.0
+
+    def __add__(self, other: Any) -> "_Register":
+        return self.step("add", other)
+
+    def __mul__(self, other: Any) -> "_Register":
+        return self.step("multiply", other)
+
+    def __pow__(self, exponent: float) -> "_Register":
+        return self.step("power", constant=exponent)
+
+
+class Program:
+    """Several formulas, whose common parts are computed once. The inputs share one shape."""
+
+    def __init__(self, *roots: Term) -> None:
+        self.roots, self.steps = roots, walk(*roots)
+
+    def run(self, inputs: Inputs, apply: Callable[..., Any]) -> list[Any]:
+        """On anything that has +, *, ** and negation, with `apply` for the functions."""
+        values: dict[Term, Any] = {}
+        for term in self.steps:
+            value: Any = None
+            if term.kind == "number":
+                value = term.constant
+            elif term.kind == "variable":
+                value = inputs[int(term.constant)]
+            elif term.kind == "sum":
+                for part, weight in term.pairs:
+                    x = values[part]
+                    x = x if weight == 1 else -x if weight == -1 else x * weight
+                    value = x if value is None else value + x
+                value = value + term.constant if term.constant else value
+            elif term.kind == "product":
+                for part, power in term.pairs:
+                    x = values[part] if power == 1 else values[part] ** power
+                    value = x if value is None else value * x
+            else:
+                value = apply(term.kind, *[values[part] for part in term.parts])
+            values[term] = value
+        return [values[root] for root in self.roots]
+
+    def floats(self, inputs: Inputs) -> list[Floats]:
+        first = next(iter(inputs.values() if isinstance(inputs, Mapping) else inputs))
+        with np.errstate(all="ignore"):
+            values = self.run(inputs, _on_numbers)
+        return [np.full(np.shape(first), v) if type(v) is float else v for v in values]
+
+    def rounded(self, inputs: Sequence[Floats]) -> list[tuple[Floats, Floats]]:
+        """At atoms: the values, and how far rounding may have moved them."""
+        with np.errstate(all="ignore"):
+            results = self.run([_Rounded(x, rounding(x)) for x in inputs], _Rounded.applied)
+        zeros = np.zeros(inputs[0].shape)
+        return [
+            (r.value, r.slack) if isinstance(r, _Rounded) else (r + zeros, zeros) for r in results
+        ]
+
+    @cached_property
+    def tape(self) -> Tape:
+        """Of elementary formulas."""
+        steps: dict[tuple[str, int, int, float], int] = {}
+        inputs = [_Register(steps, k) for k in range(INPUTS)]
+        results = self.run(inputs, lambda name, x: x.step(name))
+        outputs = [inputs[0].beside(result).index for result in results]
+        return Tape(list(steps), outputs)
+
+    def wides(self, inputs: Sequence[Wide]) -> list[Wide]:
+        return list(map(Wide, *self.tape.at(*stacked(inputs))))

@@ -1,0 +1,101 @@
+"""Rewrites a formula so that fewer of its variables repeat, as x y + x z to x (y + z)."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from itertools import product as choices
+
+from pacalpy._dependent.symbolic.calculus import KINKS
+from pacalpy._dependent.symbolic.terms import (
+    Term,
+    call,
+    factors,
+    product,
+    rewritten,
+    summands,
+    total,
+    walk,
+)
+
+_LARGEST = 300  # a formula of more terms is left as it is
+_MOST_SUMMANDS = 64  # of a product that is multiplied out
+
+
+def with_fewer_repeats(root: Term, never_zero: int) -> Term:
+    """The root itself if nothing is gained. It may divide by the variables in this mask."""
+    if len(walk(root)) > _LARGEST:
+        return root
+    best = rewritten([root], lambda term: min(_forms(term, never_zero), key=_repeats))[0]
+    return min(root, best, key=_repeats)
+
+
+def _repeats(root: Term) -> tuple[int, int]:
+    """How many variables occur more than once, and how many occurrences are not the first."""
+    counts = Counter({root: 1})
+    for term in reversed(walk(root)):
+        for part in term.parts:
+            counts[part] += counts[term]
+    extra = [n - 1 for term, n in counts.items() if term.kind == "variable" and n > 1]
+    return len(extra), sum(extra)
+
+
+def _forms(term: Term, never_zero: int) -> Iterator[Term]:
+    yield term
+    if _repeats(term)[0] == 0:
+        return
+    if term.kind == "sum":
+        yield _factored(term)
+    if term.kind in ("sum", "product"):
+        yield _factored(total((_expanded(part), weight) for part, weight in summands(term)))
+    if term.kind == "product":
+        yield from _divided_through(term, never_zero)
+    if term.kind in ("max", "min"):
+        first, second = term.parts
+        common = total(pair for pair in summands(first) if pair in summands(second))
+        yield common + call(term.kind, first - common, second - common)
+
+
+def _factored(term: Term) -> Term:
+    """With the factor that most summands share taken out of them, and so on for the rest."""
+    pairs = summands(term)
+    shared = Counter((base, power > 0) for part, _ in pairs for base, power in factors(part))
+    if not 1 < len(pairs) <= _MOST_SUMMANDS or max(shared.values()) < 2:
+        return term
+    (base, upright), _ = shared.most_common(1)[0]
+    powers = {p: w for p, _ in pairs for b, w in factors(p) if b is base and (w > 0) == upright}
+    factor = base ** min(powers.values(), key=abs)
+    inner = total((part / factor, weight) for part, weight in pairs if part in powers)
+    rest = total(pair for pair in pairs if pair[0] not in powers)
+    return factor * _factored(inner) + _factored(rest)
+
+
+def _expanded(term: Term) -> Term:
+    """A product with its sums multiplied out."""
+    rows = []
+    for base, power in factors(term):
+        opens = base.kind == "sum" and power in (1, 2, 3)
+        rows += [summands(base)] * int(power) if opens else [[(base**power, 1.0)]]
+    if math.prod(map(len, rows)) > _MOST_SUMMANDS:
+        return term
+    return total(
+        (product((part, 1.0) for part, _ in picked), math.prod(weight for _, weight in picked))
+        for picked in choices(*rows)
+    )
+
+
+def _divided_through(term: Term, never_zero: int) -> Iterator[Term]:
+    """With other factors taken into a sum, as x y / (x + y) to 1 / (1 / y + 1 / x)."""
+    for host, power in term.pairs:
+        if host.kind != "sum" or abs(power) != 1:
+            continue
+        guests = [
+            (base, weight)
+            for base, weight in term.pairs
+            if base is not host and base.mask & host.mask and not base.mask & ~never_zero
+            if not any(part.kind in KINKS for part in walk(base))
+        ]
+        for taken in [guests, *[[guest] for guest in guests]] if guests else ():
+            factor = product(taken) ** power
+            inner = _factored(total((part * factor, weight) for part, weight in summands(host)))
+            others = [pair for pair in term.pairs if pair[0] is not host and pair not in taken]
+            yield product([*others, (inner, power)])
