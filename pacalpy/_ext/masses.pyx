@@ -102,6 +102,8 @@ cdef class Masses:
             values[j] -= power * r.log
         interpolate(values, coefficients)
         cdef double noise = DBL_EPSILON * (2 + most)
+        if step.panel.in_logs and fabs(centre) > 1e3:  # the rounding of the nodes then shows
+            noise += DBL_EPSILON * fabs(centre * coefficients[1]) / half
         cdef int terms = significant_terms(coefficients, noise)
         if not (last_coefficients(coefficients) <= noise and terms <= CELL_TERMS
                 and most < 4 * least + 12):

@@ -4,7 +4,7 @@ The rule is Fejer's first, the open member of the family. Cuts are taken largest
 those left cannot matter. Every term is positive, so a tail keeps its digits.
 """
 
-from libc.math cimport INFINITY, M_PI, cos, exp, expm1, fabs, floor, isnan, log
+from libc.math cimport INFINITY, M_PI, cos, exp, fabs, floor, isnan, log
 
 from pacalpy._ext.buffers cimport free, reserve
 from pacalpy._ext.integrand cimport bound_of, log_integrand
@@ -207,7 +207,7 @@ cdef double log_integral(Quadrature* work, double lowest) except? -1 nogil:
     cdef double sums[4]
     cdef double scale = work.log_known  # the sum so far is total * exp(scale)
     cdef double total = scale > -INFINITY
-    cdef double log_total = scale, constant, peak, half, size, tail, rise, allowed
+    cdef double log_total = scale, constant, peak, half, size, tail, rise, fall, allowed
     cdef Py_ssize_t budget = 8 * work.count + SPARE_RULES
     cdef Cut cut
     work.log_known = -INFINITY
@@ -233,7 +233,9 @@ cdef double log_integral(Quadrature* work, double lowest) except? -1 nogil:
 
         tail = max(fabs(sums[1]), fabs(sums[2]), fabs(sums[3]))
         rise = hidden_rise(values, peak) if tail > 1e-4 else 0.0
-        allowed = (TOLERANCE + 2e-15 * fabs(peak)) * (
+        # Rounding enters through the size of the values, and through their slope times the nodes'.
+        fall = min(peak - min(values[0], values[LANES - 1]), 20.0)
+        allowed = (TOLERANCE + 2e-15 * fabs(peak) + 1e-16 * fall * fabs(v[0]) / half) * (
             sums[0] + (total * exp(scale - size - rise) if total > 0 else 0.0))
         budget -= 1
         if tail > allowed and v[0] < v[1] and v[LANES - 2] < v[LANES - 1]:
@@ -253,11 +255,6 @@ cdef double log_integral(Quadrature* work, double lowest) except? -1 nogil:
 
 cdef double log_panel_mass(Quadrature* work, const Panel* panel, Length start,
                            Length stop) except? -1 nogil:
-    # A cliff that the fit left as a line is too steep for any rule, and needs none.
-    cdef double slope = fabs(panel.coefficients[1] * panel.scale)
-    cdef double fall = slope * (stop.log - start.log)
-    if panel.in_logs and panel.terms == 2 and 1e4 < slope and 0 < fall < INFINITY:
-        return max(level_in(panel, start), level_in(panel, stop)) + log(-expm1(-fall) / slope)
     if shorter(start, stop):
         add_stretch(work, panel, NULL, NULL, start, stop)
     return log_integral(work, -INFINITY)

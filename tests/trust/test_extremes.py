@@ -88,3 +88,11 @@ def test_the_generating_function_of_a_count_plus_noise():
     exact = math.exp(3 * math.expm1(0.7)) * math.expm1(0.7) / 0.7
     assert total.mgf(0.7) == pytest.approx(exact, rel=1e-13)
     assert (cupid.Geometric(0.5) + UniformDistr()).mgf(0.7) == math.inf
+
+
+def test_many_quantiles_of_a_narrow_bulk_far_beyond_doubles():
+    # Its size is a gamma variable of shape 1e6, to the power 1e6. The nodes' rounding shows there.
+    size, p = abs(cupid.GenNor1(0, 1, 1e-6)), np.linspace(0.1, 0.9, 5000)
+    with pytest.warns(pp.AccuracyWarning):
+        assert np.isposinf(size.quantile(p)).all()
+        assert_allclose(log(size).quantile(p), 1e6 * np.log(stats.gamma(1e6).ppf(p)), rtol=1e-10)
