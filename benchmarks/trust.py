@@ -65,7 +65,12 @@ def _out_of_time(*_: object) -> None:
 def _report(seed: int, patience: float, pipe: Connection) -> None:
     signal.signal(signal.SIGPROF, _out_of_time)
     signal.setitimer(signal.ITIMER_PROF, patience)
-    pipe.send(judge(seed))
+    try:
+        outcome = judge(seed)
+        signal.setitimer(signal.ITIMER_PROF, 0)
+    except TimeoutError:  # just as it ended
+        outcome = Outcome("hang")
+    pipe.send(outcome)
 
 
 def judge_apart(seed: int, patience: float) -> Outcome:
