@@ -44,6 +44,12 @@ class Axis:
         centres = {anchor for anchor, *_ in density.curve.outline() if self.holds(anchor)}
         self._lay_out(sorted({*self.breaks, *self.marks, *centres}))
 
+    def with_breaks(self, points: list[Point]) -> "Axis":
+        return Axis(self.density, self.depth, self.breaks + points, self.marks) if points else self
+
+    def with_marks(self, points: list[Point]) -> "Axis":
+        return Axis(self.density, self.depth, self.breaks, self.marks + points) if points else self
+
     def _end(self, end: Point, trimmed: bool) -> Point:
         if math.isfinite(end.high) and not trimmed:
             return end

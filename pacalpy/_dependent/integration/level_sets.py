@@ -54,7 +54,7 @@ class LevelSets:
         self._charged = self._equation.work
 
     def _over_points(self, z: Wide) -> tuple[Floats, Floats]:
-        distance, stretch = self._equation.roots(0, *stacked([z, z]))
+        distance, stretch = self._equation.roots(0, *stacked([z, z]))  # the first is ignored
         arm, job = np.nonzero((stretch > 0) & (stretch < np.inf))
         self._charge(arm.size)
         logs = self._space.log_density([self._axes[0].site(arm, distance[arm, job, None])])
@@ -93,7 +93,7 @@ class LevelSets:
         )
 
     def _over_surfaces(self, z: Wide) -> tuple[Floats, Floats]:
-        return self._sweep.log_density(z, lambda *curves: self._over_curves(*curves)[0])
+        return self._sweep.log_density(z, self._over_curves)
 
     @cached_property
     def _sweep(self) -> Sweep:

@@ -48,10 +48,10 @@ class Sweep:
                 self.systems.append((Program(*rows, *slopes), free, starts, face.is_tangent))
 
     def log_density(
-        self, z: Wide, over_curves: Callable[[Wide, Site, Yardstick], Floats]
+        self, z: Wide, over_curves: Callable[[Wide, Site, Yardstick], tuple[Floats, Floats]]
     ) -> tuple[Floats, Floats]:
         job, arm, origin, side, low, high = self._pieces(z)
-        greatest = np.full(z.high.size, -np.inf)
+        greatest, unsure = np.full((2, z.high.size), -np.inf)  # of what one curve adds to each z
 
         def integrand(piece: Indices, t: Floats) -> Floats:
             # From a point of tangency the distance is a square, which takes the root out.
@@ -67,12 +67,15 @@ class Sweep:
                 return np.asarray(np.maximum(totals, greatest[whose] - weight - 2))
 
             outer = self.axis.site(arm[piece], distance)
-            return over_curves(z[whose], outer, yardstick).reshape(t.shape) + stretch
+            logs, doubts = over_curves(z[whose], outer, yardstick)
+            np.maximum.at(unsure, whose, doubts + weight)
+            return logs.reshape(t.shape) + stretch
 
         is_calm = (self.axis.calm[arm] > 0) & (side == 0)
-        return self.quadrature.log_integrals(
+        logs, doubts = self.quadrature.log_integrals(
             integrand, job, low, high, z.high.size, is_calm=is_calm
         )
+        return logs, np.logaddexp(doubts, unsure)
 
     def _pieces(self, z: Wide) -> tuple[Indices, Indices, Floats, Floats, Floats, Floats]:
         """Job, arm, origin, side and range. The range is of the distance itself if side is 0."""
@@ -85,9 +88,8 @@ class Sweep:
         order = np.lexsort((at, arm, job))
         job, arm, at, tangent = job[order], arm[order], at[order], tangent[order]
         same_arm = (job[1:] == job[:-1]) & (arm[1:] == arm[:-1])
-        rounding = np.where(
-            tangent[1:] & tangent[:-1], 1e-15 * np.abs(axis.anchors.high[arm[1:]]), 0
-        )
+        # One point of tangency is found from many starts, each with its own rounding.
+        rounding = 1e-15 * np.abs(axis.anchors.high[arm[1:]]) * (tangent[1:] & tangent[:-1])
         is_new = ~same_arm | (at[1:] > at[:-1] * (1 + 1e-11) + rounding)
         distinct = np.flatnonzero(np.append(True, is_new))
         tangent = np.logical_or.reduceat(tangent, distinct)

@@ -37,10 +37,10 @@ def branch_density(
     effort = EFFORTS[len(space.variables)]
     densities = [v._law_at(USUAL_DEPTH).density for v in space.variables]
     axes = [Axis(density, 1.03 * effort.depth + _SPARE_DEPTH) for density in densities if density]
-    axes = _with(axes, singular_points(branch, axes), [[] for _ in axes])
+    axes = list(map(Axis.with_breaks, axes, singular_points(branch, axes)))
     branch = _fenced(branch, space, axes)
     values, limits, coordinates = vertices(branch, axes)
-    axes = _with(axes, [axis.breaks for axis in axes], coordinates)
+    axes = list(map(Axis.with_marks, axes, coordinates))
 
     z, *fences = Program(branch.formula, *branch.fences).floats(sample)
     inside = np.all([np.isfinite(z), *[fence > 0 for fence in fences]], axis=0)
@@ -102,13 +102,6 @@ def _cancels(branch: Branch, axes: list[Axis]) -> bool:
 
 def _bounds(terms: list[Term], axes: list[Axis]) -> list[tuple[float, float]]:
     return Program(*terms).tape.over([(axis.reach[0].high, axis.reach[1].high) for axis in axes])
-
-
-def _with(axes: list[Axis], breaks: list[list[Point]], marks: list[list[Point]]) -> list[Axis]:
-    return [
-        axis if own in ([], axis.breaks) and not new else Axis(axis.density, axis.depth, own, new)
-        for axis, own, new in zip(axes, breaks, marks, strict=True)
-    ]
 
 
 def _bulk(sample: Floats) -> tuple[float, float]:

@@ -81,13 +81,10 @@ def sampled_law(
     return law_from(pooled[step // 2 :: step], count // step, error)
 
 
-def _marks(sample: Floats, count: int) -> Floats:
-    return sample[:: max(1, sample.size // count)]
-
-
 def _scatter(samples: list[Floats], count: int) -> float:
     """Three standard errors of the cdf, where they are greatest. Each sample is sorted."""
-    marks = _marks(max(samples, key=len), 500)
+    longest = max(samples, key=len)
+    marks = longest[:: max(1, longest.size // 500)]
     cdfs = np.array([np.searchsorted(sample, marks, "right") for sample in samples]) / count
     return float(3 * cdfs.std(axis=0, ddof=1).max(initial=0.0) / math.sqrt(len(samples)))
 
