@@ -146,6 +146,16 @@ def test_a_square_that_vanishes_along_a_diagonal():
     assert propagate((x - y) ** 2 / y).mean() == pytest.approx(30 / 5 - 10 + 6, rel=1e-12)
 
 
+@pytest.mark.parametrize("power", [3, 6])
+@pytest.mark.parametrize("end", [0, 1])
+def test_a_multiple_critical_point_at_an_end(power, end):
+    x, y = UniformDistr(0, 2), end + UniformDistr()
+    # min(x, 1) is 1 half of the time, and else uniform.
+    result, z = propagate((y - end) ** power * pp.min(y, x * y) / y), np.array([1e-60, 1e-3])
+    root = z ** (1 / power)
+    assert_allclose(result.cdf(z), root / 2 + (power * root - z) / (power - 1) / 2, rtol=1e-11)
+
+
 def test_a_fence_that_vanishes_along_a_side():
     x, y = UniformDistr(-1, 2), UniformDistr(0.5, 4)
     # The two differ by (x + 1) (x - y), which is positive on a triangle.

@@ -129,19 +129,24 @@ def _solutions(
     rounded[free] = np.round(rounded[free] / widths[:, None], 7) + 0.0
     first = found[np.unique(rounded, axis=1, return_index=True)[1]]
     points = [Wide(x[k, first], point.low[first]) for k, point in enumerate(points)]
-    isolated = _polish(program, points, free, widths) if first.size else np.zeros(0, bool)
+    if first.size == 0:
+        return points, np.zeros(0, bool)
+    isolated, last_steps = _polish(program, points, free, widths)
     inside = np.ones(first.size, bool)
-    for k in free:
+    for k, step in zip(free, last_steps, strict=True):
         for known in (Point(0.0), *axes[k].breaks):
-            near = np.abs(points[k].high - known.high) < 1e-15 * axes[k].width
-            near &= np.abs(points[k].high - known.high) <= (abs(known.high) or math.inf) * 1e-25
+            gap = np.abs((points[k] - Wide(known.high, known.low)).high)
+            near = gap <= min(1e-15 * axes[k].width, 1e-25 * abs(known.high) or math.inf)
+            near |= gap < 30 * np.abs(step)  # a multiple root, still on its way there
             points[k] = where(near, Wide(known.high, known.low), points[k])
         inside &= np.array([axes[k].holds(point) for point in points[k].points()], bool)
     return [point[inside] for point in points], isolated[inside]
 
 
-def _polish(program: Program, points: list[Wide], free: list[int], widths: Floats) -> Mask:
-    """Takes solutions on to twice the digits, and says which are isolated."""
+def _polish(
+    program: Program, points: list[Wide], free: list[int], widths: Floats
+) -> tuple[Mask, Floats]:
+    """Takes solutions on to twice the digits. Says which are isolated, and what steps are left."""
     values = np.array([value.high for value in program.wides(points)])
     slopes = slice(len(values) // (1 + len(free)), None)
     # Along a line of solutions the slopes are nothing but rounding.
@@ -152,10 +157,11 @@ def _polish(program: Program, points: list[Wide], free: list[int], widths: Float
         step = np.where(np.abs(step) < 1e-3 * widths[:, None], step, 0.0)
         for k, change in zip(free, step, strict=True):
             points[k] = points[k] - change
-        if (np.abs(step) < 1e-15 * widths[:, None]).all():
-            break
+        is_done = (np.abs(step) < 1e-15 * widths[:, None]).all()
         step = newton_step([value.high for value in program.wides(points)], widths)[0] * isolated
-    return isolated
+        if is_done:
+            break
+    return isolated, np.where(np.abs(step) < 1e-7 * widths[:, None], step, 0.0)
 
 
 def _limits(formula: Term, points: list[Wide]) -> list[Point]:
