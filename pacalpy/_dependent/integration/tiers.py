@@ -16,6 +16,7 @@ from pacalpy._ext.points import Point
 
 _FIRST_DEPTH = 8.0  # of the values that the first tier serves. Each one serves so much deeper:
 _GROWTH = 2.2
+_FEW_ARMS = 16  # of a single variable, which is then not worth cutting
 
 
 class Tiers:
@@ -40,7 +41,8 @@ class Tiers:
         self._margin = 3 - math.log(EFFORTS[len(axes)].tolerance)
         self._depths = [axes[0].depth]
         # Only a variable's own law says how much its tail holds.
-        self._trims = len(axes) > 1 and all(c.joint._has_marginals for c in space.couplings)
+        is_known = all(coupling.joint._has_marginals for coupling in space.couplings)
+        self._trims = is_known and (len(axes) > 1 or axes[0].count > _FEW_ARMS)
         depths = self._margin + _FIRST_DEPTH * _GROWTH ** np.arange(8)
         if self._trims and any(axis.cuts for axis in self._axes_at(depths[0])):
             self._depths[:0] = depths[depths < 0.8 * axes[0].depth].tolist()

@@ -3,6 +3,7 @@
 Unlike g - z, F has no pole to take for a root. Its inputs are the variables and then z.
 """
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport NAN, fabs, isfinite
 
 from pacalpy._ext.buffers cimport calloc, free
@@ -168,30 +169,36 @@ cdef class Equation:
         cdef Unknown unknown = self.unknowns[k]
         result = np.empty((2, unknown.count, high.shape[1]))
         cdef double[:, :, ::1] out = result
+        cdef const Ray* ray
         cdef Py_ssize_t start
-        cdef int arm, n
-        for start in range(0, high.shape[1], <Py_ssize_t>LANES):
-            n = load(self.point, high, low, start)
-            for arm in range(unknown.count):
-                roots_on(self, k, &unknown.rays[arm], &out[0, arm, start], &out[1, arm, start], n)
+        cdef int arm, end, j, n
+        for arm in range(unknown.count):
+            PyErr_CheckSignals()
+            ray = &unknown.rays[arm]
+            # First F at both ends, one end at a time so that the tape keeps what depends on it.
+            for end in range(2):
+                for start in range(0, high.shape[1], <Py_ssize_t>LANES):
+                    n = load(self.point, high, low, start)
+                    self.give(k, exact_sum(ray.anchor, Exact(
+                        ray.sign * (ray.length if end else NEAREST), 0.0)))
+                    self.run(self.value, n)
+                    for j in range(n):
+                        out[end, arm, start + j] = self.value.values(0)[j]
+            for start in range(0, high.shape[1], <Py_ssize_t>LANES):
+                n = load(self.point, high, low, start)
+                roots_on(self, k, ray, &out[0, arm, start], &out[1, arm, start], n)
         return result
 
 
 cdef void roots_on(Equation equation, int k, const Ray* ray, double* distances, double* stretches,
                    int n) noexcept:
+    # The two rows come in holding F at the near end and at the far end.
     cdef Bracket searches[LANES]
-    cdef bint starts_above[LANES]
     cdef bint is_crossed[LANES]
     cdef int j, fence, hits = 0
-    fill(&equation.point[k], exact_sum(ray.anchor, Exact(ray.sign * NEAREST, 0.0)))
-    equation.run(equation.value, n)
     for j in range(n):
-        starts_above[j] = equation.value.values(0)[j] > 0
-    fill(&equation.point[k], exact_sum(ray.anchor, Exact(ray.sign * ray.length, 0.0)))
-    equation.run(equation.value, n)
-    for j in range(n):
-        is_crossed[j] = starts_above[j] != (equation.value.values(0)[j] > 0)
-        searches[j] = bracket(NEAREST, ray.length, not starts_above[j], NAN)
+        is_crossed[j] = (distances[j] > 0) != (stretches[j] > 0)
+        searches[j] = bracket(NEAREST, ray.length, stretches[j] > 0, NAN)
         searches[j].turn *= is_crossed[j]
         hits += is_crossed[j]
     if hits:
