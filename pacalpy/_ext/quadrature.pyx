@@ -235,7 +235,7 @@ cdef double log_integral(Quadrature* work, double lowest) except? -1 nogil:
         rise = hidden_rise(values, peak) if tail > 1e-4 else 0.0
         # Rounding enters through the size of the values, and through their slope times the nodes'.
         fall = min(peak - min(values[0], values[LANES - 1]), 20.0)
-        allowed = (TOLERANCE + 2e-15 * fabs(peak) + 1e-16 * fall * fabs(v[0]) / half) * (
+        allowed = max(TOLERANCE + 2e-15 * fabs(peak), 1e-16 * fall * fabs(v[0]) / half) * (
             sums[0] + (total * exp(scale - size - rise) if total > 0 else 0.0))
         budget -= 1
         if tail > allowed and v[0] < v[1] and v[LANES - 2] < v[LANES - 1]:

@@ -41,7 +41,7 @@ def public_objects():
             item = getattr(module, name)
             yield f"{module.__name__}.{name}", item
             for method, member in inspect.getmembers(item) if inspect.isclass(item) else ():
-                function = getattr(member, "fget", member)  # of a property
+                function = getattr(member, "fget", getattr(member, "func", member))  # a property's
                 is_ours = str(getattr(function, "__module__", "")).startswith("pacalpy")
                 if is_ours and not method.startswith("_") and id(member) not in seen:
                     seen.add(id(member))
