@@ -8,6 +8,7 @@ import numpy as np
 from pacalpy._algebra.atoms import NEGLIGIBLE_MASS, Atoms
 from pacalpy._algebra.law import Law
 from pacalpy._base.errors import DomainError
+from pacalpy._base.typing import Mask
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import Error
 
@@ -42,17 +43,21 @@ def inside(x: Law, name: str, low: float, high: float = math.inf, *, closed: boo
 
 
 def without_zero(x: Law, name: str) -> Law:
-    if x.atoms is None or x.atoms.points.all():
+    return without(x, name, x.atoms.points == 0, "0", "X | Gt(0)") if x.atoms else x
+
+
+def without(x: Law, name: str, barred: Mask, where: str, remedy: str) -> Law:
+    """The law, if next to nothing of it is on the barred atoms. Those are dropped."""
+    if x.atoms is None or not barred.any():
         return x
-    zero = x.atoms.points == 0
-    mass = float(x.atoms.masses[zero].sum())
+    mass = float(x.atoms.masses[barred].sum())
     if mass > NEGLIGIBLE_MASS:
         raise DomainError(
-            f"{name} is not defined at 0, which has a probability of {mass:.3g}. "
-            "To leave that out, condition first: X | Gt(0)."
+            f"{name} is not defined at {where}, which has a probability of {mass:.3g}. "
+            f"To leave that out, condition first: {remedy}."
         )
     limits = x.atoms.limits if math.isinf(x.atoms.limits[1]) else None
-    return _less(x, x.atoms.selected(~zero, limits and (math.inf, limits[1])), mass, name)
+    return _less(x, x.atoms.selected(~barred, limits and (math.inf, limits[1])), mass, name)
 
 
 def _less(x: Law, atoms: Atoms | None, dropped: float, name: str) -> Law:

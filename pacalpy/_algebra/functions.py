@@ -14,7 +14,7 @@ from scipy import special
 
 from pacalpy._algebra.arithmetic import odd_function
 from pacalpy._algebra.atoms import atom_at, pooled
-from pacalpy._algebra.domains import inside, without_zero
+from pacalpy._algebra.domains import inside, without, without_zero
 from pacalpy._algebra.law import Law, derived
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
@@ -83,7 +83,11 @@ def _logarithm(density: Density) -> Density | None:
         and (curve := continued_as_powers(result.curve)) is not result.curve
     ):
         result = replace(result, curve=curve, _tails={})
-    return result and result.doubting(density.stand_in)
+    # It brings into view only the stand-in mass that lies at 0 or at infinity.
+    if not (result and density.stand_in):
+        return result
+    exposed = [density.log_tail(Point(end), end > 1) for end in (1e-100, 1e100)]
+    return result.doubting(min(density.stand_in, float(np.exp(exposed).sum())))
 
 
 def log(x: Law) -> Law:
@@ -138,10 +142,16 @@ def sin(x: Law) -> Law:
 
 
 def cos(x: Law) -> Law:
+    if x.density and x.density.curve.finest < 1e-15:  # a shift by pi / 2 would be too coarse
+        half_sine = _line(0.5), _folded(mirrored=True), monotone.SIN
+        return _apply(x, np.cos, *half_sine, _magnitude, monotone.power(2), _line(-2.0, 1.0))
     return _apply(x, np.cos, _line(shift=RIGHT_ANGLE), _folded(mirrored=True), monotone.SIN)
 
 
 def tan(x: Law) -> Law:
+    if x.atoms:
+        at_pole = np.abs(np.cos(x.atoms.points)) <= 4 * x.atoms.slack
+        x = without(x, "tan", at_pole, "an odd multiple of pi / 2", "X | Between(-1.5, 1.5)")
     return _apply(x, np.tan, _folded(mirrored=False), monotone.TAN)
 
 

@@ -45,7 +45,9 @@ def visible(
     """`pieces` says how many the source has to integrate over for one value."""
     kept, faint = [], defaultdict(list)
     for feature, (log_mass, length) in candidates:
-        if log_mass > FAINT or (feature.blur == 0 and feature.order < 1):
+        # A faint pole shows only nearer than doubles get, unless it is beside 0.
+        is_pole = feature.blur == 0 and feature.order < 1
+        if log_mass > FAINT or (is_pole and abs(feature.at.high) < length):
             kept.append(feature)
         else:
             faint[_cell(feature.at, length)].append((feature, log_mass))

@@ -96,3 +96,20 @@ def test_many_quantiles_of_a_narrow_bulk_far_beyond_doubles():
     with pytest.warns(pp.AccuracyWarning):
         assert np.isposinf(size.quantile(p)).all()
         assert_allclose(log(size).quantile(p), 1e6 * np.log(stats.gamma(1e6).ppf(p)), rtol=1e-10)
+
+
+def test_an_atom_on_a_pole_of_the_tangent_is_refused():
+    with pytest.raises(pp.DomainError, match="odd multiple"):
+        pp.tan(pp.acos(DiscreteDistr([0, 0.5], [0.5, 0.5]))).mean()
+
+
+def test_the_cosine_of_a_tiny_angle():
+    fall = 1 - pp.cos(NormalDistr(0, 1e-40))
+    assert fall.cdf(0.5e-80) == pytest.approx(math.erf(math.sqrt(0.5)), rel=1e-13)
+
+
+def test_a_logarithm_warns_only_if_it_meets_mass_that_is_out_of_reach():
+    remote = exp(exp(CauchyDistr()))  # some of it lies beyond exp(1e100)
+    assert log(1 + 1 / remote).cdf(math.log1p(1 / math.e)) == pytest.approx(0.5, rel=1e-13)
+    with pytest.warns(pp.AccuracyWarning, match="too extreme"):
+        log(remote).median()
