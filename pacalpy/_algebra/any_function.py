@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._algebra.atoms import Atoms, gathered
-from pacalpy._algebra.queries import SHALLOW
+from pacalpy._algebra.queries import DEPTH_SLACK, SHALLOW
 from pacalpy._base.special import log_one_minus_exp
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import LOUD_ERROR, NO_ERROR, USUAL_DEPTH, Error
@@ -29,7 +29,6 @@ from pacalpy._piecewise.support import Interval, Support
 _SEARCHES = 3
 _TOO_LEVEL = "a function changes by little more than its rounding"
 _GUESSED = "a tail is extrapolated from where a function's slope can no longer be found"
-_SLACK = 20.0  # a probability is answered without a warning down to exp(-depth - _SLACK)
 _LEAST_DEPTH = 16.0  # later fits to this depth still hold all of the mass, to rounding
 
 
@@ -77,7 +76,7 @@ def _as_far_as_known(image: Density, guesses: list[tuple[End, float]]) -> Densit
     for end, log_mass in guesses:
         if log_mass < image.log_tail(Point(end.edge), end.value > end.edge) - 14:
             continue  # other branches outweigh it there
-        depth = -log_mass if -log_mass > USUAL_DEPTH else min(-log_mass - _SLACK, SHALLOW)
+        depth = -log_mass if -log_mass > USUAL_DEPTH else min(-log_mass - DEPTH_SLACK, SHALLOW)
         if depth < _LEAST_DEPTH:  # then every query has to warn
             image = replace(image, error=image.error.then(Error(0.0, 2 * LOUD_ERROR, _GUESSED)))
         else:

@@ -77,15 +77,12 @@ def expm1(x: Law) -> Law:
 
 def _logarithm(density: Density) -> Density | None:
     result = push_forward(density, monotone.LOG)
-    if (
-        result
-        and not density.stand_in
-        and (curve := continued_as_powers(result.curve)) is not result.curve
-    ):
-        result = replace(result, curve=curve, _tails={})
+    if result is None:
+        return None
+    if not density.stand_in:
+        curve = continued_as_powers(result.curve)
+        return result if curve is result.curve else replace(result, curve=curve, _tails={})
     # It brings into view only the stand-in mass that lies at 0 or at infinity.
-    if not (result and density.stand_in):
-        return result
     exposed = [density.log_tail(Point(end), end > 1) for end in (1e-100, 1e100)]
     return result.doubting(min(density.stand_in, float(np.exp(exposed).sum())))
 

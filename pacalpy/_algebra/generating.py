@@ -1,6 +1,8 @@
 """The moment generating function. Whether it converges is read from how the tail falls."""
 
 import math
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -34,31 +36,26 @@ def mgf(law: Law, theta: float) -> float:
     if theta == 0:
         return law.total
     if law.addends:  # their own tails are far cheaper to follow than that of their sum
-        return _of_sum(law.addends, theta)
-    total, depth = 0.0, 0.0
-    for part in filter(None, (law.atoms, law.density)):
-        try:
-            if isinstance(part, Density):
-                total += _of_density(part, theta, law.depth)
-            elif isinstance(part, Atoms):
-                total += _of_atoms(part, theta, law.depth)
-        except TooShallow as shallow:
-            total, depth = total + cast(float, shallow.guess), max(depth, shallow.depth)
-    if depth:
-        raise TooShallow(depth, total)
-    return total
+        return _combined(math.prod, [partial(mgf, addend, theta) for addend in law.addends])
+    parts = [partial(_of_atoms, law.atoms, theta, law.depth)] if law.atoms else []
+    parts += [partial(_of_density, law.density, theta, law.depth)] if law.density else []
+    return _combined(sum, parts)
 
 
-def _of_sum(addends: tuple[Law, Law], theta: float) -> float:
-    product, depth = 1.0, 0.0
-    for law in addends:
+def _combined(
+    combine: Callable[[list[float]], float], parts: Sequence[Callable[[], float]]
+) -> float:
+    """If a part is too shallow, so is the whole, and its guess takes in all of the parts."""
+    values, depth = [], 0.0
+    for part in parts:
         try:
-            product *= mgf(law, theta)
+            values.append(part())
         except TooShallow as shallow:
-            product, depth = product * cast(float, shallow.guess), max(depth, shallow.depth)
+            values.append(cast(float, shallow.guess))
+            depth = max(depth, shallow.depth)
     if depth:
-        raise TooShallow(depth, product)
-    return product
+        raise TooShallow(depth, combine(values))
+    return combine(values)
 
 
 def _exp(exponent: Point | float) -> float:

@@ -10,6 +10,7 @@ from pacalpy._piecewise.accuracy import TooShallow
 from pacalpy._piecewise.density import Density
 
 SHALLOW = 600.0
+DEPTH_SLACK = 20.0  # a query is answered without a warning down to exp(-depth - DEPTH_SLACK)
 _LOG_LEAST = math.log(1e-305)
 
 
@@ -29,7 +30,7 @@ def pdf(law: Law, x: Floats) -> Floats:
     logs, deepest = law.density.curve.log_values(x, _LOG_LEAST)
     with np.errstate(over="ignore", under="ignore"):
         values = np.exp(logs, out=logs)
-    if deepest > law.depth + 20:
+    if deepest > law.depth + DEPTH_SLACK:
         raise TooShallow(deepest, values)
     return values
 
@@ -84,7 +85,7 @@ def tail(law: Law, x: Floats, upper: bool) -> Floats:
 
 def require_depth(law: Law, masses: Floats, answer: Floats) -> None:
     """Most laws are fitted as far as doubles go. One that was too costly for that has to say so."""
-    if law.depth <= SHALLOW and (masses < math.exp(-law.depth - 20)).any():
+    if law.depth <= SHALLOW and (masses < math.exp(-law.depth - DEPTH_SLACK)).any():
         raise TooShallow(2 * law.depth, answer)
 
 

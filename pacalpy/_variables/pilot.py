@@ -23,9 +23,13 @@ _LARGEST = float(np.finfo(float).max)
 def mark_spoilt(root: Node) -> None:
     if root._is_piloted or not root._operands or root._draw_cost > _MOST_COST:
         return
-    nodes = post_order(root, lambda node: node._operands)
-    if not all(is_ours(type(node)) for node in nodes):
-        return  # a user's own sampler would move NumPy's global state
+    # A user's own sampler would move NumPy's global state.
+    if all(is_ours(type(node)) for node in post_order(root, lambda node: node._operands)):
+        _try_out(root)
+    root._is_piloted = True
+
+
+def _try_out(root: Node) -> None:
     rng, with_atoms = np.random.default_rng(0), set()
 
     def steps(request: tuple[Node, int]) -> DrawSteps:
@@ -46,7 +50,6 @@ def mark_spoilt(root: Node) -> None:
         return Node._draw(node, count, rng) if node._is_spoilt else values
 
     unwind(steps, (root, _SIZE))
-    root._is_piloted = True
 
 
 def _are_too_many(node: Node, points: Floats, counts: Indices, size: int) -> bool:
