@@ -20,6 +20,7 @@ from pacalpy._base.typing import Floats
 from pacalpy._dependent.integration.effort import Allowance, TooIntricate
 from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.integration.transformation import branch_density
+from pacalpy._dependent.solving.domains import require_defined
 from pacalpy._dependent.solving.sampled import sampled_law
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.calculus import (
@@ -89,17 +90,6 @@ def restricted_law(formula: Term, condition: Term, leaves: Leaves, solver: Solve
     for operand in laws.values():
         error = error.then(operand.error)
     return law and replace(law, error=error.then(law.error))
-
-
-def require_defined(values: Floats, condition: Floats, weights: Floats | None = None) -> None:
-    undefined = np.isnan(condition) | (np.isnan(values) & (condition != 0))
-    chance = float(np.average(undefined, weights=weights))
-    if chance > 1e-12:
-        raise DomainError(
-            f"The formula is not defined with a probability of about {chance:.2g}: a logarithm, a "
-            "root, a power or a quotient is outside its domain. To leave that out, condition "
-            "first: X | Gt(0)."
-        )
 
 
 def _pilot(space: Space) -> list[Floats]:
