@@ -1,37 +1,32 @@
 """Looks for wrong numbers without a warning: python -m benchmarks.trust [COUNT] [--first SEED]
 
 Each random formula runs in a process of its own, so that a crash or a hang is one more finding.
-The exit status is 1 if there is any silent error, crash or hang.
+With --entangled the formulas are measurement models in 3 to 12 entangled variables, and each
+result has to lie within its own error estimate of a true value from an independent route.
+The exit status is 1 if there is any silent or underestimated error, crash or hang.
 """
 
 import argparse
-import multiprocessing
-import signal
 import sys
 import time
 import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from multiprocessing.connection import Connection
-from typing import NamedTuple
+from pathlib import Path
+from textwrap import indent
 
 from tqdm import tqdm
 
 from benchmarks.consistency import trial
+from benchmarks.entangled import verdicts as entangled
 from benchmarks.formulas import Generator
+from benchmarks.outcomes import Outcome, apart
 from pacalpy import AccuracyWarning, DomainError, LimitError
 
 RIGHT = 1e-11
 PROMISED = 1e-9  # anything worse has to come with a warning
-FAULTS = ("silent error", "crash", "hang")
-
-
-class Outcome(NamedTuple):
-    verdict: str
-    detail: str = ""
-    source: str = ""
-    seconds: float = 0.0
+FAULTS = ("silent error", "underestimated", "crash", "hang")
 
 
 def judge(seed: int) -> Outcome:
@@ -58,34 +53,8 @@ def judge(seed: int) -> Outcome:
     return Outcome(verdict, detail, source or generator.latest, time.process_time() - start)
 
 
-def _out_of_time(*_: object) -> None:
-    raise TimeoutError
-
-
-def _report(seed: int, patience: float, pipe: Connection) -> None:
-    signal.signal(signal.SIGPROF, _out_of_time)
-    signal.setitimer(signal.ITIMER_PROF, patience)
-    try:
-        outcome = judge(seed)
-        signal.setitimer(signal.ITIMER_PROF, 0)
-    except TimeoutError:  # just as it ended
-        outcome = Outcome("hang")
-    pipe.send(outcome)
-
-
 def judge_apart(seed: int, patience: float) -> Outcome:
-    context = multiprocessing.get_context("fork")
-    ours, theirs = context.Pipe(duplex=False)
-    child = context.Process(target=_report, args=(seed, patience, theirs))
-    child.start()
-    theirs.close()
-    try:
-        return ours.recv() if ours.poll(20 * patience) else Outcome("hang", "deaf to signals")
-    except EOFError:
-        return Outcome("crash", "the process died")
-    finally:
-        child.kill()
-        child.join()
+    return apart(partial(judge, seed), patience)
 
 
 def main() -> int:
@@ -93,20 +62,27 @@ def main() -> int:
     parser.add_argument("count", type=int, nargs="?", default=5000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--patience", type=float, default=60, help="seconds for one formula")
+    parser.add_argument("--patience", type=float, help="seconds for one formula: 60, entangled 10")
+    parser.add_argument("--entangled", action="store_true")
+    parser.add_argument("--cache", type=Path, help="a folder for the true values of --entangled")
     options = parser.parse_args()
+    patience = options.patience or (entangled.PATIENCE if options.entangled else 60)
+    work = partial(entangled.judge_apart, cache=options.cache) if options.entangled else judge_apart
     seeds = range(options.first, options.first + options.count)
-    verdicts: Counter[str] = Counter()
+    outcomes: list[Outcome] = []
     with ProcessPoolExecutor(options.jobs) as pool:
-        outcomes = pool.map(partial(judge_apart, patience=options.patience), seeds)
-        for seed, outcome in zip(tqdm(seeds, disable=None), outcomes, strict=True):
-            verdicts[outcome.verdict] += 1
-            if outcome.verdict != "right" or outcome.seconds > options.patience / 2:
-                verdict, detail, source, seconds = outcome
-                tqdm.write(f"{seed} {verdict} ({seconds:.1f} s) {detail}\n    {source}")
+        results = pool.map(partial(work, patience=patience), seeds)
+        for seed, outcome in zip(tqdm(seeds, disable=None), results, strict=True):
+            outcomes.append(outcome)
+            verdict, detail, source, seconds, *_ = outcome
+            if verdict != "right" or seconds > patience / 2:
+                tqdm.write(f"{seed} {verdict} ({seconds:.1f} s) {detail}\n{indent(source, '    ')}")
                 sys.stdout.flush()
+    if options.entangled:
+        entangled.summarise(outcomes)
+    verdicts = Counter(outcome.verdict for outcome in outcomes)
     for verdict, count in verdicts.most_common():
-        print(f"{verdict:<14}{count:>6}{count / options.count:>9.2%}")
+        print(f"{verdict:<16}{count:>6}{count / options.count:>9.2%}")
     return int(any(verdicts[fault] for fault in FAULTS))
 
 

@@ -1,0 +1,1 @@
+"""Measurement-like random formulas in entangled variables, with independent true values."""
