@@ -11,16 +11,16 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pacalpy._algebra.atoms import atom_at, gathered
-from pacalpy._algebra.law import ROUNDING, Law, law_of
+from pacalpy._algebra.atoms import atom_at
+from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.mixtures import mix
 from pacalpy._base.errors import DomainError
-from pacalpy._base.limits import MOST_ATOMS
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.integration.effort import Allowance, TooIntricate
 from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.integration.transformation import branch_density
 from pacalpy._dependent.solving.domains import require_defined
+from pacalpy._dependent.solving.elimination import eliminated
 from pacalpy._dependent.solving.sampled import sampled_law
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.calculus import (
@@ -72,7 +72,7 @@ def restricted_law(formula: Term, condition: Term, leaves: Leaves, solver: Solve
     with np.errstate(all="ignore"):
         try:
             if not any(law.density for law in laws.values()):
-                law = _enumerated(Program(*roots), list(laws.values()))
+                law = eliminated(roots[0], roots[1], list(laws.values()))
             elif counts:
                 if math.prod(n + bool(laws[i].density) for i, n in counts.items()) > _MOST_CASES:
                     raise TooIntricate
@@ -94,24 +94,6 @@ def restricted_law(formula: Term, condition: Term, leaves: Leaves, solver: Solve
 
 def _pilot(space: Space) -> list[Floats]:
     return space.from_uniform(np.random.default_rng(0).random((space.dimension, _PILOT)))
-
-
-def _enumerated(program: Program, laws: list[Law]) -> Law | None:
-    atoms = [law.atoms for law in laws if law.atoms]
-    if math.prod(map(len, atoms)) > MOST_ATOMS:
-        raise TooIntricate
-    shape = [len(each) for each in atoms]
-    grid = np.indices(shape).reshape(len(shape), math.prod(shape))
-    points = [each.points[i] for each, i in zip(atoms, grid, strict=True)] or [np.zeros(1)]
-    masses = np.prod(
-        [each.masses[i] for each, i in zip(atoms, grid, strict=True)] or [np.ones(1)], 0
-    )
-    (values, slack), (condition, _) = program.rounded(points)
-    require_defined(np.where(np.isinf(values), np.nan, values), condition, masses)
-    kept = (condition != 0) & np.isfinite(values)
-    found = gathered(values[kept], masses[kept], slack[kept])
-    depth = min([law.depth for law in laws], default=USUAL_DEPTH)
-    return law_of(found, None, depth, found.mass, ROUNDING) if found else None
 
 
 def _by_atoms(

@@ -22,35 +22,43 @@ def _on_numbers(name: str, *values: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class _Rounded:
+class Rounded:
     """Numbers with bounds on their rounding. One that may be 0 is 0, so that ties are seen."""
 
     value: Any
     slack: Any
 
     @staticmethod
-    def applied(name: str, *operands: Any) -> "_Rounded":
+    def of(value: Any) -> "Rounded":
+        """An infinity is exact, or it would be within its slack of 0."""
+        return Rounded(value, np.where(np.isfinite(value), rounding(value), 0.0))
+
+    @staticmethod
+    def applied(name: str, *operands: Any) -> "Rounded":
         function = FUNCTIONS[name].on_numbers
-        parts = [x if isinstance(x, _Rounded) else _Rounded(x, rounding(x)) for x in operands]
+        parts = [x if isinstance(x, Rounded) else Rounded.of(x) for x in operands]
         values = [part.value for part in parts]
         value = function(*values)
-        slack = rounding(value)
+        slack = Rounded.of(value).slack
         for i, part in enumerate(parts):
-            if name not in ("above", "from", "sign"):
+            if name not in ("above", "from", "sign") and np.any(part.slack):
                 moved = function(*values[:i], part.value + part.slack, *values[i + 1 :])
                 slack = slack + np.nan_to_num(np.abs(moved - value), posinf=0.0)
-        return _Rounded(np.where(np.abs(value) <= slack, 0.0, value), slack)
+        return Rounded(np.where(np.abs(value) <= slack, 0.0, value), slack)
 
-    def __neg__(self) -> "_Rounded":
-        return _Rounded(-self.value, self.slack)
+    def __getitem__(self, index: Any) -> "Rounded":
+        return Rounded(self.value[index], self.slack[index] if np.any(self.slack) else 0.0)
 
-    def __add__(self, other: Any) -> "_Rounded":
+    def __neg__(self) -> "Rounded":
+        return Rounded(-self.value, self.slack)
+
+    def __add__(self, other: Any) -> "Rounded":
         return self.applied("add", self, other)
 
-    def __mul__(self, other: Any) -> "_Rounded":
+    def __mul__(self, other: Any) -> "Rounded":
         return self.applied("multiply", self, other)
 
-    def __pow__(self, exponent: float) -> "_Rounded":
+    def __pow__(self, exponent: float) -> "Rounded":
         return self.applied("power", self, exponent)
 
 
@@ -123,10 +131,10 @@ class Program:
     def rounded(self, inputs: Sequence[Floats]) -> list[tuple[Floats, Floats]]:
         """At atoms: the values, and how far rounding may have moved them."""
         with np.errstate(all="ignore"):
-            results = self.run([_Rounded(x, rounding(x)) for x in inputs], _Rounded.applied)
+            results = self.run([Rounded.of(x) for x in inputs], Rounded.applied)
         zeros = np.zeros(inputs[0].shape)
         return [
-            (r.value, r.slack) if isinstance(r, _Rounded) else (r + zeros, zeros) for r in results
+            (r.value, r.slack) if isinstance(r, Rounded) else (r + zeros, zeros) for r in results
         ]
 
     @cached_property
