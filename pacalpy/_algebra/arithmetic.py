@@ -6,13 +6,14 @@ with density. The last is a convolution, of the logarithms in the case of a prod
 
 import math
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 from pacalpy._algebra.atom_pairs import pairwise
 from pacalpy._algebra.atoms import Atoms, atom_at, pooled
 from pacalpy._algebra.domains import without_zero
-from pacalpy._algebra.law import ROUNDING, Law, constant_law, derived, law_of
+from pacalpy._algebra.law import ROUNDING, SLIGHT_DRIFT, Law, constant_law, derived, law_of
 from pacalpy._base.limits import MOST_BREAK_PAIRS, require_at_most
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
@@ -20,6 +21,9 @@ from pacalpy._piecewise.combination import Term, convolve, superpose
 from pacalpy._piecewise.density import Density, side_by_side
 from pacalpy._piecewise.monotone import EXP, LOG, Monotone, power, push_forward
 from pacalpy._piecewise.support import ONE
+
+# For each sign that X can have, the density of some function of |X| on that part.
+Halves: TypeAlias = dict[int, Density]
 
 _FEW_ATOMS, _MANY_PAIRS = 3, 10**7
 
@@ -98,8 +102,7 @@ def odd_function(density: Density, positive_branch: Monotone) -> Density:
     return side_by_side([half if sign > 0 else -half for sign, half in halves.items()])
 
 
-def _halves(density: Density, function: Monotone) -> dict[int, Density]:
-    """For each sign that X can have, the density of g(|X|) on that part."""
+def _halves(density: Density, function: Monotone) -> Halves:
     below = push_forward(-density, function) if density.lower < 0 else None
     above = push_forward(density, function)
     return {sign: half for sign, half in ((-1, below), (1, above)) if half is not None}
@@ -107,16 +110,26 @@ def _halves(density: Density, function: Monotone) -> dict[int, Density]:
 
 def _product(x: Density, y: Density, exponent: int) -> Density:
     """The density of X Y^exponent: log |X| ± log |Y|, for each sign that the result can have."""
-    logs_x, logs_y = _halves(x, LOG), _halves(y, LOG)
-    if exponent < 0:
-        logs_y = {sign: -half for sign, half in logs_y.items()}
-    parts = []
-    for sign in (-1, 1):
-        pairs = [(half, logs_y[sign * s]) for s, half in logs_x.items() if sign * s in logs_y]
-        size = push_forward(convolve(pairs), EXP) if pairs else None
-        if size is not None:
-            parts.append(size if sign > 0 else -size)
-    return side_by_side(parts).doubting(x.stand_in * y.stand_in)
+    logs = convolve_halves(logarithms(x), logarithms(y, exponent))
+    return from_logarithms(logs).doubting(x.stand_in * y.stand_in)
+
+
+def logarithms(density: Density, exponent: int = 1) -> Halves:
+    """Of X, or with an exponent of -1 of 1 / X."""
+    return {sign: half if exponent > 0 else -half for sign, half in _halves(density, LOG).items()}
+
+
+def convolve_halves(x: Halves, y: Halves) -> Halves:
+    """The signs multiply, and the variables add."""
+    pairs = {
+        sign: [(half, y[sign * s]) for s, half in x.items() if sign * s in y] for sign in (-1, 1)
+    }
+    return {sign: convolve(each) for sign, each in pairs.items() if each}
+
+
+def from_logarithms(logs: Halves) -> Density:
+    sizes = {sign: push_forward(half, EXP) for sign, half in sorted(logs.items())}
+    return side_by_side([size if sign > 0 else -size for sign, size in sizes.items() if size])
 
 
 def _listed(atoms: Atoms | None) -> list[tuple[float, float]]:
@@ -149,7 +162,7 @@ def _combined(x: Law, y: Law, atom_parts: Sequence[Atoms | None], terms: Sequenc
     # The operands' rounding in mass would double with each doubling of a long sum. It is in their
     # error estimates, and is not handed on; this operation's own is left to be seen.
     drift = x.drift * y.drift
-    if abs(drift - 1) > 2e-15 and x.constant is None and y.constant is None:
+    if abs(drift - 1) > SLIGHT_DRIFT and x.constant is None and y.constant is None:
         atoms = atoms and atoms.weighted(drift)
         density = density and density.transformed(log_weight=math.log(drift))
     error = x.error.then(y.error)

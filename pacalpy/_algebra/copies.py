@@ -1,14 +1,17 @@
 """Sums and products of n independent copies, in about log n steps."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from pacalpy._algebra import functions
 from pacalpy._algebra.arithmetic import add, divide, multiply
 from pacalpy._algebra.domains import inside
 from pacalpy._algebra.law import Law, constant_law
 
+Item = TypeVar("Item")
 
-def _repeated(operation: Callable[[Law, Law], Law], x: Law, n: int) -> Law:
+
+def repeated(operation: Callable[[Item, Item], Item], x: Item, n: int) -> Item:
     result = x
     for bit in f"{n:b}"[1:]:
         result = operation(result, result)
@@ -18,7 +21,7 @@ def _repeated(operation: Callable[[Law, Law], Law], x: Law, n: int) -> Law:
 
 
 def total(x: Law, n: int) -> Law:
-    return _repeated(add, x, n)
+    return repeated(add, x, n)
 
 
 def average(x: Law, n: int) -> Law:
@@ -28,7 +31,7 @@ def average(x: Law, n: int) -> Law:
 def product(x: Law, n: int) -> Law:
     if x.atoms is None and x.bounds[0] >= 0 and n > 1:
         return functions.exp(total(functions.log(x), n))
-    return _repeated(multiply, x, n)
+    return repeated(multiply, x, n)
 
 
 def geometric_average(x: Law, n: int) -> Law:

@@ -10,6 +10,7 @@ from pacalpy._piecewise.accuracy import EPSILON, NO_ERROR, USUAL_DEPTH, Error
 from pacalpy._piecewise.density import LONG_ARRAY, Density
 
 ROUNDING_DRIFT = 2e-13  # a mass this close to the nominal one differs from it by rounding alone
+SLIGHT_DRIFT = 2e-15  # and one this close is not worth correcting
 ROUNDING = Error(EPSILON)
 
 

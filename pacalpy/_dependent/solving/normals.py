@@ -1,149 +1,200 @@
 """Normal variables, jointly normal ones too, can be exchanged for others that are simpler."""
 
-import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from pacalpy._base.typing import Floats
+from pacalpy._dependent.solving.bounds import Bounds
+from pacalpy._dependent.solving.normal_laws import as_normal
 from pacalpy._dependent.solving.translation import Leaves
-from pacalpy._dependent.symbolic.programs import Program
-from pacalpy._dependent.symbolic.terms import ONE, Term, indices, substituted, total, variable, walk
+from pacalpy._dependent.symbolic.calculus import KINKS, derivative
+from pacalpy._dependent.symbolic.terms import (
+    ONE,
+    Term,
+    bits,
+    indices,
+    number,
+    remade,
+    repeats,
+    substituted,
+    total,
+    variable,
+    walk,
+)
 from pacalpy._families.symmetric import NormalDistr
 
-_MOST_SQUARES = 300
-_ROUNDING = 1e-14  # of an eigenvalue or its like, beside the greatest
-_FAR = 100.0  # a vertex so many deviations away is never reached
+_ROUNDING = 2e-15  # of a coefficient, beside the standard deviation of its sum
+_MISPLACED = 1e-14  # standard deviations, by which the rounding of a mean may move a sum
+_NARROW = 1e3  # a mean of more deviations than this is not multiplied out, for its rounding
+_UNLIKELY = 50.0  # a cone where a variable is in a tail of exp(-50) slows no integral
 
 
-def _jointly_normal(leaves: Leaves, used: Iterable[int], barred: int) -> tuple[list[int], Any, Any]:
-    """Those of the used variables that are normal, and depend on none in the `barred` mask.
+class Normals(NamedTuple):
+    numbers: list[int]
+    means: list[Fraction]
+    factor: Floats  # the matrix that makes them from standard normals
 
-    Gives their numbers, their means, and the matrix that makes them from standard normals.
-    """
-    groups = [
-        ([i], np.array([leaf.mean()]), np.array([[leaf.std()]]))
-        for i in used
-        if not (barred | leaves.bound) >> i & 1 and type(leaf := leaves.variables[i]) is NormalDistr
-    ]
+
+def jointly_normal(leaves: Leaves, mask: int) -> Normals:
+    """Those of these variables that are normal, and depend on none that is not."""
+    groups, seen = [], 0
     for joint, terms in leaves.joints:
-        members, normal = indices(*terms), joint._as_normal()
-        which = [k for k, i in enumerate(members) if i in used]
-        if normal and not any(barred >> i & 1 for i in members):
-            groups.append(([members[k] for k in which], normal[0][which], normal[1][which]))
-    numbers = [i for group in groups for i in group[0]]
-    factor, row, column = np.zeros((len(numbers), sum(g[2].shape[1] for g in groups))), 0, 0
+        members = indices(*terms)
+        seen |= sum(term.mask for term in terms)
+        which = [k for k, i in enumerate(members) if mask >> i & 1]
+        if which and (whole := joint._as_normal()):
+            means = list(map(Fraction, whole[0][which]))
+            groups.append(Normals([members[k] for k in which], means, whole[1][which]))
+    for i in bits(mask & ~seen):
+        if normal := as_normal(leaves.variables[i]):
+            mean = Fraction(normal.mean.high) + Fraction(normal.mean.low)
+            groups.append(Normals([i], [mean], np.array([[normal.std]])))
+    numbers = [i for group in groups for i in group.numbers]
+    factor, row, column = np.zeros((len(numbers), sum(g.factor.shape[1] for g in groups))), 0, 0
     for _, _, block in groups:
         factor[row : row + block.shape[0], column : column + block.shape[1]] = block
         row, column = row + block.shape[0], column + block.shape[1]
-    return numbers, np.array([mean for group in groups for mean in group[1]]), factor
+    return Normals(numbers, [mean for group in groups for mean in group.means], factor)
 
 
 def with_fewer_normals(root: Term, leaves: Leaves) -> Term:
-    """As (x + y) / (x + z) needs only two. The root itself if nothing is gained."""
-    terms = walk(root)
-    elsewhere = {p.mask for t in terms if t.kind != "sum" for p in t.parts if p.kind == "variable"}
-    numbers, means, factor = _jointly_normal(leaves, indices(root), sum(elsewhere))
-    normals = list(map(variable, numbers))
-    sums = [term for term in terms if not set(normals).isdisjoint(term.parts)]
-    if len(sums) >= len(normals):
-        return root
+    """As (x + y) / (x + z) needs only two, and x + y is independent of x - y.
 
-    weights = np.array([[dict(term.pairs).get(x, 0.0) for x in normals] for term in sums])
-    lower = np.linalg.qr((weights @ factor).T).R.T
-    lower[np.abs(lower) < 1e-15 * np.abs(lower).max(axis=1, keepdims=True)] = 0.0
-    standard = [leaves.add(NormalDistr()) for _ in sums]
+    The root itself if that leaves no fewer variables, and no fewer repeats.
+    """
+    (turned,) = with_normals_turned([root], leaves)
+    gain = root.mask.bit_count() - turned.mask.bit_count()
+    if gain and turned.mask.bit_count() > 3 and has_kinks(root):
+        # Comparisons with one shared variable are simpler than with several.
+        return turned if repeats(turned)[0] <= repeats(root)[0] else root
+    return turned if gain or repeats(turned) < repeats(root) else root
+
+
+def has_kinks(root: Term) -> bool:
+    return any(term.kind in KINKS for term in walk(root))
+
+
+def with_normals_turned(roots: Sequence[Term], leaves: Leaves) -> Sequence[Term]:
+    """In independent standard normals, of which each sum brings in at most one more.
+
+    The roots themselves if they have no normals to turn, or if rounding would move them.
+    """
+    terms, mask = walk(*roots), sum(1 << i for i in indices(*roots))
+    alone = {p for t in terms if t.kind != "sum" for p in t.parts if p.kind == "variable"}
+    alone |= {root for root in roots[:1] if root.kind == "variable"}
+    kept = sum(x.mask for x in alone if leaves.closure(x.mask) & mask == x.mask)
+    numbers, means, factor = jointly_normal(leaves, mask & ~kept)
+    if len(numbers) < 2:
+        return roots
+    place = {variable(i): k for k, i in enumerate(numbers)}
+    uses = Counter(roots[:1])
+    for term in reversed(terms):
+        for part in term.parts:
+            uses[part] += uses[term]
+    sums = [t for t in terms if t.kind == "sum" and not place.keys().isdisjoint(t.parts)]
+    # The first has one variable to itself, and the last may have one that occurs nowhere else.
+    sums = [t for t in terms if t in alone and t in place] + sorted(sums, key=lambda t: -uses[t])
+    sums += [root for root in roots if root in place and root not in alone]
+
+    weights, centres = np.zeros((len(sums), len(place))), []
+    for row, term in zip(weights, sums, strict=True):
+        centres.append(Fraction(term.constant if term.parts else 0))
+        for part, weight in term.pairs or [(term, 1.0)]:
+            if part in place:
+                row[place[part]] = weight
+                centres[-1] += Fraction(weight) * means[place[part]]
+    lower = _echelon(weights @ factor)
+    # What a double leaves of each mean goes into the means of the new variables.
+    stds = np.linalg.norm(lower, axis=1)
+    rests = np.array([float(centre - Fraction(float(centre))) for centre in centres]) / stds
+    shifts = np.zeros(lower.shape[1])
+    if np.abs(rests).max() > _MISPLACED:
+        shifts = np.linalg.lstsq(lower / stds[:, None], rests)[0]
+        if np.abs(lower @ shifts / stds - rests).max() > _MISPLACED:
+            return roots
+
+    standard = [leaves.add(NormalDistr(shift)) for shift in shifts.tolist()]
+    own = {
+        term: total([*zip(standard, row, strict=True), (ONE, float(centre))])
+        for term, row, centre in zip(sums, lower.tolist(), centres, strict=True)
+    }
     new: dict[Term, Term] = {}
-    for term, own_weights, row in zip(sums, weights, lower.tolist(), strict=True):
-        mean = math.fsum([*own_weights * means, term.constant])
-        others = total(pair for pair in term.pairs if pair[0] not in normals)
-        own = total([*zip(standard, row, strict=True), (ONE, mean)])
-        new[term] = substituted([others], new)[0] + own
-    return substituted([root], new)[0]
-
-
-class _NotQuadratic(Exception):
-    pass
-
-
-@dataclass(frozen=True)
-class _Quadratic:
-    """value + slopes . d + d' curvature d, in the deviations d from the means.
-
-    The first two are exact, since they may be what is left when large means cancel.
-    """
-
-    value: Fraction
-    slopes: Any
-    curvature: Floats | None = None
-
-    def __add__(self, other: "_Quadratic | float") -> "_Quadratic":
-        if not isinstance(other, _Quadratic):
-            return _Quadratic(self.value + Fraction(other), self.slopes, self.curvature)
-        bends = [part.curvature for part in (self, other) if part.curvature is not None]
-        curvature = np.sum(bends, axis=0) if bends else None
-        return _Quadratic(self.value + other.value, self.slopes + other.slopes, curvature)
-
-    def __mul__(self, other: "_Quadratic | float") -> "_Quadratic":
-        if not isinstance(other, _Quadratic):
-            curvature = None if self.curvature is None else self.curvature * other
-            return _Quadratic(
-                self.value * Fraction(other), self.slopes * Fraction(other), curvature
-            )
-        if self.curvature is not None or other.curvature is not None:
-            raise _NotQuadratic
-        return _Quadratic(
-            self.value * other.value,
-            self.slopes * other.value + other.slopes * self.value,
-            np.outer(self.slopes.astype(float), other.slopes.astype(float)),
-        )
-
-    def __neg__(self) -> "_Quadratic":
-        return self * -1.0
-
-    def __pow__(self, exponent: float) -> "_Quadratic":
-        if exponent != 2:
-            raise _NotQuadratic
-        return self * self
-
-
-def _refuse(*_: Any) -> None:
-    raise _NotQuadratic
-
-
-def on_principal_axes(root: Term, leaves: Leaves) -> Term:
-    """A quadratic form in three or more normal variables, as a sum of independent squares.
-
-    The root itself if it is none.
-    """
-    used = indices(root)
-    numbers, means, factor = _jointly_normal(leaves, used, 0)
-    if not 3 <= len(used) == len(numbers) <= _MOST_SQUARES:
-        return root
-    units = np.eye(len(used), dtype=int).astype(object)
-    inputs = dict(zip(numbers, map(_Quadratic, map(Fraction, means), units), strict=True))
-    try:
-        (form,) = Program(root).run(inputs, _refuse)
-    except _NotQuadratic:
-        return root
-    if form.curvature is None:
-        return root
-
-    bends, axes = np.linalg.eigh(factor.T @ (0.5 * (form.curvature + form.curvature.T)) @ factor)
-    slopes = form.slopes.astype(float) @ factor @ axes
-    bends[np.abs(bends) < _ROUNDING * np.abs(bends).max()] = 0.0
-    slopes[np.abs(slopes) < _ROUNDING * np.abs([*slopes, *bends]).max()] = 0.0
-    parts, constants = [], [float(form.value)]
-    for bend, slope in zip(bends.tolist(), slopes.tolist(), strict=True):
-        z = leaves.add(NormalDistr())
-        if abs(slope) < 2 * _FAR * abs(bend):
-            parts.append(((z + slope / bend / 2) ** 2, bend))
-            constants.append(-(slope**2) / bend / 4)
+    for term in terms:
+        if term in own:
+            others = [(new[part], weight) for part, weight in term.pairs if part not in place]
+            new[term] = total([*others, (own[term], 1.0)])
         else:
-            parts += [(z**2, bend), (z, slope)]
-    constant = math.fsum(constants)  # a sum of squares has to start at 0 itself
-    is_rounding = abs(constant) < _ROUNDING * math.fsum(map(abs, constants))
-    return total([*parts, (ONE, 0.0 if is_rounding else constant)])
+            new[term] = remade(term, [new[part] for part in term.parts])
+    return [new[root] for root in roots]
+
+
+def _echelon(rows: Floats) -> Floats:
+    """The rows, in the orthonormal basis that Gram and Schmidt's method makes from them."""
+    basis, stds = np.empty((0, rows.shape[1])), np.linalg.norm(rows, axis=1)
+    for row, std in zip(rows, stds, strict=True):
+        for _ in range(2):  # the second pass removes the rounding of the first
+            row = row - (basis @ row) @ basis
+        if (size := np.linalg.norm(row)) > _ROUNDING * std:
+            basis = np.vstack([basis, row / size])
+    lower = rows @ basis.T
+    return np.where(np.abs(lower) > 0.5 * _ROUNDING * stds[:, None], lower, 0.0)
+
+
+def with_normal_factors_pooled(root: Term, leaves: Leaves) -> Term:
+    """As f(y) X1 + g(y) X2 is m(y) + s(y) Z, with s^2 = f^2 var X1 + g^2 var X2.
+
+    The root itself if it has no sum that is linear in two normals that occur nowhere else.
+    """
+    laws = {
+        i: normal
+        for i in bits(root.mask & ~leaves.bound)
+        if (normal := as_normal(leaves.variables[i]))
+        and abs(normal.mean.high) < _NARROW * normal.std
+    }
+    candidates, terms = sum(1 << i for i in laws), walk(root)
+    for term in reversed(terms):
+        if term.kind != "sum" or (term.mask & candidates).bit_count() < 2:
+            continue
+        pooled = _linear_in(term, candidates)
+        if pooled.bit_count() > 1:
+            pooled &= ~_outside(terms, term)
+        if pooled.bit_count() < 2:
+            continue
+        slopes = [derivative(term, i) * laws[i].std for i in bits(pooled)]
+        # Where all the slopes vanish s has a cone, which only the integrals in two variables take.
+        is_small = (root.mask & ~pooled).bit_count() < 2
+        if is_small or any(Bounds(leaves).has_one_sign(slope, _UNLIKELY) for slope in slopes):
+            means = {variable(i): number(laws[i].mean.high) for i in bits(pooled)}
+            std = total((slope**2, 1.0) for slope in slopes) ** 0.5
+            one = substituted([term], means)[0] + std * leaves.add(NormalDistr())
+            return substituted([root], {term: one})[0]
+    return root
+
+
+def _linear_in(root: Term, mask: int) -> int:
+    """Some of these variables, in all of which together the formula is of the first degree."""
+    terms = walk(root)
+    for term in terms:
+        for part, power in zip(term.parts, term.weights or (0.0, 0.0), strict=False):
+            if term.kind != "sum" and power != 1:
+                mask &= ~part.mask
+    for term in reversed(terms):
+        if term.kind == "product":
+            parts = sorted(term.parts, key=lambda part: (part.mask & mask).bit_count())
+            for part in parts[:-1]:
+                mask &= ~part.mask
+    return mask & root.mask
+
+
+def _outside(terms: list[Term], inner: Term) -> int:
+    """The variables that occur in the last of the terms, other than through `inner`."""
+    masks: dict[Term, int] = {}
+    for term in terms:
+        masks[term] = term.mask if term.kind == "variable" else 0
+        for part in term.parts if term is not inner else ():
+            masks[term] |= masks[part]
+    return masks[terms[-1]]

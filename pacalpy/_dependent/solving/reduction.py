@@ -10,10 +10,15 @@ from functools import reduce
 from typing import TypeAlias
 
 from pacalpy._algebra.law import Law
+from pacalpy._dependent.solving.bounds import Bounds
 from pacalpy._dependent.solving.entangled import restricted_law, whole_law
-from pacalpy._dependent.solving.normals import on_principal_axes, with_fewer_normals
+from pacalpy._dependent.solving.lognormals import with_fewer_lognormals
+from pacalpy._dependent.solving.normal_laws import as_family
+from pacalpy._dependent.solving.normals import with_fewer_normals, with_normal_factors_pooled
+from pacalpy._dependent.solving.quadratic_forms import on_principal_axes
+from pacalpy._dependent.solving.regrouping import regrouped
 from pacalpy._dependent.solving.translation import Leaves
-from pacalpy._dependent.symbolic.rewriting import with_fewer_repeats
+from pacalpy._dependent.symbolic.rewriting import with_fewer_repeats, with_powers_distributed
 from pacalpy._dependent.symbolic.steps import FUNCTIONS
 from pacalpy._dependent.symbolic.terms import (
     ONE,
@@ -21,6 +26,7 @@ from pacalpy._dependent.symbolic.terms import (
     Term,
     indices,
     product,
+    rewritten,
     substituted,
     total,
     walk,
@@ -46,6 +52,28 @@ class Entangled(Distr):
         return whole_law(self._term, self._reducer.leaves, self._reducer.restricted)
 
 
+def _distributed(term: Term, leaves: Leaves) -> Term:
+    return with_powers_distributed(term, Bounds(leaves).is_positive)
+
+
+def _factored(term: Term, leaves: Leaves) -> Term:
+    def is_continuous(leaf: Distr) -> bool:
+        return as_family(leaf) is not None or leaf._law_at(USUAL_DEPTH).atoms is None
+
+    never_zero = sum(1 << i for i in indices(term) if is_continuous(leaves.variables[i]))
+    return with_fewer_repeats(term, never_zero)
+
+
+# Each gives a formula of the same law, or the formula itself if it gains nothing.
+_SIMPLIFICATIONS = (
+    _distributed,
+    _factored,
+    with_fewer_lognormals,
+    with_fewer_normals,
+    with_normal_factors_pooled,
+)
+
+
 class Reducer:
     def __init__(self, leaves: Leaves) -> None:
         self.leaves = leaves
@@ -68,7 +96,7 @@ class Reducer:
 
     def _steps(self, term: Term) -> Generator[Term, Distr, Distr]:
         if term not in self._done:
-            self._done[term] = yield from self._taken_apart(term)
+            self._done[term] = regrouped((yield from self._taken_apart(term)))
         return self._done[term]
 
     def _taken_apart(self, term: Term) -> Generator[Term, Distr, Distr]:
@@ -91,11 +119,10 @@ class Reducer:
             return (yield squares)
         if closed := self._closed_part([term]):
             return (yield self._collapsed([term], closed, (yield closed[0]))[0])
-        laws = {i: leaves.variables[i]._law_at(USUAL_DEPTH) for i in indices(term)}
-        simpler = with_fewer_repeats(term, sum(1 << i for i in laws if laws[i].atoms is None))
-        if simpler is term:
-            simpler = with_fewer_normals(term, leaves)
-        return Entangled(term, self) if simpler is term else (yield simpler)
+        for simplify in _SIMPLIFICATIONS:
+            if (simpler := simplify(term, leaves)) is not term:
+                return (yield simpler)
+        return Entangled(term, self)
 
     def _clusters(self, pairs: _Pairs) -> list[_Pairs]:
         """The parts, in groups that are independent of each other."""
@@ -131,13 +158,28 @@ class Reducer:
             if len(pairs) == 1 and members[0].parts:
                 return members[0], members
             if len(pairs) > 1:
+                if len(pairs) == len(parent.parts) and parent in roots and len(roots) == 1:
+                    continue
                 lead = min(pairs, key=lambda pair: abs(pair[1]))
-                scaled = [(part, weight / lead[1]) for part, weight in pairs]
-                is_sum = parent.kind == "sum"
-                whole = len(pairs) == len(parent.parts) and parent in roots and len(roots) == 1
-                if not whole and (is_sum or all(weight.is_integer() for _, weight in scaled)):
-                    members.sort(key=lambda part: part is not lead[0])
-                    return (total if is_sum else product)(scaled), members
+                members.sort(key=lambda part: part is not lead[0])
+                if parent.kind == "sum":
+                    return total((part, weight / lead[1]) for part, weight in pairs), members
+                powers = [power for _, power in parents[lead[0]]]
+                if gathered := self._common_product(pairs, lead[1], powers):
+                    return gathered, members
+        return None
+
+    def _common_product(self, pairs: _Pairs, least: float, powers: list[float]) -> Term | None:
+        """A product of the parts, of which each of their occurrences is a power.
+
+        The `least` of their exponents in the first occurrence is one of `powers` in each.
+        """
+        if all((weight / least).is_integer() for _, weight in pairs):
+            return product((part, weight / least) for part, weight in pairs)
+        unit, bounds = min(powers, key=abs), Bounds(self.leaves)
+        is_whole = all((power / unit).is_integer() for power in powers)
+        if is_whole or all(bounds.is_positive(part) for part, _ in pairs):
+            return product((part, weight * (unit / least)) for part, weight in pairs)
         return None
 
     def _is_closed(self, pairs: _Pairs, roots: Sequence[Term]) -> bool:
@@ -156,8 +198,19 @@ class Reducer:
         self, roots: Sequence[Term], closed: tuple[Term, list[Term]], leaf: Distr
     ) -> list[Term]:
         gathered, (lead, *others) = closed
-        nothing = dict.fromkeys(others, ZERO if gathered.kind == "sum" else ONE)
-        return substituted(roots, {lead: self.leaves.add(leaf), **nothing})
+        new = self.leaves.add(leaf)
+        unit = dict(gathered.pairs).get(lead, 1.0) if others else 1.0
+        if unit == 1:
+            nothing = dict.fromkeys(others, ZERO if gathered.kind == "sum" else ONE)
+            return substituted(roots, {lead: new, **nothing})
+
+        def rule(term: Term) -> Term:
+            if lead not in term.parts:
+                return term
+            kept = [pair for pair in term.pairs if pair[0] not in closed[1]]
+            return product([*kept, (new, dict(term.pairs)[lead] / unit)])
+
+        return rewritten(roots, rule)
 
 
 def _combined(term: Term, clusters: list[_Pairs]) -> Generator[Term, Distr, Distr]:

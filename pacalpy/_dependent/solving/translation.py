@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import cast
 
 from pacalpy._dependent.integration.spaces import Coupling, Joint, Space
+from pacalpy._dependent.solving.regrouping import regrouped
 from pacalpy._dependent.symbolic.terms import (
     ONE,
     Term,
@@ -28,7 +29,9 @@ class Leaves:
     def __init__(self, joints: Sequence[Joint]) -> None:
         self.variables: list[Distr] = []
         self.joints = [(joint, [self.add(v) for v in joint.Vars]) for joint in joints]
-        self.bound = sum(term.mask for _, terms in self.joints for term in terms)
+        # The masks of the groups of two or more variables that depend on each other.
+        self.blocks = [block for pair in self.joints for block in _blocks(*pair)]
+        self.bound = sum(self.blocks)
 
     def add(self, leaf: Distr) -> Term:
         self.variables.append(leaf)
@@ -36,9 +39,8 @@ class Leaves:
 
     def closure(self, mask: int) -> int:
         """These variables, and all that depend on any of them."""
-        for _, terms in self.joints if mask & self.bound else ():
-            members = sum(term.mask for term in terms)
-            mask |= members if mask & members else 0
+        for block in self.blocks if mask & self.bound else ():
+            mask |= block if mask & block else 0
         return mask
 
     def needed(self, *roots: Term) -> list[int]:
@@ -54,11 +56,26 @@ class Leaves:
         couplings = []
         for joint, terms in self.joints:
             members = indices(*terms)
-            which = [i for i, member in enumerate(members) if member in order]
-            if len(which) > joint._has_marginals:
-                couplings.append(Coupling(joint, which, [order.index(members[i]) for i in which]))
+            for block in self.blocks:
+                which = [k for k, i in enumerate(members) if i in order and block >> i & 1]
+                if len(which) > joint._has_marginals:
+                    places = [order.index(members[k]) for k in which]
+                    couplings.append(Coupling(joint, which, places))
         renamed = substituted(roots, {variable(old): variable(i) for i, old in enumerate(order)})
         return Space([self.variables[i] for i in order], couplings), renamed
+
+
+def _blocks(joint: Joint, members: Sequence[Term]) -> list[int]:
+    """Normal variables are independent unless a chain of correlations links them."""
+    normal = joint._as_normal()
+    if normal is None:
+        return [sum(member.mask for member in members)]
+    blocks: list[int] = []
+    for column in normal[1].T:
+        linked = sum(member.mask for member, x in zip(members, column, strict=True) if x)
+        apart = [block for block in blocks if not block & linked]
+        blocks = [*apart, linked | (sum(blocks) - sum(apart))]
+    return [block for block in blocks if block.bit_count() > 1]
 
 
 def translate(
@@ -94,7 +111,7 @@ def translate(
             values = [a.value if a.domain else terms[id(a.value)] for a in node._arguments]
             terms[id(node)] = _applied(node, values)
         elif node._is_random or (value := node._law_at(USUAL_DEPTH).constant) is None:
-            terms[id(node)] = leaves.add(cast(Distr, node))
+            terms[id(node)] = leaves.add(regrouped(cast(Distr, node)))
         else:
             terms[id(node)] = number(value)
     return [terms[id(root)] for root in roots]

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import product as choices
 
 from pacalpy._dependent.symbolic.calculus import KINKS
@@ -11,6 +11,7 @@ from pacalpy._dependent.symbolic.terms import (
     call,
     factors,
     product,
+    repeats,
     rewritten,
     summands,
     total,
@@ -25,23 +26,32 @@ def with_fewer_repeats(root: Term, never_zero: int) -> Term:
     """The root itself if nothing is gained. It may divide by the variables in this mask."""
     if len(walk(root)) > _LARGEST:
         return root
-    best = rewritten([root], lambda term: min(_forms(term, never_zero), key=_repeats))[0]
-    return min(root, best, key=_repeats)
+    best = rewritten([root], lambda term: min(_forms(term, never_zero), key=repeats))[0]
+    return min(root, best, key=repeats)
 
 
-def _repeats(root: Term) -> tuple[int, int]:
-    """How many variables occur more than once, and how many occurrences are not the first."""
-    counts = Counter({root: 1})
-    for term in reversed(walk(root)):
-        for part in term.parts:
-            counts[part] += counts[term]
-    extra = [n - 1 for term, n in counts.items() if term.kind == "variable" and n > 1]
-    return len(extra), sum(extra)
+def with_powers_distributed(root: Term, is_positive: Callable[[Term], bool]) -> Term:
+    """As (x y)^p to x^p y^p, which holds for a fractional p if x is positive; and |x| to x."""
+
+    def rule(term: Term) -> Term:
+        if term.kind == "abs" and is_positive(term.parts[0]):
+            return term.parts[0]
+        if term.kind != "product" or not any(part.kind == "product" for part in term.parts):
+            return term
+        pairs = []
+        for part, power in term.pairs:
+            inner = part.pairs if part.kind == "product" else []
+            taken = [(x, w) for x, w in inner if is_positive(x) and is_positive(x ** (w * power))]
+            rest = product(pair for pair in inner if pair not in taken) if taken else part
+            pairs += [(rest, power), *[(x, w * power) for x, w in taken]]
+        return product(pairs)
+
+    return rewritten([root], rule)[0]
 
 
 def _forms(term: Term, never_zero: int) -> Iterator[Term]:
     yield term
-    if _repeats(term)[0] == 0:
+    if not term.repeated:
         return
     if term.kind == "sum":
         yield _factored(term)

@@ -7,6 +7,8 @@ import math
 import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -31,6 +33,8 @@ class Term:
     constant: float
     mask: int  # has bit i set if variable i occurs
     rank: int  # an order that is the same in every run
+    repeated: int = 0  # the mask of the variables that occur more than once
+    occurrences: int = 0  # of all variables, when the formula is written out
 
     @property
     def pairs(self) -> list[tuple["Term", float]]:
@@ -65,10 +69,13 @@ def _term(
     term = _KNOWN.get(key)
     if term is None:
         mask = 1 << int(constant) if kind == "variable" else 0
+        repeated, occurrences = 0, int(kind == "variable")
         for part in parts:
+            repeated |= part.repeated | (mask & part.mask)
             mask |= part.mask
+            occurrences += part.occurrences
         rank = zlib.crc32(repr((kind, [part.rank for part in parts], key[2:])).encode())
-        term = _KNOWN[key] = Term(*key, mask, rank)
+        term = _KNOWN[key] = Term(*key, mask, rank, repeated, occurrences)
     return term
 
 
@@ -127,7 +134,7 @@ def product(pairs: Iterable[tuple[Term, float]]) -> Term:
     for term, exponent in pairs:
         whole = exponent.is_integer()
         (base, scale), *others = summands(term) or [(ONE, 0.0)]
-        if not others and (whole or scale > 0 or base is ONE):
+        if not others and base is not term and (whole or scale > 0 or base is ONE):
             with np.errstate(all="ignore"):
                 term, coefficient = base, coefficient * float(np.power(scale, exponent))
         inner = factors(term)
@@ -180,7 +187,17 @@ def walk(*roots: Term) -> list[Term]:
 
 
 def indices(*roots: Term) -> list[int]:
-    return sorted(int(term.constant) for term in walk(*roots) if term.kind == "variable")
+    """The numbers of their variables, in order."""
+    return bits(reduce(or_, [root.mask for root in roots], 0))
+
+
+def bits(mask: int) -> list[int]:
+    return [i for i in range(mask.bit_length()) if mask >> i & 1]
+
+
+def repeats(root: Term) -> tuple[int, int]:
+    """How many variables occur more than once, and how many occurrences are not the first."""
+    return root.repeated.bit_count(), root.occurrences - root.mask.bit_count()
 
 
 def remade(term: Term, parts: Sequence[Term]) -> Term:
