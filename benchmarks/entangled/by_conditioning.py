@@ -78,7 +78,10 @@ def influence_quantities(inputs: Inputs, count: int, joint: bool = False) -> Mod
     rng = inputs.rng
     are_boxes = not joint and "rectangular" in inputs.kinds
     are_boxes &= "normal" not in inputs.kinds or rng.random() < 0.4
-    dimension = 1 if are_boxes else rng.randint(1, min(3, count - 2))
+    # Independent normal readings add up to one, so a single influence would leave only two.
+    least = 1 if joint or are_boxes else 2
+    count = max(count, least + 2)
+    dimension = 1 if are_boxes else rng.randint(least, min(3, count - 2))
     centres = [rounded(rng.uniform(0.6, 1.6)) for _ in range(dimension)]
     kinds = kinds_for_rules(inputs, dimension, joint)
     shared = [inputs.add(c, c / dimension, positive=True, kinds=kinds) for c in centres]

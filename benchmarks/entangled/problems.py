@@ -38,6 +38,7 @@ DECADES = (1, 3, 6, 9, 12)  # of the tail probabilities at which a law is checke
 DEEPEST_EVENT = 15
 # A model is drawn again if its own route is coarser than this, apart from rounding.
 COARSEST_CDF, COARSEST_EVENT = 2e-11, 1e-9
+ROUNDING_ALLOWANCE = 50  # times that, for what the rounding of narrow inputs leaves undecided
 
 
 class Point(NamedTuple):
@@ -61,9 +62,10 @@ class _TooCoarse(Exception):
 
 def _point(model: Model, level: Level, upper: bool, is_event: bool) -> Point:
     value, error = model.tail(level.z, upper)
-    if not (value > 0 and error <= (COARSEST_EVENT * value if is_event else COARSEST_CDF)):
+    coarsest, blur = COARSEST_EVENT * value if is_event else COARSEST_CDF, level.rounding * value
+    if not (value > 0 and error <= coarsest and blur <= ROUNDING_ALLOWANCE * coarsest):
         raise _TooCoarse
-    return Point(level.z, upper, value, error + level.rounding * value)
+    return Point(level.z, upper, value, error + blur)
 
 
 def _law_points(model: Model, seed: int) -> list[Point]:
