@@ -8,12 +8,13 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import OPEN_PROBABILITY, require
+from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.notation import aligned
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.joint_laws.joint import NDDistr
 from pacalpy._dependent.propagation import Given, Propagated, as_variable, joint_laws
-from pacalpy._dependent.solving.sampled import sobol_blocks
+from pacalpy._dependent.sensitivity.shares import SHARE_TOLERANCE, first_order_shares
 from pacalpy._dependent.solving.translation import Leaves, translate
 from pacalpy._dependent.symbolic.calculus import derivative, elementary
 from pacalpy._dependent.symbolic.programs import Program
@@ -23,7 +24,7 @@ from pacalpy._variables.distr import Distr
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_POINTS = 2**17
+_BESIDE = 2.0**-20  # standard deviations
 
 
 class Input(NamedTuple):
@@ -57,6 +58,8 @@ class Budget:
         The probability of those intervals.
     result : Distr
         The exact law.
+    share_error : float
+        An estimate, from above, of the absolute error of each share and of `interactions`.
     """
 
     inputs: tuple[Input, ...]
@@ -64,6 +67,7 @@ class Budget:
     exact: Estimate
     coverage: float
     result: Distr
+    share_error: float = 0.0
 
     @property
     def interactions(self) -> float:
@@ -88,7 +92,10 @@ class Budget:
             ("exact", self.exact),
         ):
             results.append((name, shown(mean), f"{std:.4g}", f"[{shown(low)}, {shown(high)}]"))
-        return "\n".join([*aligned([head, *rows]), *aligned(results), *self._verdict()])
+        lines = aligned([head, *rows])
+        if self.share_error > SHARE_TOLERANCE:
+            lines.append(f"A share may be wrong by {100 * self.share_error:.2g} percentage points.")
+        return "\n".join([*lines, *aligned(results), *self._verdict()])
 
     def _verdict(self) -> list[str]:
         first, exact = self.first_order.std, self.exact.std
@@ -139,8 +146,13 @@ def budget(expr: Distr, given: Given = (), *, coverage: float = 0.95) -> Budget:
     Returns
     -------
     Budget
-        An independent input's share is its first-order Sobol index, estimated to about 0.001.
+        An independent input's share is its first-order Sobol index.
         The share of the inputs of one joint law is divided among them by their covariances.
+
+    Warns
+    -----
+    AccuracyWarning
+        If a share may be wrong by more than 1e-4. `Budget.share_error` has the figure.
     """
     root, joints = as_variable("budget", expr), joint_laws("budget", given)
     coverage = require("budget", "coverage", coverage, OPEN_PROBABILITY)
@@ -150,24 +162,44 @@ def budget(expr: Distr, given: Given = (), *, coverage: float = 0.95) -> Budget:
     leaves = Leaves(joints)
     (term,) = translate([root], leaves, lambda node: node.sym is not None and node is not root)
     used = indices(term)
-    space, (term,) = leaves.space(used, [term])
+    space, (renumbered,) = leaves.space(used, [term])
     laws = [Propagated(variable, *joints) if joints else variable for variable in space.variables]
     means, stds = np.array([[law.mean(), law.std()] for law in laws]).reshape(-1, 2).T
-    smooth = elementary(term)
-    program = Program(smooth, *[derivative(smooth, k) for k in range(len(used))])
-    value, *slopes = [float(x[0]) for x, _ in program.rounded([*means[:, None], np.zeros(1)])]
+    value, slopes = _linearised(elementary(renumbered), means, stds)
 
     with np.errstate(all="ignore"):
         effects = np.multiply(slopes, stds)
         parts = effects * (_correlations(space) @ effects)  # of the first-order variance
         std = float(np.sqrt(np.maximum(parts.sum(), 0)))
-        shares = _shares(term, space, parts) if 0 < exact.std < math.inf else parts * math.nan
+        fractions = _fractions(space, parts)
+    shares, error = np.full(len(used), math.nan), math.nan
+    if 0 < exact.std < math.inf:
+        gain = float(np.abs(fractions).max(initial=1.0))
+        found = first_order_shares(term, leaves, result, SHARE_TOLERANCE / gain)
+        shares, error = fractions * [found.of_inputs[i] for i in used], gain * found.error
+    if error > SHARE_TOLERANCE:
+        warn(
+            f"The shares in the budget of {root!r:.120} may be wrong by {error:.1e}: its inputs "
+            "interact too strongly, or too far out in their tails, to be integrated more closely.",
+            AccuracyWarning,
+        )
     reach = std * float(special.ndtri(0.5 + coverage / 2))
     columns = means.tolist(), stds.tolist(), slopes, np.abs(effects).tolist(), shares.tolist()
     rows = tuple(map(Input, [f"{v!r:.60}" for v in space.variables], *columns))
-    return Budget(
-        rows, Estimate(value, std, (value - reach, value + reach)), exact, coverage, result
-    )
+    first_order = Estimate(value, std, (value - reach, value + reach))
+    return Budget(rows, first_order, exact, coverage, result, error)
+
+
+def _linearised(formula: Term, means: Floats, stds: Floats) -> tuple[float, list[float]]:
+    """The value and the slopes. At the tip of a cone, a slope is the mean of those on its sides."""
+    slopes = [derivative(formula, k) for k in range(means.size)]
+    at_means = Program(formula, *slopes).rounded([*means[:, None], np.zeros(1)])
+    value, *found = [float(x[0]) for x, _ in at_means]
+    for k in np.flatnonzero(np.isnan(found)) if math.isfinite(value) else ():
+        sides = np.repeat(means[:, None], 2, axis=1)
+        sides[k] += np.array([-1, 1]) * max(_BESIDE * stds[k], 2 * np.spacing(abs(means[k])))
+        found[k] = float(Program(slopes[k]).floats(list(sides))[0].mean())
+    return value, found
 
 
 def _correlations(space: Space) -> Floats:
@@ -178,26 +210,10 @@ def _correlations(space: Space) -> Floats:
     return matrix
 
 
-def _shares(term: Term, space: Space, parts: Floats) -> Floats:
-    """Var E(g | group) / Var g for each independent group, by Saltelli's (2010) estimator."""
-    size, program = space.dimension, Program(term)
-    uniform = next(sobol_blocks(2 * size, 0, min(_POINTS, 2 ** int(math.log2(1e7 / size)))))
-    first, second = space.from_uniform(uniform[0::2]), space.from_uniform(uniform[1::2])
-    for joint, which, places in space.couplings:
-        if not joint._has_marginals:
-            assert isinstance(joint, NDDistr)
-            for seed, values in enumerate((first, second)):
-                for place, row in zip(
-                    places, joint.rand(uniform.shape[1], rng=seed)[which], strict=True
-                ):
-                    values[place] = row
-    a, b = program.floats(first)[0], program.floats(second)[0]
-    shares = np.zeros(len(first))
-    for group in [*[[place] for place in space.free], *[c.places for c in space.couplings]]:
-        swapped = program.floats([(second if k in group else first)[k] for k in range(len(first))])
-        index = np.mean((b - b.mean()) * (swapped[0] - a)) / np.var([a, b])
-        whole = parts[group].sum()
-        shares[group] = np.clip(index, 0, 1) * (
-            parts[group] / whole if whole > 0 else 1 / len(group)
-        )
-    return shares
+def _fractions(space: Space, parts: Floats) -> Floats:
+    """Of its group's share, what each input gets: its part of their first-order variance."""
+    fractions = np.ones(parts.size)
+    for _, _, places in space.couplings:
+        whole = parts[places].sum()
+        fractions[places] = parts[places] / whole if whole > 0 else 1 / len(places)
+    return fractions

@@ -56,6 +56,7 @@ def run(arguments: Namespace) -> None:
             results["budget"] = {
                 "inputs": [row._asdict() for row in shares.inputs],
                 "interactions": shares.interactions,
+                "share_error": shares.share_error,
                 "first_order": shares.first_order._asdict(),
             }
         output.print_json(results)

@@ -1,0 +1,1 @@
+"""First-order Sobol indices, with an estimate of their error."""

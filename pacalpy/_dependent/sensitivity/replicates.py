@@ -1,0 +1,214 @@
+"""The effects of many inputs, from scrambled Sobol points with control variates.
+
+For each score, a curve a_k that is close to its main effect is tabulated, and its moments are
+integrated exactly. With the residual r = g - sum a_k,
+
+    Var E(g | k) = Var a_k + 2 E a_k r + Var E(r | k),
+    Var g = sum (Var a_k + 2 E a_k r) + Var r.
+
+Only r is sampled, which is small for a formula that is nearly a sum. Var E(r | k), the square of
+the curve's error, comes from the means of r in narrow bins of the score. For the variables of a
+joint law it holds their interactions too, and is estimated as by Saltelli (2010).
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count, islice
+from typing import NamedTuple, cast
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.typing import Floats
+from pacalpy._dependent.joint_laws.joint import NDDistr
+from pacalpy._dependent.sensitivity.effects import Effects
+from pacalpy._dependent.sensitivity.scores import SCORE_WORK, Group, Response
+from pacalpy._dependent.solving.sampled import sobol_blocks
+from pacalpy._dependent.symbolic.deviations import Centred
+
+_SCRAMBLES = 8
+_STANDARD_ERRORS = 5.0  # Student's t on 7 degrees of freedom exceeds this once in 600 times
+_FIRST_POINTS, _BLOCK = 2**9, 2**13  # for each scramble
+# Work is counted as for a grid, in steps of the formula at one point.
+_SETUP_WORK = 2e6
+_BINS = 2**8  # of equal probability
+
+_STEP, _REACH = 1 / 16, 7.0  # of a curve's first knots
+_FIRST_ANCHORS = 32  # values of the other inputs, over which a curve is averaged
+_MOST_ANCHORS = 256
+_NOTICEABLE = 1e-2  # of the tolerance, in a curve's tails or at one of its knots
+_SPLITS, _MOST_SPLITTINGS, _MOST_KNOTS = 8, 5, 3000
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+
+
+class _Curve(NamedTuple):
+    """Piecewise linear in a score, with mean 0."""
+
+    knots: Floats
+    values: Floats
+    interaction: float  # how much the score's effect depends on the other inputs
+    variance: float
+    roughness: float  # the mean square of what the main effect does between the knots, about
+
+
+class Replicates:
+    """Iterates without end over larger samples: the work of each, and a function that does it."""
+
+    def __init__(self, response: Response, tol: float) -> None:
+        self._response, self._negligible = response, _NOTICEABLE * tol
+        self._coupled = [group for group in response.groups if group.coupling]
+
+    def __iter__(self) -> Iterator[tuple[float, Callable[[], Effects]]]:
+        response = self._response
+        each = SCORE_WORK * response.dimension + len(response.program.steps)
+        for level in count():
+            size = _FIRST_POINTS * 4**level
+            work = _SCRAMBLES * size * each * (2 if self._coupled else 1)
+            anchors = min(_FIRST_ANCHORS * 2**level, _MOST_ANCHORS)
+            yield _SETUP_WORK + work, partial(self._effects, size, anchors)
+
+    def _effects(self, size: int, anchors: int) -> Effects:
+        response = self._response
+        block, dimension = min(size, _BLOCK), response.dimension
+        # The curves are made from other points, so that the estimates have no bias.
+        scores = special.ndtri(next(sobol_blocks(dimension, _SCRAMBLES, anchors)))
+        rng = np.random.default_rng(0)
+        inputs = self._inputs(scores, rng)
+        scale = float(np.nanvar(response(inputs)))
+        curves = {
+            axis: self._curve(group, axis, scores, inputs, scale)
+            for group in response.groups
+            for axis in (group.axes if group.is_transformed else ())
+        }
+        # The first coordinates of Sobol points are the most even, so they go where r varies most.
+        strengths = [curves[k].interaction if k in curves else 0.0 for k in range(dimension)]
+        rows = np.argsort(np.argsort(np.negative(strengths)))
+        rows = np.append(rows, rows + dimension) if self._coupled else rows
+        means, binned = [], []
+        for seed in range(_SCRAMBLES):
+            # Antithetic pairs cancel the greatest part of a r, which is odd: z_k times z_i z_j.
+            stream = (np.hstack([u, 1 - u]) for u in sobol_blocks(rows.size, seed, block // 2))
+            blocks = [self._means(u[rows], curves, rng) for u in islice(stream, size // block)]
+            means.append(np.mean([each[0] for each in blocks], axis=0))
+            binned.append(np.mean([each[1] for each in blocks], axis=0))
+
+        mean, square, *rest = np.transpose(means)
+        cross, within = np.reshape(rest, (2, -1, _SCRAMBLES))
+        known, roughness = np.transpose(
+            [
+                np.sum([curves[k][-2:] for k in group.axes if k in curves] or [(0, 0)], axis=0)
+                for group in response.groups
+            ]
+        )
+        fine = _variances(np.array(binned))
+        coarse = _variances(np.reshape(binned, (_SCRAMBLES, -1, _BINS // 4, 4)).mean(axis=3))
+        unresolved = np.abs(np.mean(fine - coarse, axis=1)) + roughness
+        additive = known[:, None] + 2 * cross
+        variance = additive.sum(axis=0) + square - mean**2
+        replicates = np.vstack([mean, variance, additive + within + fine])
+        found = replicates.mean(axis=1, keepdims=True)
+        spread = _STANDARD_ERRORS / math.sqrt(_SCRAMBLES * (_SCRAMBLES - 1)) * (replicates - found)
+        bias = np.append([0.0, 0.0], unresolved)[:, None]
+        return response.effects(np.hstack([found, found + spread, found + bias]))
+
+    def _inputs(self, scores: Floats, rng: np.random.Generator) -> dict[int, Centred]:
+        inputs = self._response.inputs(scores)
+        for group in self._coupled:
+            if group.coupling and not group.is_transformed:
+                joint, which, places = group.coupling
+                drawn = cast(NDDistr, joint)._sample(scores.shape[1], rng)[which]
+                inputs.update(zip(places, map(Centred, drawn), strict=True))
+        return inputs
+
+    def _means(
+        self, uniform: Floats, curves: dict[int, _Curve], rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        """A row of E r, E r^2, each E a r and each of Saltelli's estimates; and r in the bins."""
+        response, groups, scores = self._response, self._response.groups, special.ndtri(uniform)
+
+        def sampled(rows: Floats) -> tuple[dict[int, Centred], Floats, Floats]:
+            inputs, controls = self._inputs(rows, rng), np.zeros((len(groups), rows.shape[1]))
+            for control, group in zip(controls, groups, strict=True):
+                for axis in group.axes if group.is_transformed else ():
+                    control += np.interp(rows[axis], curves[axis].knots, curves[axis].values)
+            return inputs, response(inputs), controls
+
+        inputs, values, controls = sampled(scores[: response.dimension])
+        residuals = values - controls.sum(axis=0)
+        centred, within = residuals - residuals.mean(), np.zeros(len(groups))
+        if self._coupled:
+            others, before, other_controls = sampled(scores[response.dimension :])
+            for k, group in enumerate(groups):
+                if group.coupling:
+                    after = response(others | {place: inputs[place] for place in group.places})
+                    change = after - before - (controls[k] - other_controls[k])
+                    within[k] = np.mean(centred * change)
+        cross = controls @ centred / centred.size
+        binned = np.zeros((len(groups), _BINS))
+        for row, group in zip(binned, groups, strict=True):
+            if not group.coupling:  # each bin has the same number of the points of a net
+                bins = (uniform[group.axes[0]] * _BINS).astype(np.intp) % _BINS
+                row += np.bincount(bins, centred, _BINS) * (_BINS / centred.size)
+        return np.array([residuals.mean(), np.mean(residuals**2), *cross, *within]), binned
+
+    def _curve(
+        self, group: Group, axis: int, scores: Floats, inputs: dict[int, Centred], scale: float
+    ) -> _Curve:
+        """The formula along one score, averaged over these points. `scale` is its variance."""
+
+        def tabulated(knots: Floats) -> Floats:
+            own = [knots[:, None] if k == axis else scores[k] for k in group.axes]
+            values = self._response(inputs | self._response.group_inputs(group, own))
+            values = np.broadcast_to(values, (knots.size, scores.shape[1]))
+            return np.where(np.isfinite(values), values, 0.0)
+
+        reach, splittings = _REACH, 0
+        knots = np.arange(-reach, reach + _STEP / 2, _STEP)
+        lines = tabulated(knots)
+        table = lines.mean(axis=1)
+        interaction = np.exp(-0.5 * knots**2) @ (lines - lines[knots.size // 2]).var(axis=1)
+        while True:
+            density = np.exp(-0.5 * knots**2) / math.sqrt(math.tau)
+            masses = density * np.gradient(knots)
+            values = table - masses @ table / masses.sum()
+            negligible = self._negligible * max(scale, masses @ values**2)
+            # How far each value is from the line through its neighbours.
+            misfit = np.zeros(knots.size)
+            part = (knots[1:-1] - knots[:-2]) / (knots[2:] - knots[:-2])
+            misfit[1:-1] = values[1:-1] - values[:-2] - part * (values[2:] - values[:-2])
+            is_rough = masses * misfit**2 > negligible
+            rough = np.flatnonzero(is_rough[1:] | is_rough[:-1])
+            if (density * values**2)[[0, -1]].sum() > negligible and reach < group.farthest:
+                beyond = np.arange(reach, min(2 * reach, group.farthest), _STEP) + _STEP
+                more, reach = np.append(-beyond, beyond), beyond[-1]
+            elif rough.size and splittings < _MOST_SPLITTINGS and knots.size < _MOST_KNOTS:
+                more = np.linspace(knots[rough], knots[rough + 1], _SPLITS + 1)[1:-1].ravel()
+                splittings += 1
+            else:
+                break
+            order = np.argsort(knots := np.append(knots, more))
+            knots, table = knots[order], np.append(table, tabulated(more).mean(axis=1))[order]
+
+        # Chords lie inside a bend, by h^2 f'' / 12 on average. Far out, no sample would mend that.
+        values = values + misfit / 6
+        half = np.diff(knots)[:, None] / 2
+        nodes = (knots[:-1, None] + half * (1 + _NODES)).ravel()
+        weights = (half * _WEIGHTS).ravel() * np.exp(-0.5 * nodes**2) / math.sqrt(math.tau)
+        nodes, weights = (
+            np.append(nodes, knots[[0, -1]]),
+            np.append(weights, [special.ndtr(-reach)] * 2),
+        )
+        values -= weights @ np.interp(nodes, knots, values)
+        variance = weights @ np.interp(nodes, knots, values) ** 2
+        return _Curve(knots, values, float(interaction), float(variance), float(masses @ misfit**2))
+
+
+def _variances(binned: Floats) -> Floats:
+    """Of the means in the bins, with a row for each group and a jackknife value for each scramble.
+
+    Only products of two different scrambles are used, in which their noise makes no bias.
+    """
+    others = (binned.sum(axis=0) - binned) / (_SCRAMBLES - 1)
+    products = np.mean(binned * others, axis=2).T
+    return np.asarray(2 * products - products.mean(axis=1, keepdims=True))
