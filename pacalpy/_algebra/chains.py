@@ -6,7 +6,9 @@ operand that is wide enough ends them all. A product takes each logarithm once.
 
 import math
 from collections.abc import Sequence
-from typing import TypeAlias
+from functools import cache, reduce
+from itertools import accumulate
+from typing import NamedTuple, TypeAlias
 
 from pacalpy._algebra.arithmetic import Halves, convolve_halves, from_logarithms, logarithms
 from pacalpy._algebra.copies import repeated
@@ -14,9 +16,29 @@ from pacalpy._algebra.law import ROUNDING_DRIFT, SLIGHT_DRIFT, Law, law_of
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import NO_ERROR, Error
 from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.features import SMOOTH_ORDER
 
 # A law without atoms, its weight or its exponent (1 or -1), and how many copies of it there are.
 Operand: TypeAlias = tuple[Law, Point, int]
+
+_ABSORBED = 10.0  # a smooth part ends the breaks of one up to so many times as wide (empirical)
+_FEW = 3  # wider ones are added to it all the same, if they are fewer than this
+_SMOOTH_PIECES = 20  # a smooth result takes about the work of so many break points
+_MOST_BRACKETED = 12  # parts, since poles may never add up to a smooth order
+
+
+class _Part(NamedTuple):
+    halves: Halves
+    width: float  # between the quartiles
+    breaks: int
+    order: float  # of the roughest
+
+    @classmethod
+    def of(cls, halves: Halves) -> "_Part":
+        main = max(halves.values(), key=lambda half: half.log_mass)
+        low, _, high = main.quartiles()
+        orders = [feature.order for feature in main.features if feature.blur == 0]
+        return cls(halves, (high - low).high, len(orders), min(orders, default=SMOOTH_ORDER))
 
 
 def sum_of(operands: Sequence[Operand], constant: Point) -> Law:
@@ -56,11 +78,50 @@ def _law(operands: Sequence[Operand], density: Density) -> Law:
 
 def _convolved(items: Sequence[Halves], operands: Sequence[Operand]) -> Halves:
     items = [repeated(_paired, x, n) for x, (*_, n) in zip(items, operands, strict=True)]
-    items.sort(key=_breaks)
-    result = items[0]
-    for item in items[1:]:
-        result = _paired(result, item)
-    return result
+    parts = sorted(map(_Part.of, items), key=lambda part: -part.width)
+    smooth = [part for part in parts if part.order >= SMOOTH_ORDER]
+    rough = [part for part in parts if part.order < SMOOTH_ORDER]
+    # The widest rough parts make a smooth one, unless there is one that rounds off their breaks.
+    blur = _ABSORBED * math.hypot(*[part.width for part in smooth])
+    orders = accumulate(part.order for part in rough)
+    count = min(1 + sum(order < SMOOTH_ORDER for order in orders), _MOST_BRACKETED)
+    too_wide = sum(part.width > blur for part in rough)
+    if not smooth or (count <= len(rough) and too_wide >= min(count, _FEW)):
+        rest = rough[count:][::-1] + smooth
+        return reduce(_paired, [part.halves for part in rest], _bracketed(rough[:count]))
+    return reduce(_paired, [part.halves for part in smooth + rough[::-1]])
+
+
+def _bracketed(parts: Sequence[_Part]) -> Halves:
+    """The convolution of parts of falling widths, with the brackets where they cost the least."""
+
+    def breaks(start: int, stop: int) -> float:
+        return math.prod(part.breaks for part in parts[start:stop])
+
+    def width(start: int, stop: int) -> float:
+        return sum(part.width for part in parts[start:stop])
+
+    @cache
+    def best(start: int, stop: int) -> tuple[float, int]:
+        """The least work, and where to split for it."""
+        pieces = breaks(start, stop)
+        if sum(part.order for part in parts[start:stop]) >= SMOOTH_ORDER:
+            pieces = min(pieces, _SMOOTH_PIECES)
+        choices = []
+        for k in range(start + 1, stop):
+            # Each value is an integral over the pieces of either operand that the other reaches.
+            ratio = width(k, stop) / width(start, k)
+            reached = breaks(start, k) * min(ratio, 1) + breaks(k, stop) / max(ratio, 1)
+            choices.append((best(start, k)[0] + best(k, stop)[0] + pieces * reached, k))
+        return min(choices, default=(0.0, start))
+
+    def convolution(start: int, stop: int) -> Halves:
+        if stop == start + 1:
+            return parts[start].halves
+        k = best(start, stop)[1]
+        return _paired(convolution(start, k), convolution(k, stop))
+
+    return convolution(0, len(parts))
 
 
 def _paired(x: Halves, y: Halves) -> Halves:
@@ -73,7 +134,3 @@ def _without_drift(x: Halves) -> Halves:
     if not SLIGHT_DRIFT < abs(mass - 1) < ROUNDING_DRIFT:
         return x
     return {sign: half.transformed(log_weight=-math.log(mass)) for sign, half in x.items()}
-
-
-def _breaks(x: Halves) -> int:
-    return sum(f.blur == 0 for half in x.values() for f in half.features)
