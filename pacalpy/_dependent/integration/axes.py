@@ -42,7 +42,7 @@ class Axis:
         self.breaks = sorted(at for at in sharp if self.holds(at))
         self.marks = sorted(at for at in set(marks) if self.holds(at))
         centres = {anchor for anchor, *_ in density.curve.outline() if self.holds(anchor)}
-        self._lay_out(sorted({*self.breaks, *self.marks, *centres}))
+        self._lay_out(sorted({*self.breaks, *self.marks, *centres} or {self.median}))
 
     def with_breaks(self, points: list[Point]) -> "Axis":
         return Axis(self.density, self.depth, self.breaks + points, self.marks) if points else self

@@ -14,7 +14,7 @@ from pacalpy._dependent.integration.axes import Axis
 from pacalpy._dependent.symbolic.calculus import Branch, as_fraction, derivative
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.rewriting import with_fewer_repeats
-from pacalpy._dependent.symbolic.terms import ZERO, Term, total
+from pacalpy._dependent.symbolic.terms import ZERO, Term, product, summands, total
 
 
 class Face(NamedTuple):
@@ -32,9 +32,17 @@ def faces(branch: Branch, count: int) -> Iterator[Face]:
                 rows = [branch.formula, *active]
                 minors = [_minor(rows, columns) for columns in combinations(free, len(rows))]
                 tops = [as_fraction(term)[0] for term in (*active, *minors) if term is not ZERO]
-                equations = [with_fewer_repeats(top, 0) for top in tops]
+                equations = [_square_free(with_fewer_repeats(top, 0)) for top in tops]
                 if all(equation.mask for equation in equations) and (equations or not free):
                     yield Face(list(free), equations, len(equations) > len(active))
+
+
+def _square_free(term: Term) -> Term:
+    """With the same zeros, but no repeated factor, at which Newton's method would stop short."""
+    (base, _), *others = summands(term) or [(ZERO, 0.0)]
+    if others or base.kind != "product":
+        return term
+    return product((part, min(power, 1.0)) for part, power in base.pairs)
 
 
 def _minor(rows: Sequence[Term], columns: Sequence[int]) -> Term:

@@ -28,6 +28,7 @@ from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
 
 _SPARE_DEPTH = 62.0  # of the variables: past where the fit of the result aims to stop
+_NEAR_ZERO = 1e-3  # of a typical value
 
 
 def branch_density(
@@ -46,6 +47,8 @@ def branch_density(
     inside = np.all([np.isfinite(z), *[fence > 0 for fence in fences]], axis=0)
     typical = z[inside] if inside.sum() > 10 else z[np.isfinite(z)]
     centre, width = _bulk(typical)
+    if _may_tend_to_zero(branch.formula, axes, values, centre):
+        values, limits = sorted([*values, supports.ZERO]), [*limits, supports.ZERO]
 
     def in_order(order: list[int], share: Allowance = allowance) -> Tiers:
         renamed = {variable(old): variable(new) for new, old in enumerate(order)}
@@ -92,6 +95,13 @@ def _depth(branch: Branch, axes: list[Axis]) -> float:
     for k in indices(*logged):
         depth = min(depth, (-axes[k].unseen() - _SPARE_DEPTH) / 1.03)
     return max(depth, 30.0)
+
+
+def _may_tend_to_zero(formula: Term, axes: list[Axis], values: list[Point], centre: float) -> bool:
+    """From one side, with no break to end it. Overflow hides such a limit of exponentials."""
+    ((low, high),) = _bounds([formula], axes)
+    is_near = (low >= 0 or high <= 0) and min(abs(low), abs(high)) < _NEAR_ZERO * abs(centre)
+    return is_near and all(abs(value.high) > abs(centre) for value in values)
 
 
 def _cancels(branch: Branch, axes: list[Axis]) -> bool:

@@ -17,7 +17,7 @@ from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.integration.faces import converge, faces, newton_step
 from pacalpy._dependent.symbolic.calculus import Branch, derivative, domain_limits
 from pacalpy._dependent.symbolic.programs import Program
-from pacalpy._dependent.symbolic.terms import Term, indices, walk
+from pacalpy._dependent.symbolic.terms import Term, factors, indices, walk
 from pacalpy._dependent.symbolic.wide import Wide, where
 from pacalpy._ext.points import Point
 
@@ -26,14 +26,17 @@ _FEW = 12  # values, from as many starts along one line
 _MOST_STARTS = 200_000
 _MOST_VERTICES = 2000
 _REMOTE = 1e40  # stands for an infinite end
+_ON_BREAK = 1e-12  # widths
+_BESIDE = 1e-25, 1e-29  # relative distances from a break, which is itself known to 1e-31
 
 
 def singular_points(branch: Branch, axes: Sequence[Axis]) -> list[list[Point]]:
-    """For each variable, the values at which a divisor, a radicand or a fence in it alone is 0."""
+    """For each variable, the zeros of the factors in it alone of divisors, radicands and fences."""
     roots = branch.formula, *branch.fences
     divisors = [p for t in walk(*roots) if t.kind == "product" for p, w in t.pairs if w < 0]
     found: list[list[Point]] = [[] for _ in axes]
-    for term in dict.fromkeys([*divisors, *domain_limits(*roots), *branch.fences]):
+    terms = [*divisors, *domain_limits(*roots), *branch.fences]
+    for term in dict.fromkeys(part for whole in terms for part, _ in factors(whole)):
         if len(free := indices(term)) == 1:
             pins = [[] if k in free else [axis.median] for k, axis in enumerate(axes)]
             found[free[0]] += _solutions([term], free, pins, axes)[0][free[0]].points()
@@ -65,11 +68,27 @@ def vertices(branch: Branch, axes: Sequence[Axis]) -> Vertices:
             limits += _limits(branch.formula, [x[~plain] for x in points])
         for k in free:
             coordinates[k] += points[k][isolated & ~is_remote].points()
+    if len(axes) == 1 and axes[0].breaks:
+        values += _beside_breaks(branch, axes[0], values + limits)
     values = distinct(values + limits, 1e-27, 0.0)
     if len(values) > _MOST_VERTICES:
         raise TooIntricate
     coordinates = [distinct(c, 1e-13, a.width) for c, a in zip(coordinates, axes, strict=True)]
     return Vertices(values, distinct(limits, 1e-27, 0.0), coordinates)
+
+
+def _beside_breaks(branch: Branch, axis: Axis, known: list[Point]) -> list[Point]:
+    """Further values that a formula has on one side of a jump, as atan(1 / (x - 1)) does."""
+    at, program = Wide.of(axis.breaks * 2), Program(branch.formula, *branch.fences)
+    step = np.repeat([-1.0, 1.0], len(axis.breaks)) * np.maximum(np.abs(at.high), axis.width)
+    (near, *_), (nearer, *fences) = (program.wides([at + step * share]) for share in _BESIDE)
+    settles = np.abs((near - nearer).high) < 1e-18 * np.abs(nearer.high)
+    settles &= np.all([fence.high > 0 for fence in fences], axis=0)
+    return [
+        value
+        for value in distinct(nearer[settles].points(), 1e-15, 0.0)
+        if all(abs((value - other).high) > 1e-18 * abs(value.high) for other in known)
+    ]
 
 
 def _constant(values: list[Point]) -> list[Point]:
@@ -139,6 +158,8 @@ def _solutions(
             near = gap <= min(1e-15 * axes[k].width, 1e-25 * abs(known.high) or math.inf)
             near |= gap < 30 * np.abs(step)  # a multiple root, still on its way there
             points[k] = where(near, Wide(known.high, known.low), points[k])
+            if len(free) > 1 and known in axes[k].breaks:  # a line along it is on a face of its own
+                inside &= isolated | (gap > _ON_BREAK * axes[k].width)
         inside &= np.array([axes[k].holds(point) for point in points[k].points()], bool)
     return [point[inside] for point in points], isolated[inside]
 
