@@ -3,11 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
+
+import numpy as np
 
 from pacalpy._ext import maps
 from pacalpy._ext.curve import Curve
+from pacalpy._ext.implicit.tapes import INPUTS, Tape
 from pacalpy._ext.points import Point
 from pacalpy._ext.sources import Source
 from pacalpy._piecewise import support as supports
@@ -38,6 +41,11 @@ class Monotone:
     is_exponential: bool = False  # whether it takes a distance of x to one of about e^x
 
 
+def _by_tape(name: str, x: Point) -> Point:
+    y = Tape([(name, 0, 0, 0.0)], [INPUTS]).at(np.array([[x.high]]), np.array([[x.low]]))
+    return Point(*y.ravel().tolist())
+
+
 EXP = Monotone(
     maps.Exp, lambda mp, x: mp.exp(x), LINE, POSITIVE_HALF, lambda _, y: y, quickly=Point.exp,
     is_exponential=True,
@@ -46,7 +54,10 @@ LOG = Monotone(
     maps.Log, lambda mp, x: mp.log(x), POSITIVE_HALF, LINE, lambda x, _: 1 / x, abs,
     quickly=Point.log,
 )  # fmt: skip
-SIN = Monotone(maps.Sin, lambda mp, x: mp.sin(x), HALF_TURN, (-ONE, ONE), lambda x, _: math.cos(x))
+SIN = Monotone(
+    maps.Sin, lambda mp, x: mp.sin(x), HALF_TURN, (-ONE, ONE), lambda x, _: math.cos(x),
+    quickly=partial(_by_tape, "sin"),
+)  # fmt: skip
 ASIN = Monotone(
     maps.Asin, lambda mp, x: mp.asin(x), (-ONE, ONE), HALF_TURN, lambda _, y: 1 / math.cos(y),
     lambda x: 1 - abs(x) or 1e-16,
@@ -56,7 +67,7 @@ TAN = Monotone(
 )
 ATAN = Monotone(
     maps.Atan, lambda mp, x: mp.atan(x), LINE, HALF_TURN, lambda x, _: 1 / (1 + x * x),
-    lambda x: 1 + abs(x), 0.0,
+    lambda x: 1 + abs(x), 0.0, quickly=partial(_by_tape, "atan"),
 )  # fmt: skip
 SINH = Monotone(
     maps.Sinh, lambda mp, x: mp.sinh(x), LINE, LINE, lambda _, y: math.hypot(1, y), centre=0.0,
@@ -141,12 +152,12 @@ def _landmarks(density: Density, function: Monotone) -> list[Feature]:
 
 
 @cache
-def _precisions() -> tuple[Any, Any]:
-    import mpmath
+def _context(great: bool) -> Any:
+    import mpmath  # which takes longer than most formulas
 
-    usual, great = mpmath.mp.clone(), mpmath.mp.clone()
-    usual.prec, great.prec = 180, 1250
-    return usual, great
+    context = mpmath.mp.clone()
+    context.prec = 1250 if great else 180
+    return context
 
 
 class _Images:
@@ -185,7 +196,7 @@ class _Images:
 
 
 def _precisely(function: Monotone, x: Point, great: bool) -> Point:
-    mp = _precisions()[great]
+    mp = _context(great)
     y = function.precisely(mp, mp.mpf(x.high) + x.low if x.low else mp.mpf(x.high))
     high = float(y)
     return Point(high, float(y - high)) if math.isfinite(high) else Point(high)
