@@ -6,6 +6,8 @@ from pacalpy._dependent.solving.normal_laws import as_lognormal
 from pacalpy._dependent.solving.normals import has_kinks, jointly_normal, with_normals_turned
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.terms import (
+    HOMOGENEOUS,
+    STEPS,
     ZERO,
     Term,
     bits,
@@ -19,7 +21,6 @@ from pacalpy._dependent.symbolic.terms import (
 )
 
 _MOST_LOG = 100.0  # of a median: ratios of larger variables might leave the range of doubles
-_HOMOGENEOUS = ("sum", "abs", "max", "min", "hypot")  # f(c x) = c f(x) for c > 0
 
 
 class _Scaled(NamedTuple):
@@ -63,10 +64,10 @@ def _scaled(term: Term, parts: list[_Scaled], means: dict[Term, float]) -> _Scal
     exponents, rests = [part.exponent for part in parts], [part.rest for part in parts]
     if term.kind == "product":
         return _Scaled(total(zip(exponents, term.weights, strict=True)), remade(term, rests))
-    if term.kind in _HOMOGENEOUS:
+    if term.kind in HOMOGENEOUS:
         common = ZERO if term.constant or ZERO in exponents else exponents[0]
         return _Scaled(common, remade(term, [part.over(common) for part in parts]))
-    if term.kind in ("sign", "above", "from"):
+    if term.kind in STEPS:
         return _Scaled(ZERO, remade(term, rests))
     if term.kind == "log":
         return _Scaled(ZERO, exponents[0] + remade(term, rests))

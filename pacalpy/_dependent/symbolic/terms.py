@@ -18,6 +18,10 @@ from pacalpy._dependent.symbolic.steps import FUNCTIONS
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._variables.graph import post_order
 
+# Kinds of term, by what a positive factor c in every part does to them.
+STEPS = ("sign", "above", "from")  # f(c x) = f(x)
+HOMOGENEOUS = ("sum", "abs", "max", "min", "hypot")  # f(c x) = c f(x), but for a sum's constant
+
 
 @dataclass(frozen=True, eq=False)
 class Term:
