@@ -177,7 +177,7 @@ class _Images:
     def _computed(self, x: Point) -> Point:
         function = self.function
         y = function.quickly(x) if function.quickly else _precisely(function, x, great=False)
-        if 0 < abs(y.high) < 1e300:
+        if 0 < abs(y.high) < 1e300 and not x == y == ONE:  # a power of 1 is exact
             # Logarithms are good to 1e-31, so exp(log 2 + log 3) has a residue that means nothing.
             doubt = 2e-30 * abs(y.high) * (1 + abs(math.log(abs(y.high))))
             if (

@@ -16,6 +16,10 @@ from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.rewriting import with_fewer_repeats
 from pacalpy._dependent.symbolic.terms import ZERO, Term, product, summands, total
 
+# Of a Jacobian whose rows have a greatest entry of 1.
+_SINGULAR = 1e-9  # a singular value that counts as 0
+_REGULAR = 1e-8  # a determinant that leaves no room for one
+
 
 class Face(NamedTuple):
     free: list[int]  # the variables that it does not fix
@@ -91,13 +95,22 @@ def newton_step(values: list[Floats], widths: Floats) -> tuple[Floats, Floats, M
     jacobian = np.array(values[count:]).T.reshape(-1, count, widths.size) * widths
     size = np.abs(jacobian).max(axis=2)
     residual = np.where(residual == 0, 0.0, residual / size)
-    jacobian = np.nan_to_num(jacobian / size[..., None])
+    jacobian /= size[..., None]
+    jacobian[np.isnan(jacobian)] = 0.0
     if widths.size == 1:
         norm = np.sum(jacobian**2, axis=(1, 2))
         step = np.sum(jacobian[..., 0] * residual, axis=1)[None] / np.maximum(norm, 1)
         return step * widths[:, None], np.abs(residual).max(axis=1), norm > 0
-    left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
-    solid = singular > 1e-9
-    turned = np.where(solid, np.einsum("pei,pe->pi", left, residual) / singular, 0.0)
-    step = np.einsum("pik,pi->kp", right, turned) * widths[:, None]
-    return step, np.abs(residual).max(axis=1), solid.sum(axis=1) == widths.size
+    step, is_regular = np.empty((widths.size, len(residual))), np.zeros(len(residual), bool)
+    if count == widths.size == 2:  # Cramer's rule, which is much quicker than a decomposition
+        ((a, b), (c, d)), (e, f) = jacobian.transpose(1, 2, 0), residual.T
+        determinant = a * d - b * c
+        is_regular = np.abs(determinant) > _REGULAR
+        step[:] = (e * d - b * f) / determinant, (a * f - e * c) / determinant
+    if (rest := np.flatnonzero(~is_regular)).size:
+        left, singular, right = np.linalg.svd(jacobian[rest], full_matrices=False)
+        solid = singular > _SINGULAR
+        turned = np.where(solid, np.einsum("pei,pe->pi", left, residual[rest]) / singular, 0.0)
+        step[:, rest] = np.einsum("pik,pi->kp", right, turned)
+        is_regular[rest] = solid.sum(axis=1) == widths.size
+    return step * widths[:, None], np.abs(residual).max(axis=1), is_regular

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from itertools import product as choices
 
 from pacalpy._dependent.symbolic.calculus import KINKS
@@ -20,13 +21,14 @@ from pacalpy._dependent.symbolic.terms import (
 
 _LARGEST = 300  # a formula of more terms is left as it is
 _MOST_SUMMANDS = 64  # of a product that is multiplied out
+_REMEMBERED = 2048  # terms, since a formula and its derivatives have most of theirs in common
 
 
 def with_fewer_repeats(root: Term, never_zero: int) -> Term:
     """The root itself if nothing is gained. It may divide by the variables in this mask."""
     if len(walk(root)) > _LARGEST:
         return root
-    best = rewritten([root], lambda term: min(_forms(term, never_zero), key=repeats))[0]
+    best = rewritten([root], lambda term: _best_form(term, never_zero & term.mask))[0]
     return min(root, best, key=repeats)
 
 
@@ -49,6 +51,11 @@ def with_powers_distributed(root: Term, is_positive: Callable[[Term], bool]) -> 
     return rewritten([root], rule)[0]
 
 
+@lru_cache(_REMEMBERED)
+def _best_form(term: Term, never_zero: int) -> Term:
+    return min(_forms(term, never_zero), key=repeats)
+
+
 def _forms(term: Term, never_zero: int) -> Iterator[Term]:
     yield term
     if not term.repeated:
@@ -65,11 +72,14 @@ def _forms(term: Term, never_zero: int) -> Iterator[Term]:
         yield common + call(term.kind, first - common, second - common)
 
 
+@lru_cache(_REMEMBERED)
 def _factored(term: Term) -> Term:
     """With the factor that most summands share taken out of them, and so on for the rest."""
     pairs = summands(term)
+    if not 1 < len(pairs) <= _MOST_SUMMANDS:
+        return term
     shared = Counter((base, power > 0) for part, _ in pairs for base, power in factors(part))
-    if not 1 < len(pairs) <= _MOST_SUMMANDS or max(shared.values()) < 2:
+    if max(shared.values()) < 2:
         return term
     (base, upright), _ = shared.most_common(1)[0]
     powers = {p: w for p, _ in pairs for b, w in factors(p) if b is base and (w > 0) == upright}

@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from operator import or_
+from operator import attrgetter, or_
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -63,6 +63,7 @@ class Term:
         return product([(self, float(exponent))])
 
 
+_rank = attrgetter("rank")
 _KNOWN: WeakValueDictionary[object, Term] = WeakValueDictionary()
 
 
@@ -103,12 +104,13 @@ def _as_term(value: Term | float) -> Term:
     return value if isinstance(value, Term) else number(value)
 
 
-def _collected(pairs: Iterable[tuple[Term, float]]) -> list[tuple[Term, float]]:
+def _collected(pairs: Iterable[tuple[Term, float]]) -> tuple[list[Term], list[float]]:
     weights: dict[Term, float] = {}
     for part, weight in pairs:
         added = weights.get(part, 0.0) + weight
         weights[part] = added if abs(added) > 2 * EPSILON * abs(weight) else 0.0
-    return sorted([pair for pair in weights.items() if pair[1]], key=lambda pair: pair[0].rank)
+    parts = sorted(filter(weights.__getitem__, weights), key=_rank)
+    return parts, [weights[part] for part in parts]
 
 
 def summands(term: Term) -> list[tuple[Term, float]]:
@@ -123,13 +125,16 @@ def factors(term: Term) -> list[tuple[Term, float]]:
 
 
 def total(pairs: Iterable[tuple[Term, float]]) -> Term:
-    kept = dict(_collected((p, w * weight) for term, weight in pairs for p, w in summands(term)))
-    constant = kept.pop(ONE, 0.0)
-    if not kept:
+    parts, weights = _collected([(p, w * scale) for x, scale in pairs for p, w in summands(x)])
+    constant = 0.0
+    if ONE in parts:
+        constant = weights.pop(parts.index(ONE))
+        parts.remove(ONE)
+    if not parts:
         return number(constant)
-    if constant == 0 and list(kept.values()) == [1.0]:
-        return next(iter(kept))
-    return _term("sum", list(kept), list(kept.values()), constant)
+    return (
+        parts[0] if constant == 0 and weights == [1.0] else _term("sum", parts, weights, constant)
+    )
 
 
 def product(pairs: Iterable[tuple[Term, float]]) -> Term:
@@ -137,10 +142,10 @@ def product(pairs: Iterable[tuple[Term, float]]) -> Term:
     flat: list[tuple[Term, float]] = []
     for term, exponent in pairs:
         whole = exponent.is_integer()
-        (base, scale), *others = summands(term) or [(ONE, 0.0)]
-        if not others and base is not term and (whole or scale > 0 or base is ONE):
-            with np.errstate(all="ignore"):
-                term, coefficient = base, coefficient * float(np.power(scale, exponent))
+        if term.kind == "number":
+            term, coefficient = ONE, coefficient * _power(term.constant, exponent)
+        elif _is_multiple(term) and (whole or term.weights[0] > 0):
+            term, coefficient = term.parts[0], coefficient * _power(term.weights[0], exponent)
         inner = factors(term)
         if whole or not inner:
             flat += [(part, weight * exponent) for part, weight in inner]
@@ -148,12 +153,22 @@ def product(pairs: Iterable[tuple[Term, float]]) -> Term:
             flat.append((call("abs", inner[0][0]), inner[0][1] * exponent))
         else:
             flat.append((term, exponent))
-    kept = dict(_collected(flat))
-    if not kept or not 0 < abs(coefficient) < math.inf:
+    parts, powers = _collected(flat)
+    if not parts or not 0 < abs(coefficient) < math.inf:
         return number(coefficient)
-    if list(kept.values()) == [1.0]:
-        return total([(next(iter(kept)), coefficient)])
-    return total([(_term("product", list(kept), list(kept.values())), coefficient)])
+    result = parts[0] if powers == [1.0] else _term("product", parts, powers)
+    return result if coefficient == 1 else total([(result, coefficient)])
+
+
+def _is_multiple(term: Term) -> bool:
+    return term.kind == "sum" and len(term.parts) == 1 and not term.constant
+
+
+def _power(base: float, exponent: float) -> float:
+    if exponent == 1:
+        return base
+    with np.errstate(all="ignore"):
+        return float(np.power(base, exponent))
 
 
 def call(name: str, *parts: Term) -> Term:
@@ -168,10 +183,6 @@ def call(name: str, *parts: Term) -> Term:
     if name in ("max", "min"):
         return parts[0] if parts[0] is parts[1] else _term(name, sorted(parts, key=_rank))
     return _term(name, parts)
-
-
-def _rank(term: Term) -> int:
-    return term.rank
 
 
 _ARITHMETIC: dict[str, Callable[..., Term]] = {
