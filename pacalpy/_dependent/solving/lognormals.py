@@ -12,6 +12,7 @@ from pacalpy._dependent.symbolic.terms import (
     Term,
     bits,
     call,
+    factors,
     remade,
     substituted,
     summands,
@@ -53,10 +54,17 @@ def with_fewer_lognormals(root: Term, leaves: Leaves) -> Term:
     rest, exponent = with_normals_turned(found[opened][::-1], leaves)
     count = (leaves.closure(rest.mask) & (rest.mask | exponent.mask)).bit_count()
     # Comparisons with one shared variable are simpler than with several.
-    if count >= root.mask.bit_count() or (count > 2 and has_kinks(root)):
+    if count >= (root.mask & ~_own_factors(root)).bit_count() or (count > 2 and has_kinks(root)):
         return root
     shared = total(pair for pair in summands(exponent) if pair[0].mask & rest.mask)
     return call("exp", exponent - shared) * call("exp", shared) * rest
+
+
+def _own_factors(root: Term) -> int:
+    """The variables of exponential factors that are apart from the rest already."""
+    (whole, _), *others = summands(root)
+    parts = [] if others else [part for part, _ in factors(whole) if part.kind == "exp"]
+    return sum(part.mask for part in parts if not part.mask & root.repeated)
 
 
 def _scaled(term: Term, parts: list[_Scaled], means: dict[Term, float]) -> _Scaled:
@@ -74,6 +82,6 @@ def _scaled(term: Term, parts: list[_Scaled], means: dict[Term, float]) -> _Scal
     whole = [part.over(ZERO) for part in parts]
     if term.kind == "exp":
         pairs = [pair for pair in summands(whole[0]) if pair[0] in means]
-        if abs(sum(weight * means[x] for x, weight in pairs)) < _MOST_LOG:
+        if sum(abs(weight * means[x]) for x, weight in pairs) < _MOST_LOG:
             return _Scaled(total(pairs), call("exp", whole[0] - total(pairs)))
     return _Scaled(ZERO, remade(term, whole))

@@ -1,5 +1,6 @@
 """Normal variables, jointly normal ones too, can be exchanged for others that are simpler."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
@@ -9,7 +10,7 @@ import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.solving.bounds import Bounds
-from pacalpy._dependent.solving.normal_laws import as_normal
+from pacalpy._dependent.solving.normal_laws import Normal, as_normal
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.calculus import KINKS, derivative
 from pacalpy._dependent.symbolic.terms import (
@@ -25,6 +26,7 @@ from pacalpy._dependent.symbolic.terms import (
     variable,
     walk,
 )
+from pacalpy._ext.points import Point
 from pacalpy._families.symmetric import NormalDistr
 
 _ROUNDING = 2e-15  # of a coefficient, beside the standard deviation of its sum
@@ -79,7 +81,7 @@ def has_kinks(root: Term) -> bool:
 
 
 def with_normals_turned(roots: Sequence[Term], leaves: Leaves) -> Sequence[Term]:
-    """In independent standard normals, of which each sum brings in at most one more.
+    """In independent normals, of which each sum brings in at most one more.
 
     The roots themselves if they have no normals to turn, or if rounding would move them.
     """
@@ -108,20 +110,12 @@ def with_normals_turned(roots: Sequence[Term], leaves: Leaves) -> Sequence[Term]
                 row[place[part]] = weight
                 centres[-1] += Fraction(weight) * means[place[part]]
     lower = _echelon(weights @ factor)
-    # What a double leaves of each mean goes into the means of the new variables.
-    stds = np.linalg.norm(lower, axis=1)
-    rests = np.array([float(centre - Fraction(float(centre))) for centre in centres]) / stds
-    shifts = np.zeros(lower.shape[1])
-    if np.abs(rests).max() > _MISPLACED:
-        shifts = np.linalg.lstsq(lower / stds[:, None], rests)[0]
-        if np.abs(lower @ shifts / stds - rests).max() > _MISPLACED:
-            return roots
+    is_pair = len(roots) == 1 and lower.shape == (2, 2) and len(numbers) == mask.bit_count()
+    forms = (_by_regression if is_pair else _standardised)(lower, centres, leaves)
+    if not forms:
+        return roots
 
-    standard = [leaves.add(NormalDistr(shift)) for shift in shifts.tolist()]
-    own = {
-        term: total([*zip(standard, row, strict=True), (ONE, float(centre))])
-        for term, row, centre in zip(sums, lower.tolist(), centres, strict=True)
-    }
+    own = dict(zip(sums, forms, strict=True))
     new: dict[Term, Term] = {}
     for term in terms:
         if term in own:
@@ -130,6 +124,42 @@ def with_normals_turned(roots: Sequence[Term], leaves: Leaves) -> Sequence[Term]
         else:
             new[term] = remade(term, [new[part] for part in term.parts])
     return [new[root] for root in roots]
+
+
+def _standardised(lower: Floats, centres: list[Fraction], leaves: Leaves) -> list[Term]:
+    """Sums with these means and these weights of standard normals, unless a mean would move."""
+    # What a double leaves of each mean goes into the means of the new variables.
+    stds = np.linalg.norm(lower, axis=1)
+    rests = np.array([_point(centre).low for centre in centres]) / stds
+    shifts = np.zeros(lower.shape[1])
+    if np.abs(rests).max() > _MISPLACED:
+        shifts = np.linalg.lstsq(lower / stds[:, None], rests)[0]
+        if np.abs(lower @ shifts / stds - rests).max() > _MISPLACED:
+            return []
+    standard = [leaves.add(NormalDistr(shift)) for shift in shifts.tolist()]
+    return [
+        total([*zip(standard, row, strict=True), (ONE, float(centre))])
+        for row, centre in zip(lower.tolist(), centres, strict=True)
+    ]
+
+
+def _by_regression(lower: Floats, centres: list[Fraction], leaves: Leaves) -> list[Term]:
+    """The same for two, as X and b X + Y. With no constants, their quotient is b + Y / X."""
+    slope, first, second = regression(lower, centres)
+    x, y = leaves.add(first.variable()), leaves.add(second.variable())
+    return [x, x * slope + y]
+
+
+def regression(factor: Floats, means: Sequence[Fraction]) -> tuple[float, Normal, Normal]:
+    """Two jointly normal variables as X and b X + Y, with Y independent of X: b, X and Y."""
+    slope = float(factor[0] @ factor[1] / (factor[0] @ factor[0]))
+    slope *= abs(slope) * math.hypot(*factor[0]) > _ROUNDING * math.hypot(*factor[1])
+    mean, std = means[1] - Fraction(slope) * means[0], math.hypot(*factor[1] - slope * factor[0])
+    return slope, Normal(_point(means[0]), math.hypot(*factor[0])), Normal(_point(mean), std)
+
+
+def _point(x: Fraction) -> Point:
+    return Point(float(x), float(x - Fraction(float(x))))
 
 
 def _echelon(rows: Floats) -> Floats:

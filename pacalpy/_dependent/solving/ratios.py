@@ -10,8 +10,7 @@ from typing import cast
 from pacalpy._algebra.conditioning import Window, log_probability
 from pacalpy._algebra.law import Law
 from pacalpy._dependent.solving.bounds import Bounds
-from pacalpy._dependent.solving.normal_laws import Normal
-from pacalpy._dependent.solving.normals import jointly_normal
+from pacalpy._dependent.solving.normals import jointly_normal, regression
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.calculus import domain_limits, elementary
 from pacalpy._dependent.symbolic.terms import (
@@ -24,7 +23,6 @@ from pacalpy._dependent.symbolic.terms import (
     variable,
     walk,
 )
-from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._piecewise.support import ZERO
 from pacalpy._variables.conditions import CondBetweenDistr, CondGtDistr
@@ -102,10 +100,9 @@ def _regression(first: int, second: int, leaves: Leaves) -> tuple[float, Distr] 
     numbers, means, factor = jointly_normal(leaves, 1 << first | 1 << second)
     if len(numbers) < 2:
         return None
-    i, j = numbers.index(first), numbers.index(second)
-    slope = float(factor[i] @ factor[j] / (factor[i] @ factor[i]))
-    mean = Point(float(means[j])) - Point(float(means[i])) * slope
-    return slope, Normal(mean, math.hypot(*factor[j] - slope * factor[i])).variable()
+    order = [numbers.index(first), numbers.index(second)]
+    slope, _, rest = regression(factor[order], [means[k] for k in order])
+    return slope, rest.variable()
 
 
 def _is_scale_free(root: Term) -> bool:
