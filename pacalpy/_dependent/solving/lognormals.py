@@ -1,5 +1,6 @@
 """Log-normal variables that occur only in a few products of powers count as that few."""
 
+import math
 from typing import NamedTuple
 
 from pacalpy._dependent.solving.normal_laws import as_lognormal
@@ -73,7 +74,12 @@ def _scaled(term: Term, parts: list[_Scaled], means: dict[Term, float]) -> _Scal
     if term.kind == "product":
         return _Scaled(total(zip(exponents, term.weights, strict=True)), remade(term, rests))
     if term.kind in HOMOGENEOUS:
-        common = ZERO if term.constant or ZERO in exponents else exponents[0]
+        # The greatest part is taken out, since a lesser one would have to cancel against the rest.
+        sizes = [
+            math.log(abs(weight)) + sum(w * means.get(x, 0.0) for x, w in summands(exponent))
+            for exponent, weight in zip(exponents, term.weights or (1.0, 1.0), strict=False)
+        ]
+        common = ZERO if term.constant or ZERO in exponents else exponents[sizes.index(max(sizes))]
         return _Scaled(common, remade(term, [part.over(common) for part in parts]))
     if term.kind in STEPS:
         return _Scaled(ZERO, remade(term, rests))
