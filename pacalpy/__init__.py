@@ -26,6 +26,7 @@ if _typing.TYPE_CHECKING:
     from pacalpy._dependent.joint_laws.joint import NDDistr
     from pacalpy._dependent.joint_laws.multinormal import NDNormalDistr
     from pacalpy._dependent.joint_laws.order_statistics import IJthOrderStatsNDDistr
+    from pacalpy._dependent.probability import Probability
     from pacalpy._dependent.propagation import TwoVarsModel, prob, propagate
     from pacalpy._families.bounded import (
         BetaDistr,
@@ -119,6 +120,7 @@ _NAMES_BY_MODULE = {
     "_dependent.joint_laws.multinormal": "NDNormalDistr",
     "_dependent.joint_laws.joint": "NDDistr",
     "_dependent.joint_laws.order_statistics": "IJthOrderStatsNDDistr",
+    "_dependent.probability": "Probability",
     "_dependent.propagation": "TwoVarsModel prob propagate",
     "_families.bounded": "BetaDistr MollifierDistr SemicircleDistr TrapezoidalDistr UniformDistr",
     "_families.custom": "FunDistr",
@@ -228,6 +230,7 @@ __all__ = [
     "PInfSegment",
     "ParetoDistr",
     "PiCopula",
+    "Probability",
     "PiecewiseDistribution",
     "PiecewiseFunction",
     "PoissonDistr",

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._algebra.atoms import Atoms, gathered
-from pacalpy._algebra.queries import DEPTH_SLACK, SHALLOW
+from pacalpy._algebra.queries import SHALLOW, depth_for
 from pacalpy._base.special import log_one_minus_exp
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import LOUD_ERROR, NO_ERROR, USUAL_DEPTH, Error
@@ -76,7 +76,7 @@ def _as_far_as_known(image: Density, guesses: list[tuple[End, float]]) -> Densit
     for end, log_mass in guesses:
         if log_mass < image.log_tail(Point(end.edge), end.value > end.edge) - 14:
             continue  # other branches outweigh it there
-        depth = -log_mass if -log_mass > USUAL_DEPTH else min(-log_mass - DEPTH_SLACK, SHALLOW)
+        depth = -log_mass if -log_mass > USUAL_DEPTH else min(depth_for(-log_mass), SHALLOW)
         if depth < _LEAST_DEPTH:  # then every query has to warn
             image = replace(image, error=image.error.then(Error(0.0, 2 * LOUD_ERROR, _GUESSED)))
         else:

@@ -140,7 +140,8 @@ def _without_remote_tail(
         windows = [(MINUS_INFINITY, cut) if upper else (cut, INFINITY) for cut in cuts]
         cores = [superpose([Term(density)], window) for window in windows]
         less, more = (_side(core, order, centre, unit, upper) if core else 0.0 for core in cores)
-        if abs(more - less) <= 1e-12 * max(less, least) < math.inf:
+        # The two are fitted apart, and so differ by the density's roughness too.
+        if abs(more - less) <= max(1e-12, 20 * density.roughness) * max(less, least) < math.inf:
             return more
     return math.inf
 

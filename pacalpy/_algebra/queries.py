@@ -10,8 +10,18 @@ from pacalpy._piecewise.accuracy import TooShallow
 from pacalpy._piecewise.density import Density
 
 SHALLOW = 600.0
-DEPTH_SLACK = 20.0  # a query is answered without a warning down to exp(-depth - DEPTH_SLACK)
+_DEPTH_SLACK, _SLACK_SHARE = 20.0, 0.6  # how far past its depth a law is still right, at most
 _LOG_LEAST = math.log(1e-305)
+
+
+def silent_depth(depth: float) -> float:
+    """A query of a law of this depth is answered without a warning down to exp(-this)."""
+    return depth + min(_DEPTH_SLACK, _SLACK_SHARE * depth)
+
+
+def depth_for(silent: float) -> float:
+    """The inverse of `silent_depth`."""
+    return max(silent - _DEPTH_SLACK, silent / (1 + _SLACK_SHARE))
 
 
 def masses_at(law: Law, x: Floats, in_logs: bool = False) -> Floats:
@@ -30,7 +40,7 @@ def pdf(law: Law, x: Floats) -> Floats:
     logs, deepest = law.density.curve.log_values(x, _LOG_LEAST)
     with np.errstate(over="ignore", under="ignore"):
         values = np.exp(logs, out=logs)
-    if deepest > law.depth + DEPTH_SLACK:
+    if deepest > silent_depth(law.depth):
         raise TooShallow(deepest, values)
     return values
 
@@ -85,7 +95,7 @@ def tail(law: Law, x: Floats, upper: bool) -> Floats:
 
 def require_depth(law: Law, masses: Floats, answer: Floats) -> None:
     """Most laws are fitted as far as doubles go. One that was too costly for that has to say so."""
-    if law.depth <= SHALLOW and (masses < math.exp(-law.depth - DEPTH_SLACK)).any():
+    if law.depth <= SHALLOW and (masses < math.exp(-silent_depth(law.depth))).any():
         raise TooShallow(2 * law.depth, answer)
 
 

@@ -1,16 +1,15 @@
 """Many independent computations, here or on an executor, with a progress bar on a terminal."""
 
-import sys
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, TypeVar
+
+from pacalpy._base.progress import bar
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-_QUIET_SECONDS = 1.0
 
 
 def map_with_progress(
@@ -44,9 +43,8 @@ def map_with_progress(
 
 
 def _collected(label: str, results: Iterable[Result], count: int) -> list[Result]:
-    if not (sys.stderr and sys.stderr.isatty()):
+    shown = bar(label, count, iterable=results)
+    if shown is None:
         return list(results)
-    from tqdm import tqdm
-
-    with tqdm(results, desc=label, total=count, delay=_QUIET_SECONDS, leave=False) as bar:
-        return list(bar)
+    with shown:
+        return list(shown)

@@ -8,18 +8,21 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 
 from pacalpy._algebra.conditioning import Window
-from pacalpy._algebra.law import Law, law_of
+from pacalpy._algebra.law import law_of
 from pacalpy._algebra.mixtures import mix
-from pacalpy._base.checks import is_number
-from pacalpy._base.errors import DomainError
+from pacalpy._algebra.queries import silent_depth
+from pacalpy._base.checks import OPEN_PROBABILITY, is_number, require
+from pacalpy._base.errors import AccuracyWarning, DomainError, warn
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.joint_laws.joint import NDDistr
+from pacalpy._dependent.probability import Probability
+from pacalpy._dependent.solving.plan import Estimate
 from pacalpy._dependent.solving.reduction import Reducer
 from pacalpy._dependent.solving.translation import Leaves, translate
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import ONE, Term, indices
 from pacalpy._families.discrete import ConstDistr
-from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
+from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
 from pacalpy._variables.conditions import Truncated
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.events import COMPARISONS, Event
@@ -30,12 +33,15 @@ from pacalpy._variables.sampling import by_rejection
 
 Given: TypeAlias = NDDistr | Iterable[NDDistr]
 
+_LOUD_SHARE = 1e-6  # of a probability: a larger error gives a warning
+_LOG_LEAST = 680.0  # with its slack, the depth at which doubles begin to lose digits
 
-def propagate(expr: Distr | float, given: Given = ()) -> Distr:
+
+def propagate(expr: Distr | float, given: Given = (), *, tol: float | None = None) -> Distr:
     """The law of a formula in which each object is one variable, however often it occurs.
 
-    Whatever can be is reduced to ordinary arithmetic. Up to three variables that stay entangled
-    are integrated over. More are sampled, which gives an `AccuracyWarning` with the error.
+    Whatever can be is reduced to ordinary arithmetic, and the variables that stay entangled are
+    integrated over. A result that may be wrong by more than 1e-9 gives an `AccuracyWarning`.
 
     Parameters
     ----------
@@ -43,6 +49,9 @@ def propagate(expr: Distr | float, given: Given = ()) -> Distr:
         A formula, or ``formula | event``.
     given : NDDistr or sequence of NDDistr, optional
         Joint laws of some of its variables. All the others are independent.
+    tol : float, optional
+        The absolute error that is accepted in the cdf. Work stops there, and nothing warns
+        within it.
 
     Returns
     -------
@@ -56,14 +65,18 @@ def propagate(expr: Distr | float, given: Given = ()) -> Distr:
     >>> round(propagate(R1 * R2 / (R1 + R2)).cdf(0.75), 10)
     0.7266050465
     """
-    joints = joint_laws("propagate", given)
+    joints, tol = joint_laws("propagate", given), accepted_error("propagate", tol)
     if isinstance(expr, Conditioned):
-        return Conditioned(expr._subject, expr._event, *dict.fromkeys([*expr._joints, *joints]))
-    return Propagated(as_variable("propagate", expr), *joints)
+        joints = list(dict.fromkeys([*expr._joints, *joints]))
+        return Conditioned(expr._subject, expr._event, *joints, tol=tol or expr._tol)
+    return Propagated(as_variable("propagate", expr), *joints, tol=tol)
 
 
-def prob(event: Event | bool, given: Given = ()) -> float:
+def prob(event: Event | bool, given: Given = (), *, tol: float | None = None) -> Probability:
     """The probability of an event. Each object in it is one variable.
+
+    A rare event keeps its relative accuracy. If the error may be above 1e-6 of the value, or the
+    event can happen but is too rare to be computed, there is an `AccuracyWarning`.
 
     Parameters
     ----------
@@ -71,6 +84,13 @@ def prob(event: Event | bool, given: Given = ()) -> float:
         Comparisons by <, <=, > and >=, combined with &, | and ~.
     given : NDDistr or sequence of NDDistr, optional
         Joint laws of some of its variables. All the others are independent.
+    tol : float, optional
+        The relative error that is accepted. Work stops there, and nothing warns within it.
+
+    Returns
+    -------
+    Probability
+        A float that also has ``error_estimate()``.
 
     Examples
     --------
@@ -79,14 +99,43 @@ def prob(event: Event | bool, given: Given = ()) -> float:
     >>> round(prob((X > -1) & (X < 1)), 10)
     0.6826894921
     """
-    joints = joint_laws("prob", given)
+    joints, tol = joint_laws("prob", given), accepted_error("prob", tol)
     if not isinstance(event, Event):
         hint = "== tests identity, so for an atom use pmf" if isinstance(event, bool) else ""
         raise TypeError(
             f"prob: event must be a comparison such as X > 0, got {event!r:.80}"
             f"{'. ' * bool(hint)}{hint}."
         )
-    return min(Propagated(event, *joints).pmf(1.0), 1.0)
+    leaves = Leaves(joints)
+    (indicator,) = translate([event], leaves)
+    for leaf in leaves.variables:
+        leaf._check_repeats()
+    return _reported(event, Reducer(leaves, tol).probability(indicator), tol)
+
+
+def _reported(event: Event, estimate: Estimate, tol: float | None) -> Probability:
+    value, (relative, absolute, cause), depth = min(estimate.value, 1.0), *estimate[1:]
+    # A tail is known by its logarithm, whose rounding grows with its size.
+    log_size = -math.log(value) if value else 0.0
+    error = absolute + value * (relative + 8 * EPSILON * (1 + log_size))
+    if log_size > silent_depth(min(depth, _LOG_LEAST)):
+        error = max(error, value)
+        warn(
+            f"The event {event!r:.120} lies too far out in a tail to be computed. Its probability "
+            "is an extrapolation.",
+            AccuracyWarning,
+        )
+    elif error > max((tol or _LOUD_SHARE) * value, event._accepted_error()):
+        cause = cause if absolute > value * relative else "rounding"
+        warn(
+            f"The probability of {event!r:.120}, {value:.6g}, may be wrong by {error:.1e}: {cause}.",
+            AccuracyWarning,
+        )
+    return Probability(value, error)
+
+
+def accepted_error(owner: str, tol: float | None) -> float | None:
+    return None if tol is None else require(owner, "tol", tol, OPEN_PROBABILITY)
 
 
 def as_variable(owner: str, expr: Any) -> Distr:
@@ -120,27 +169,30 @@ def joint_laws(owner: str, given: Any) -> list[NDDistr]:
 
 
 class Propagated(Distr):
-    """A formula, or the indicator of an event, under some joint laws."""
+    """A formula under some joint laws."""
 
     _allows_repeats = True
 
-    def __init__(self, expr: Node, *joints: NDDistr) -> None:
+    def __init__(self, expr: Node, *joints: NDDistr, tol: float | None = None) -> None:
         self._roots = [self._operand("expr", expr)]
         self._joints = [self._operand("given", joint) for joint in joints]
-        self._draw_cost = 1.0
+        self._draw_cost, self._tol = 1.0, tol
+
+    def _rebuilt(self, values: Sequence[Any]) -> Node:
+        return type(self)(*values, tol=self._tol)
 
     def _title(self) -> str:
         return "propagate"
 
     def _format(self, arguments: Sequence[Text]) -> Text:
         given = ", ".join(argument.text for argument in arguments[1:])
-        name = "prob" if isinstance(self._roots[0], Event) else "propagate"
-        return Text(f"{name}({arguments[0].text}{f', given=[{given}]' * bool(given)})")
+        options = f", given=[{given}]" * bool(given) + f", tol={self._tol!r}" * bool(self._tol)
+        return Text(f"propagate({arguments[0].text}{options})")
 
     @cached_property
     def _translation(self) -> tuple[Reducer, list[Term]]:
         leaves = Leaves(self._joints)
-        return Reducer(leaves), translate(self._roots, leaves)
+        return Reducer(leaves, self._tol), translate(self._roots, leaves)
 
     def _law_steps(self, depth: float) -> LawSteps:
         reducer, terms = self._translation
@@ -165,31 +217,30 @@ class Propagated(Distr):
 class Conditioned(Propagated):
     """A new variable, with the law that a formula has when an event happens."""
 
-    def __init__(self, subject: Distr, event: Event, *joints: NDDistr) -> None:
+    def __init__(
+        self, subject: Distr, event: Event, *joints: NDDistr, tol: float | None = None
+    ) -> None:
         self._subject, self._event = self._operand("d", subject), self._operand("event", event)
         self._roots = [subject, event]
         self._joints = [self._operand("given", joint) for joint in joints]
-        self._draw_cost = 1.0
+        self._draw_cost, self._tol = 1.0, tol
 
     def _title(self) -> str:
         return "given"
 
     def _format(self, arguments: Sequence[Text]) -> Text:
         text = Text(f"{bracketed(arguments[0], 7)} | {bracketed(arguments[1], 8)}", 7)
-        return super()._format([text, *arguments[2:]]) if self._joints else text
+        return super()._format([text, *arguments[2:]]) if self._joints or self._tol else text
 
     @cached_property
     def _truncated(self) -> Distr | None:
         window = _window(self._subject, self._event)
-        return window and _Windowed(Propagated(self._subject, *self._joints), window)
+        return window and _Windowed(Propagated(self._subject, *self._joints, tol=self._tol), window)
 
-    def _indicator(self) -> Law:
-        reducer, terms = self._translation
-        return reducer.variable(terms[1])._law_at(USUAL_DEPTH)
-
+    @cached_property
     def _chance(self) -> float:
-        atoms = self._indicator().atoms
-        return float(atoms.masses[atoms.points == 1].sum()) if atoms else 0.0
+        reducer, terms = self._translation
+        return reducer.probability(terms[1]).value
 
     def _law_steps(self, depth: float) -> LawSteps:
         if self._truncated:
@@ -197,7 +248,7 @@ class Conditioned(Propagated):
         if depth != USUAL_DEPTH:
             return (yield self, USUAL_DEPTH)
         reducer, (formula, condition) = self._translation
-        chance = self._chance()
+        chance = self._chance
         if not reducer.leaves.closure(formula.mask) & condition.mask and chance > 0:
             condition, chance = ONE, 1.0
         part = reducer.restricted(formula, condition) if chance > 0 else None
@@ -223,7 +274,7 @@ class Conditioned(Propagated):
             values, holds = yield from self._draw_roots(tries, rng)
             return np.asarray(values[holds == 1])
 
-        return (yield from by_rejection(self, n, rng, self._chance(), accepted))
+        return (yield from by_rejection(self, n, rng, self._chance, accepted))
 
 
 class _Windowed(Truncated):

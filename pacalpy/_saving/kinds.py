@@ -38,13 +38,17 @@ def _scipy_call(node: FromScipy, values: list[Any]) -> Call:
     return Call(kind, [], {argument.name: argument.value for argument in node._arguments})
 
 
+def _tol(node: Node) -> dict[str, float]:
+    return {"tol": node._tol} if node._tol else {}
+
+
 # Each takes a node and the values in its record. These classes are private,
 _BY_CLASS: dict[type, Callable[[Any, list[Any]], Call]] = {
     OfCopies: lambda node, values: Call(node.statistic, values),
     Event: lambda node, values: Call(node.symbol, values),
     CondBetweenDistr: lambda _, values: Call("Between", values),
-    Propagated: lambda _, values: Call("propagate", [values[0], values[1:]]),
-    Conditioned: lambda _, values: Call("given", [*values[:2], values[2:]]),
+    Propagated: lambda node, values: Call("propagate", [values[0], values[1:]], _tol(node)),
+    Conditioned: lambda node, values: Call("given", [*values[:2], values[2:]], _tol(node)),
     Marginal: lambda _, values: Call("marginal", values),
     Section: lambda _, values: Call("condition", values),
     FromScipy: _scipy_call,
@@ -129,9 +133,9 @@ def _event(kind: str, *sides: Any) -> Node:
     return Event(kind, *sides)
 
 
-def _given(d: Any, event: Any, joints: Any) -> Node:
+def _given(d: Any, event: Any, joints: Any, tol: Any = None) -> Node:
     expect(isinstance(d, Distr) and isinstance(event, Event), "given needs a variable and an event")
-    return propagate(Conditioned(d, event), joints)
+    return propagate(Conditioned(d, event), joints, tol=tol)
 
 
 def _joint(joint: Any) -> NDDistr:

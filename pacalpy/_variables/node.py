@@ -61,6 +61,7 @@ class Node:
     _checked: Law | None = None  # the same, once the warnings about it have been given
     _deeper: dict[float, Law] | None = None
     _repeats_checked = False
+    _tol: float | None = None  # an error of its cdf that the user has accepted
 
     # Building
 
@@ -138,7 +139,7 @@ class Node:
             return self._checked
         self._check_repeats()
         law = self._law_at(USUAL_DEPTH)
-        if not law.error.total <= LOUD_ERROR:
+        if not (law.error.total <= LOUD_ERROR or law.error.total <= self._accepted_error()):
             cause = law.error.cause if law.error.absolute > law.error.relative else "rounding"
             warn(
                 f"Probabilities of {self!r:.120} may be wrong by {law.error.total:.1e}: {cause}.",
@@ -147,6 +148,10 @@ class Node:
         if not MUFFLED.get():  # else its warnings are still due
             self._checked = law
         return law
+
+    def _accepted_error(self) -> float:
+        """What was accepted of the variables below it is accepted of it too."""
+        return sum(node._tol or 0.0 for node in post_order(self, lambda node: node._operands))
 
     def _ask(self, query: Callable[[Law], Answer]) -> Answer:
         """Answer from the law, fitting it deeper for as long as the query needs that."""

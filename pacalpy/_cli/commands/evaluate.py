@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pacalpy import ConstDistr, Distr, budget, save
+from pacalpy import ConstDistr, Distr, budget, prob, save
 from pacalpy._cli import output
-from pacalpy._cli.digits import Figures
+from pacalpy._cli.digits import Figures, rounded
 from pacalpy._cli.evaluation import as_one, described
 from pacalpy._cli.models import Model, model_of
-from pacalpy._dependent.propagation import Propagated
 from pacalpy._reading.text import read_text
 from pacalpy._variables.events import Event
 
@@ -92,12 +91,12 @@ def _check_options(arguments: Namespace) -> None:
 def _show_probability(model: Model, arguments: Namespace) -> None:
     if idle := _given(arguments, *_IN_SUMMARY, "table", "sample", "plot", "save"):
         raise ValueError(f"{idle[0]} needs a variable, but {model.caption:.60} is a comparison.")
-    indicator = Propagated(model.value)  # what `prob` asks, but it also knows its error
-    probability, error = min(indicator.pmf(1.0), 1.0), indicator.error_estimate()
+    probability = prob(model.value)
+    error = probability.error_estimate()
     if arguments.json:
         output.print_json({"probability": probability, "error_estimate": error})
     else:
-        shown = Figures(indicator).probability(probability)
+        shown = rounded(probability, error)
         output.print_rows(
             model.caption, [("probability", shown), ("error estimate", f"{error:.1e}")]
         )

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from pacalpy._base.progress import advance
+
 
 class TooIntricate(Exception):
     """Quadrature would take too long on this formula."""
@@ -40,5 +42,6 @@ class Allowance:
 
     def spend(self, work: float) -> None:
         self.spent += work
+        advance(work)
         if self.left < 0:
             raise TooIntricate

@@ -33,6 +33,8 @@ class Joint(Protocol):
 
     def _as_normal(self) -> tuple[Floats, Floats] | None: ...
 
+    def _as_elliptical(self) -> tuple[Floats, float] | None: ...
+
 
 class Coupling(NamedTuple):
     joint: Joint

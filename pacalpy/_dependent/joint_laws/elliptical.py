@@ -146,6 +146,9 @@ class GaussianCopula(_Elliptical):
     def _coupled(self, uniform: Floats) -> Floats:
         return special.ndtr(np.linalg.cholesky(self._matrix) @ special.ndtri(uniform))
 
+    def _as_elliptical(self) -> tuple[Floats, float]:
+        return self._matrix, math.inf
+
     def _as_normal(self) -> tuple[Floats, Floats] | None:
         if any(type(member) is not NormalDistr for member in self.Vars):
             return None
@@ -195,6 +198,9 @@ class StudentCopula(_Elliptical):
             Continuous variables. By default, uniform ones.
         """
         return cls(_rho_for("StudentCopula.from_tau", tau), df, marginals)
+
+    def _as_elliptical(self) -> tuple[Floats, float]:
+        return self._matrix, self.df
 
     def _lower_scores(self, log_tail: Floats) -> Floats:
         density = self._student._law_at(USUAL_DEPTH).density

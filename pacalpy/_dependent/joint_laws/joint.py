@@ -112,6 +112,10 @@ class NDDistr(Portable):
         """If the law is normal: its means, and the matrix that makes it from standard normals."""
         return None
 
+    def _as_elliptical(self) -> tuple[Floats, float] | None:
+        """If its copula is Student's, or with infinite df Gauss's: the correlations, and df."""
+        return None
+
     def _cdf(self, x: Sequence[Floats]) -> Floats:
         return opaque.cdf(self, x)
 

@@ -89,6 +89,9 @@ class NDNormalDistr(NDDistr):
     def _as_normal(self) -> tuple[Floats, Floats]:
         return self.mu, np.asarray(np.linalg.cholesky(self.Sigma), np.float64)
 
+    def _as_elliptical(self) -> tuple[Floats, float]:
+        return self._copula._as_elliptical()
+
     def _cdf(self, x: Sequence[Floats]) -> Floats:
         return self._copula._cdf(x) if self.d == 2 else opaque.cdf(self, x)
 

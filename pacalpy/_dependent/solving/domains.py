@@ -8,8 +8,12 @@ from pacalpy._base.typing import Floats
 
 def require_defined(values: Floats, condition: Floats, weights: Floats | None = None) -> None:
     undefined = np.isnan(condition) | (np.isnan(values) & (condition != 0))
-    chance = float(np.average(undefined, weights=weights))
-    if chance > 1e-12:
+    require_mostly_defined(float(np.average(undefined, weights=weights)), 1e-12)
+
+
+def require_mostly_defined(chance: float, most: float = 1e-6) -> None:
+    """Given the probability that it is not."""
+    if chance > most:
         raise DomainError(
             f"The formula is not defined with a probability of about {chance:.2g}: a logarithm, a "
             "root, a power or a quotient is outside its domain. To leave that out, condition "

@@ -15,7 +15,7 @@ import numpy as np
 
 from pacalpy._algebra.atoms import Atoms, gathered, rounding
 from pacalpy._algebra.law import Law, law_of
-from pacalpy._algebra.queries import DEPTH_SLACK
+from pacalpy._algebra.queries import silent_depth
 from pacalpy._base.limits import MOST_ATOMS
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._dependent.integration.effort import TooIntricate
@@ -96,7 +96,7 @@ def eliminated(formula: Term, condition: Term, laws: Sequence[Law]) -> Law | Non
     if dropped > math.exp(-USUAL_DEPTH):
         depth = min(depth, math.log(EPSILON / dropped))
         # The support may go on past a faint end, and a query there has to say so.
-        faint = found.log_masses[[0, -1]] < -depth - DEPTH_SLACK
+        faint = found.log_masses[[0, -1]] < -silent_depth(depth)
         low, high = np.where(faint, -math.inf, math.inf)
         found = replace(found, limits=(float(low), -float(high)))
     error = Error(EPSILON * math.sqrt(max(len(laws), 1)), dropped, "faint outcomes were left out")

@@ -1,20 +1,26 @@
 """Reduces a formula to ordinary arithmetic, as far as its parts are independent.
 
 A part is closed if nothing outside it depends on its variables. It is then one variable, however
-often it occurs. What cannot be taken apart like this is left to `entangled`.
+often it occurs. What cannot be taken apart like this is left to a `Plan`.
 """
 
 from collections import defaultdict
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from functools import reduce
 from typing import TypeAlias
 
-from pacalpy._algebra.law import Law
+from pacalpy._algebra.law import Law, law_of
+from pacalpy._base.errors import DomainError
 from pacalpy._dependent.solving.bounds import Bounds
-from pacalpy._dependent.solving.entangled import restricted_law, whole_law
+from pacalpy._dependent.solving.linearising import (
+    decorrelated,
+    with_powers_as_variables,
+    with_sides_divided,
+)
 from pacalpy._dependent.solving.lognormals import with_fewer_lognormals
 from pacalpy._dependent.solving.normal_laws import as_family
 from pacalpy._dependent.solving.normals import with_fewer_normals, with_normal_factors_pooled
+from pacalpy._dependent.solving.plan import Estimate, Plan
 from pacalpy._dependent.solving.quadratic_forms import on_principal_axes
 from pacalpy._dependent.solving.regrouping import regrouped
 from pacalpy._dependent.solving.translation import Leaves
@@ -29,6 +35,7 @@ from pacalpy._dependent.symbolic.terms import (
     rewritten,
     substituted,
     total,
+    variable,
     walk,
 )
 from pacalpy._families.discrete import ConstDistr
@@ -49,7 +56,14 @@ class Entangled(Distr):
     def _law_steps(self, depth: float) -> LawSteps:
         if depth != USUAL_DEPTH:  # the integrals go no deeper
             return (yield self, USUAL_DEPTH)
-        return whole_law(self._term, self._reducer.leaves, self._reducer.restricted)
+        plan = Plan(self._reducer, self._term, ONE)
+        if (law := plan.law()) is None:
+            raise DomainError("The formula is not defined for any values of its variables.")
+        return law_of(law.atoms, law.density, law.depth, plan.mass, law.error)
+
+
+class _Inseparable(Exception):
+    """Some variables would stay entangled."""
 
 
 def _distributed(term: Term, leaves: Leaves) -> Term:
@@ -75,9 +89,13 @@ _SIMPLIFICATIONS = (
 
 
 class Reducer:
-    def __init__(self, leaves: Leaves) -> None:
-        self.leaves = leaves
+    """`tol` is the error that is accepted, where one is given."""
+
+    def __init__(self, leaves: Leaves, tol: float | None = None) -> None:
+        self.leaves, self.tol = leaves, tol
+        self._may_entangle = True
         self._done: dict[Term, Distr] = {}
+        self._inseparable: set[Term] = set()
 
     def variable(self, term: Term) -> Distr:
         """A variable with the law of the term."""
@@ -92,7 +110,45 @@ class Reducer:
         roots = [formula, condition]
         while closed := self._closed_part(roots):
             roots = self._collapsed(roots, closed, self.variable(closed[0]))
-        return restricted_law(roots[0], roots[1], self.leaves, self.restricted)
+        return Plan(self, *roots).law()
+
+    def probability(self, event: Term) -> Estimate:
+        """Of an indicator. Only what needs no more than arithmetic is given a law on the way."""
+        if indicator := self._separated(event):
+            estimate = Estimate.of(indicator._law_at(USUAL_DEPTH))
+            return estimate if estimate.value else Plan(self, event).unless_possible(estimate)
+        while (simpler := self._simpler(event)) is not event:
+            event = simpler
+        return Plan(self, event).probability()
+
+    def _simpler(self, event: Term) -> Term:
+        closed = list(self._closed_parts([event]))
+        for part in closed:
+            if leaf := self._separated(part[0]):
+                return self._collapsed([event], part, leaf)[0]
+        # A closed part may give way to any formula of the same law.
+        for part in closed:
+            is_split = part[0].kind in ("sum", "product") and len(self._clusters(part[0].pairs)) > 1
+            if not is_split and (simpler := self._simplified(part[0])) is not part[0]:
+                (event,) = self._collapsed([event], part, ConstDistr(0))
+                return substituted([event], {variable(len(self.leaves.variables) - 1): simpler})[0]
+        if (simpler := self._simplified(event)) is not event:
+            return simpler
+        for simplify in (decorrelated, with_powers_as_variables, with_sides_divided):
+            if (simpler := simplify(event, self.leaves)) is not event:
+                return simpler
+        return event
+
+    def _separated(self, term: Term) -> Distr | None:
+        """Its `variable`, unless that would have entangled ones."""
+        before, self._may_entangle = self._may_entangle, False
+        try:
+            return None if term in self._inseparable else self.variable(term)
+        except _Inseparable:
+            self._inseparable.add(term)
+            return None
+        finally:
+            self._may_entangle = before
 
     def _steps(self, term: Term) -> Generator[Term, Distr, Distr]:
         if term not in self._done:
@@ -119,10 +175,20 @@ class Reducer:
             return (yield squares)
         if closed := self._closed_part([term]):
             return (yield self._collapsed([term], closed, (yield closed[0]))[0])
-        for simplify in _SIMPLIFICATIONS:
-            if (simpler := simplify(term, leaves)) is not term:
-                return (yield simpler)
+        if (simpler := self._simplified(term)) is not term:
+            return (yield simpler)
+        if not self._may_entangle:
+            raise _Inseparable
+        if (
+            term.mask.bit_count() > 2
+            and (linear := with_powers_as_variables(term, leaves)) is not term
+        ):
+            return (yield linear)
         return Entangled(term, self)
+
+    def _simplified(self, term: Term) -> Term:
+        simpler = (simplify(term, self.leaves) for simplify in _SIMPLIFICATIONS)
+        return next((other for other in simpler if other is not term), term)
 
     def _clusters(self, pairs: _Pairs) -> list[_Pairs]:
         """The parts, in groups that are independent of each other."""
@@ -139,7 +205,10 @@ class Reducer:
         return [members for _, members in clusters]
 
     def _closed_part(self, roots: Sequence[Term]) -> tuple[Term, list[Term]] | None:
-        """A closed term, and the parts that it gathers: those of x + y in (x + y + 1) / (x + y)."""
+        return next(self._closed_parts(roots), None)
+
+    def _closed_parts(self, roots: Sequence[Term]) -> Iterator[tuple[Term, list[Term]]]:
+        """Each closed term, and the parts that it gathers: those of x + y in (x + y + 1) / (x + y)."""
         parents: defaultdict[Term, list[tuple[Term, float]]] = defaultdict(list)
         for term in walk(*roots):
             for part, weight in zip(term.parts, term.weights or (0.0, 0.0), strict=False):
@@ -156,18 +225,18 @@ class Reducer:
             pairs = [p for c in self._clusters(group) if self._is_closed(c, roots) for p in c]
             members, parent = [part for part, _ in pairs], parents[group[0][0]][0][0]
             if len(pairs) == 1 and members[0].parts:
-                return members[0], members
+                yield members[0], members
             if len(pairs) > 1:
                 if len(pairs) == len(parent.parts) and parent in roots and len(roots) == 1:
                     continue
                 lead = min(pairs, key=lambda pair: abs(pair[1]))
                 members.sort(key=lambda part: part is not lead[0])
                 if parent.kind == "sum":
-                    return total((part, weight / lead[1]) for part, weight in pairs), members
+                    yield total((part, weight / lead[1]) for part, weight in pairs), members
+                    continue
                 powers = [power for _, power in parents[lead[0]]]
                 if gathered := self._common_product(pairs, lead[1], powers):
-                    return gathered, members
-        return None
+                    yield gathered, members
 
     def _common_product(self, pairs: _Pairs, least: float, powers: list[float]) -> Term | None:
         """A product of the parts, of which each of their occurrences is a power.

@@ -1,7 +1,7 @@
 """The law of a formula from scrambled Sobol points, with an estimate of its error."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from typing import TypeAlias
 
@@ -10,7 +10,10 @@ from scipy import special
 
 from pacalpy._algebra.law import Law
 from pacalpy._base.errors import LimitError
+from pacalpy._base.progress import advance
 from pacalpy._base.typing import Floats
+from pacalpy._dependent.cubature.sobol import sobol_blocks
+from pacalpy._dependent.solving.domains import require_defined
 from pacalpy._dependent.integration.spaces import Space, exact_quantile
 from pacalpy._dependent.solving.smoothing import AIM, law_from
 from pacalpy._dependent.symbolic.programs import Program
@@ -23,30 +26,15 @@ _Map: TypeAlias = Callable[[Floats], Floats]
 
 _SCRAMBLES = 8
 _BLOCK = 2**13
-_POINTS = (2**17, 2**19, 2**21)  # for each scramble, until the error is small enough
+_COST_OF_NUMBER = 30.0
+_POINTS = (2**13, 2**15, 2**17, 2**19, 2**21)  # for each scramble, until the error is small enough
 _MOST_NUMBERS = 2e8
 _MOST_KEPT = 2**22  # of the sorted values
 _CELLS = 2**14  # of a table of quantiles
 
 
-def sobol_blocks(dimension: int, seed: int, size: int = 2**15) -> Iterator[Floats]:
-    """The same endless sequence in every run, with a row for each dimension."""
-    from scipy.stats import qmc
-
-    if dimension > qmc.Sobol.MAXDIM:
-        raise LimitError(
-            f"The formula has {dimension:,} entangled variables, and the limit is "
-            f"{qmc.Sobol.MAXDIM:,}. Use iid_sum or its like for those that occur once."
-        )
-    engine = qmc.Sobol(dimension, bits=52, rng=seed)
-    while True:
-        yield np.ascontiguousarray(engine.random(size).T) + 2.0**-53
-
-
-def sampled_law(
-    formula: Term, condition: Term, space: Space, check: Callable[[Floats, Floats], None]
-) -> Law | None:
-    """With the mass of the condition. `check` is shown the values of both."""
+def sampled_law(formula: Term, condition: Term, space: Space, tol: float | None) -> Law | None:
+    """With the mass of the condition. More points are drawn until the error is within `tol`."""
     if not all(coupling.joint._has_marginals for coupling in space.couplings):
         raise LimitError(
             "The formula is too large to be integrated over a joint density of your own: it may "
@@ -57,7 +45,8 @@ def sampled_law(
 
     def sample(uniform: Floats) -> Floats:
         values, holds = program.floats(space.from_uniform(uniform, lambda v, p: quantile(v)(p)))
-        check(values, holds)
+        require_defined(values, holds)
+        advance(_COST_OF_NUMBER * uniform.size)
         return np.asarray(values[(holds != 0) & np.isfinite(values)])
 
     most = 2 ** int(math.log2(_MOST_NUMBERS / (_SCRAMBLES * size)))
@@ -71,7 +60,7 @@ def sampled_law(
             more = [sample(turn(next(stream))) for _ in range((wanted - count) // block)]
             samples[i] = np.sort(np.concatenate([samples[i], *more]))
         count, scatter = wanted, _scatter(samples, wanted)
-        if scatter < AIM:
+        if scatter < (AIM if tol is None else 0.6 * tol):
             break
     pooled, count = np.concatenate(samples), count * _SCRAMBLES
     pooled.sort()

@@ -53,6 +53,8 @@ _DEFINITIONS: dict[str, Callable[..., Term]] = {
 _SLOPES: dict[str, Callable[..., tuple[Term, ...]]] = {
     "exp": lambda x: (_exp(x),),
     "log": lambda x: (x**-1,),
+    "expm1": lambda x: (_exp(x),),
+    "log1p": lambda x: ((x + 1) ** -1,),
     "sin": lambda x: (call("cos", x),),
     "cos": lambda x: (-call("sin", x),),
     "atan": lambda x: ((x * x + 1) ** -1,),
@@ -94,8 +96,25 @@ def derivative(root: Term, index: int) -> Term:
     return slopes[root]
 
 
-def as_fraction(root: Term) -> tuple[Term, Term]:
-    """A numerator and a denominator, neither of which divides, except inside a function."""
+def nonlinear(*roots: Term) -> int:
+    """A mask of the variables in which some root is not visibly linear."""
+    mask = 0
+    for term in walk(*roots):
+        if term.kind == "product":
+            seen = 0
+            for part, power in term.pairs:
+                mask |= part.mask & seen if power == 1 else part.mask
+                seen |= part.mask
+        elif term.parts and term.kind != "sum":
+            mask |= term.mask
+    return mask
+
+
+def as_fraction(root: Term, clears: Callable[[Term], bool] = lambda _: True) -> tuple[Term, Term]:
+    """A numerator and a denominator, neither of which divides, except inside a function.
+
+    A divisor stays where it is unless `clears` holds for it.
+    """
     found: dict[Term, tuple[Term, Term]] = {}
     for term in walk(root):
         found[term] = term, ONE
@@ -103,6 +122,8 @@ def as_fraction(root: Term) -> tuple[Term, Term]:
             above, below = [], []
             for part, power in term.pairs:
                 top, bottom = found[part] if power.is_integer() else (part, ONE)
+                if power < 0 and not clears(part):
+                    top, bottom, power = part**-1, ONE, -power
                 above.append((top if power > 0 else bottom, abs(power)))
                 below.append((bottom if power > 0 else top, abs(power)))
             found[term] = product(above), product(below)
@@ -123,6 +144,8 @@ def domain_limits(*roots: Term) -> list[Term]:
     for term in walk(*roots):
         if term.kind == "log":
             limits.append(term.parts[0])
+        elif term.kind == "log1p":
+            limits.append(term.parts[0] + 1)
         elif term.kind == "product":
             limits += [part for part, power in term.pairs if not power.is_integer()]
     return list(dict.fromkeys(limits))
@@ -146,14 +169,15 @@ def branches(formula: Term, condition: Term) -> Iterator[Branch]:
         if kink is None:
             yield Branch(formula, fences)
             continue
-        for fence, value in _sides(kink):
+        for fence, value in sides(kink):
             if -fence not in fences and (fence.mask or fence.constant > 0):
                 new, still = substituted([formula, condition], {kink: value})
                 known = fence in fences or not fence.mask
                 pending.append((new, still, fences if known else (*fences, fence)))
 
 
-def _sides(kink: Term) -> list[tuple[Term, Term]]:
+def sides(kink: Term) -> list[tuple[Term, Term]]:
+    """Its two smooth pieces: what is positive there, and its value."""
     x = kink.parts[0]
     if kink.kind in ("max", "min"):
         y = kink.parts[1]

@@ -13,6 +13,7 @@ from pacalpy._dependent.symbolic.steps import FUNCTIONS
 from pacalpy._dependent.symbolic.terms import Term, walk
 from pacalpy._dependent.symbolic.wide import Wide, stacked
 from pacalpy._ext.implicit.tapes import INPUTS, Tape
+from pacalpy._ext.lines.evaluator import Evaluator
 
 Inputs: TypeAlias = Sequence[Any] | Mapping[int, Any]  # by the number of the variable
 
@@ -63,32 +64,39 @@ class Rounded:
 
 
 @dataclass(frozen=True)
-class _Register:
-    """Stands for a number, and writes down what is done with it."""
+class Register:
+    """Stands for a number, and writes down what is done with it. The inputs come first."""
 
     steps: dict[tuple[str, int, int, float], int]
     index: int
+    inputs: int
 
-    def step(self, name: str, other: Any = None, constant: float = 0.0) -> "_Register":
+    @classmethod
+    def for_inputs(cls, count: int) -> list["Register"]:
+        steps: dict[tuple[str, int, int, float], int] = {}
+        return [cls(steps, k, count) for k in range(count)]
+
+    def step(self, name: str, other: Any = None, constant: float = 0.0) -> "Register":
         second = self.index if other is None else self.beside(other).index
         key = (name, self.index, second, constant)
-        return _Register(self.steps, self.steps.setdefault(key, INPUTS + len(self.steps)))
+        index = self.steps.setdefault(key, self.inputs + len(self.steps))
+        return Register(self.steps, index, self.inputs)
 
-    def beside(self, value: Any) -> "_Register":
-        if isinstance(value, _Register):
+    def beside(self, value: Any) -> "Register":
+        if isinstance(value, Register):
             return value
-        return _Register(self.steps, 0).step("number", constant=value)
+        return Register(self.steps, 0, self.inputs).step("number", constant=value)
 
-    def __neg__(self) -> "_Register":
+    def __neg__(self) -> "Register":
         return self * -1.0
 
-    def __add__(self, other: Any) -> "_Register":
+    def __add__(self, other: Any) -> "Register":
         return self.step("add", other)
 
-    def __mul__(self, other: Any) -> "_Register":
+    def __mul__(self, other: Any) -> "Register":
         return self.step("multiply", other)
 
-    def __pow__(self, exponent: float) -> "_Register":
+    def __pow__(self, exponent: float) -> "Register":
         return self.step("power", constant=exponent)
 
 
@@ -140,11 +148,28 @@ class Program:
     @cached_property
     def tape(self) -> Tape:
         """Of elementary formulas."""
-        steps: dict[tuple[str, int, int, float], int] = {}
-        inputs = [_Register(steps, k) for k in range(INPUTS)]
-        results = self.run(inputs, lambda name, x: x.step(name))
-        outputs = [inputs[0].beside(result).index for result in results]
-        return Tape(list(steps), outputs)
+        inputs = Register.for_inputs(INPUTS)
+        outputs = self._recorded(inputs, inputs[0])
+        return Tape(list(inputs[0].steps), outputs)
+
+    def evaluator(
+        self, inputs: Mapping[int, Register], tables: Sequence[tuple[Floats, Floats]] = ()
+    ) -> Evaluator:
+        """Of elementary formulas. Their variables may be the results of earlier steps."""
+        first = next(iter(inputs.values()))
+        outputs = self._recorded(inputs, first)
+        return Evaluator(first.inputs, list(first.steps), outputs, list(tables))
+
+    def _recorded(self, inputs: Inputs, any_register: Register) -> list[int]:
+        results = self.run(inputs, lambda name, x, *y: any_register.beside(x).step(name, *y))
+        return [any_register.beside(result).index for result in results]
 
     def wides(self, inputs: Sequence[Wide]) -> list[Wide]:
         return list(map(Wide, *self.tape.at(*stacked(inputs))))
+
+
+def bounds(term: Term, box: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    """Of an elementary formula, by interval arithmetic, given those of its variables."""
+    return (
+        Program(term).evaluator(dict(enumerate(Register.for_inputs(len(box))))).over(list(box))[0]
+    )

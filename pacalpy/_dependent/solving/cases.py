@@ -1,8 +1,4 @@
-"""The law of a formula whose variables cannot be separated.
-
-Atoms are taken one at a time. The rest splits at its kinks into smooth branches, each of which is
-integrated. A formula that is too large for that is sampled.
-"""
+"""Splits a formula into cases: at the atoms of a variable, or at its kinks into smooth branches."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,14 +10,11 @@ import numpy as np
 from pacalpy._algebra.atoms import atom_at
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.mixtures import mix
-from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.integration.effort import Allowance, TooIntricate
 from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.integration.transformation import branch_density
 from pacalpy._dependent.solving.domains import require_defined
-from pacalpy._dependent.solving.elimination import eliminated
-from pacalpy._dependent.solving.sampled import sampled_law
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.calculus import (
     Branch,
@@ -33,16 +26,14 @@ from pacalpy._dependent.symbolic.calculus import (
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import ONE, ZERO, Term, number, substituted, variable
 from pacalpy._dependent.symbolic.wide import Wide
-from pacalpy._piecewise.accuracy import EPSILON, NO_ERROR, USUAL_DEPTH, Error
+from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr
 
-# Solves a smaller problem of the same kind: (formula, condition) -> what `restricted_law` gives.
+# Solves a smaller problem: the law of a formula where a condition is 1, with that event's mass.
 Solver: TypeAlias = Callable[[Term, Term], Law | None]
 
-MOST_ENTANGLED = 3
+FAINT = 1e-20  # an atom that is not worth solving for
 _MOST_BRANCHES = 64
-_MOST_CASES = 2000  # combinations of atoms, for each of which a density is fitted
-_FAINT = 1e-20  # an atom that is not worth such a fit
 _PILOT = 1000
 
 
@@ -54,71 +45,39 @@ class _Known(Distr):
         return self._known
 
 
-def whole_law(formula: Term, leaves: Leaves, solver: Solver) -> Law:
-    law = restricted_law(formula, ONE, leaves, solver)
-    if law is None:
-        raise DomainError("The formula is not defined for any values of its variables.")
-    needed = [i for i in leaves.needed(formula) if not leaves.bound >> i & 1]
-    mass = math.prod(leaves.variables[i]._law_at(USUAL_DEPTH).mass for i in needed)
-    return law_of(law.atoms, law.density, law.depth, mass, law.error)
-
-
-def restricted_law(formula: Term, condition: Term, leaves: Leaves, solver: Solver) -> Law | None:
-    """The formula's law on the event that the condition is 1, with that event's mass."""
-    needed = leaves.needed(formula, condition)
-    laws = {i: leaves.variables[i]._law_at(USUAL_DEPTH) for i in needed}
-    space, roots = leaves.space(needed, [formula, condition])
-    counts = {i: int(np.sum(law.atoms.masses > _FAINT)) for i, law in laws.items() if law.atoms}
-    with np.errstate(all="ignore"):
-        try:
-            if not any(law.density for law in laws.values()):
-                law = eliminated(roots[0], roots[1], list(laws.values()))
-            elif counts:
-                if math.prod(n + bool(laws[i].density) for i, n in counts.items()) > _MOST_CASES:
-                    raise TooIntricate
-                return _by_atoms(
-                    min(counts, key=counts.__getitem__), formula, condition, leaves, solver
-                )
-            elif len(needed) > MOST_ENTANGLED:
-                raise TooIntricate
-            else:
-                require_defined(*Program(*roots).floats(_pilot(space)))
-                law = _by_branches(formula, condition, leaves, solver)
-        except TooIntricate:
-            law = sampled_law(roots[0], roots[1], space, require_defined)
-    error = NO_ERROR
-    for operand in laws.values():
-        error = error.then(operand.error)
-    return law and replace(law, error=error.then(law.error))
-
-
 def _pilot(space: Space) -> list[Floats]:
     return space.from_uniform(np.random.default_rng(0).random((space.dimension, _PILOT)))
 
 
-def _by_atoms(
-    index: int, formula: Term, condition: Term, leaves: Leaves, solver: Solver
-) -> Law | None:
-    """The mixture over the atoms of one variable, and over its continuous part."""
+def cases(index: int, leaves: Leaves) -> list[tuple[float, dict[Term, Term]]]:
+    """The atoms of a variable and its continuous part, from the heaviest on, as substitutions."""
     law = leaves.variables[index]._law_at(USUAL_DEPTH)
     assert law.atoms is not None
-    heavy = law.atoms.masses > _FAINT
-    cases = list(zip(law.atoms.masses[heavy], map(number, law.atoms.points[heavy]), strict=True))
+    found = list(zip(law.atoms.masses.tolist(), map(number, law.atoms.points), strict=True))
     if law.density:
         rest = law_of(None, law.density.transformed(log_weight=-law.density.log_mass), law.depth)
-        cases.append((law.density.mass, leaves.add(_Known(rest))))
-    parts = []
-    for weight, value in cases:
-        (still,) = substituted([condition], {variable(index): value})
-        if still is not ZERO:
-            (fixed,) = substituted([formula], {variable(index): value})
-            parts.append((weight, solver(fixed, still)))
+        found.append((law.density.mass, leaves.add(_Known(rest))))
+    return [(mass, {variable(index): value}) for mass, value in sorted(found, key=lambda c: -c[0])]
+
+
+def by_atoms(
+    index: int, formula: Term, condition: Term, leaves: Leaves, solver: Solver
+) -> Law | None:
+    """The mixture over the cases of one variable."""
+    parts, faint = [], 0.0
+    for weight, case in cases(index, leaves):
+        if weight <= FAINT:
+            faint += weight
+        elif (still := substituted([condition], case)[0]) is not ZERO:
+            parts.append((weight, solver(substituted([formula], case)[0], still)))
     mixed = _mixed(parts)
     if mixed is None:
         return None
-    dropped = Error(0.0, float(law.atoms.masses[~heavy].sum()), "faint atoms were left out")
-    depth = mixed.depth if heavy.all() else min(mixed.depth, -math.log(_FAINT) - 10)
-    return replace(mixed, depth=depth, error=mixed.error.then(law.error).then(dropped))
+    error = mixed.error.then(leaves.variables[index]._law_at(USUAL_DEPTH).error)
+    depth = min(mixed.depth, -math.log(FAINT) - 10) if faint else mixed.depth
+    return replace(
+        mixed, depth=depth, error=error.then(Error(0.0, faint, "faint atoms were left out"))
+    )
 
 
 def _mixed(parts: Sequence[tuple[float, Law | None]]) -> Law | None:
@@ -126,7 +85,10 @@ def _mixed(parts: Sequence[tuple[float, Law | None]]) -> Law | None:
     return mix(*zip(*present, strict=True)) if present else None
 
 
-def _by_branches(formula: Term, condition: Term, leaves: Leaves, solver: Solver) -> Law | None:
+def by_branches(formula: Term, condition: Term, leaves: Leaves, solver: Solver) -> Law | None:
+    """The mixture over its smooth branches, each by integrals over level sets."""
+    space, roots = leaves.space(leaves.needed(formula, condition), [formula, condition])
+    require_defined(*Program(*roots).floats(_pilot(space)))
     pieces = []
     for branch in branches(elementary(formula), elementary(condition)):
         pieces.append(branch)

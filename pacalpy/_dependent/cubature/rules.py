@@ -1,0 +1,80 @@
+"""Gauss rules for a law, and what all the integrators are given and give back."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.typing import Floats, Indices
+
+# Several functions are integrated at once. From the numbers of some of them, and a row of
+# coordinates for each point, this gives a row of values for each of those functions.
+Integrand: TypeAlias = Callable[[Indices, Floats], Floats]
+# From all the integrals so far, the error that is accepted in each.
+Tolerance: TypeAlias = Callable[[Floats], Floats]
+
+_LAST_NODE = 10.0
+
+
+class Estimates(NamedTuple):
+    values: Floats
+    errors: Floats
+
+
+class Rule(NamedTuple):
+    nodes: Floats
+    weights: Floats
+
+
+@cache
+def hermite_rule(size: int) -> Rule:
+    """Gauss's rule for the standard normal law, without the nodes that weigh nothing."""
+    nodes, weights = np.polynomial.hermite_e.hermegauss(size)
+    kept = np.abs(nodes) < _LAST_NODE
+    return Rule(nodes[kept], weights[kept] / weights.sum())
+
+
+@cache
+def legendre_rule(size: int) -> Rule:
+    """Gauss's rule for the uniform law on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(size)
+    return Rule(0.5 * (nodes + 1), 0.5 * weights)
+
+
+def normal_density(u: Floats) -> Floats:
+    return np.asarray(np.exp(-0.5 * u * u) / np.sqrt(2 * np.pi))
+
+
+def normal_tails(u: Floats) -> tuple[Floats, Floats]:
+    """Phi(u) and Phi(-u)."""
+    small = special.ndtr(-np.abs(u))
+    return np.where(u < 0, small, 1 - small), np.where(u < 0, 1 - small, small)
+
+
+class GaussRules:
+    """Gauss's rules for a law that a much finer rule stands for.
+
+    Stieltjes's procedure gives the recurrence of its orthogonal polynomials, and the nodes are the
+    eigenvalues of that (Golub and Welsch, 1969).
+    """
+
+    def __init__(self, fine: Rule) -> None:
+        self._x, self._mass = fine.nodes, fine.weights.sum()
+        self._before, self._last = np.zeros(self._x.size), np.sqrt(fine.weights / self._mass)
+        self._diagonal: list[float] = []
+        self._beside = [0.0]
+
+    def __call__(self, size: int) -> Rule:
+        from scipy.linalg import eigh_tridiagonal
+
+        while len(self._diagonal) < size:
+            vector = self._x * self._last - self._beside[-1] * self._before
+            self._diagonal.append(float(self._last @ vector))
+            vector -= self._diagonal[-1] * self._last
+            self._beside.append(math.sqrt(vector @ vector))
+            self._before, self._last = self._last, vector / self._beside[-1]
+        nodes, vectors = eigh_tridiagonal(self._diagonal[:size], self._beside[1:size])
+        return Rule(nodes, self._mass * vectors[0] ** 2)

@@ -1,0 +1,1 @@
+"""Probabilities of events in many continuous variables, by the methods of structural reliability."""

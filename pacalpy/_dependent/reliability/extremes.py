@@ -1,0 +1,74 @@
+"""How far a formula reaches: on its variables' whole range, and within a sphere of scores."""
+
+import math
+
+import numpy as np
+
+from pacalpy._base.typing import Floats
+from pacalpy._dependent.reliability.descent import gradients
+from pacalpy._dependent.reliability.score_maps import FARTHEST
+from pacalpy._dependent.reliability.standard_space import StandardSpace
+from pacalpy._dependent.symbolic.programs import bounds
+from pacalpy._dependent.symbolic.terms import Term
+
+_STARTS = 16
+_NEAR_ZERO = 1e-3
+_TRIED_SCORES = np.array([-FARTHEST, FARTHEST, -2.0, -1.0, -0.4, 0.0, 0.4, 1.0, 2.0])
+
+
+def support(space: StandardSpace, formula: Term) -> tuple[float, float]:
+    """Bounds by interval arithmetic. They are sharp where the extreme is at a corner of a box."""
+    box = space.box(math.inf)
+    low, high = _bounds(formula, box)
+    if np.isfinite(box[:-1]).all() and len(space.independent) == space.dimension:
+        return -_corner(space, -formula, -low), _corner(space, formula, high)
+    # It may pass 0 only where a variable is beyond the reach of doubles.
+    least, most = _bounds(formula, space.box(FARTHEST))
+    width = float(np.nanstd(space.values([formula], space.pilot)))
+    return (
+        0.0 if low < 0 <= least < _NEAR_ZERO * width else low,
+        0.0 if high > 0 >= most > -_NEAR_ZERO * width else high,
+    )
+
+
+def _bounds(formula: Term, box: list[tuple[float, float]]) -> tuple[float, float]:
+    low, high = bounds(formula, box)
+    return -math.inf if math.isnan(low) else low, math.inf if math.isnan(high) else high
+
+
+def _corner(space: StandardSpace, formula: Term, otherwise: float) -> float:
+    """The greatest value, if ascent along one axis after another ends at a corner."""
+    points = space.pilot[:_STARTS].copy()
+    for axis in 3 * list(range(space.dimension)):
+        trials = np.repeat(points, _TRIED_SCORES.size, axis=0)
+        trials[:, axis] = np.tile(_TRIED_SCORES, _STARTS)
+        values = space.values([formula], trials).reshape(_STARTS, -1)
+        points[:, axis] = _TRIED_SCORES[values.argmax(axis=1)]
+    best = int(values.max(axis=1).argmax())
+    # It has to fall away from the corner, and not only be higher there than far inside.
+    inward = points[best] - np.sign(points[best]) * (FARTHEST - 4) * np.eye(
+        space.dimension, points.shape[1]
+    )
+    top = float(values[best].max())
+    is_corner = (np.abs(points[best, :-1]) == FARTHEST).all() and (
+        space.values([formula], inward) <= top
+    ).all()
+    return top if is_corner and math.isfinite(top) else otherwise
+
+
+def within_sphere(space: StandardSpace, formula: Term, radius: float) -> tuple[float, float]:
+    """Roughly its least and its greatest value, by turning to where the gradient points."""
+    axes = radius * np.eye(space.dimension, space.dimension + 1)
+    points = np.vstack([space.pilot[:4], axes, -axes])
+    signs = np.repeat([[-1.0], [1.0]], len(points), axis=0)
+    points, seen = np.vstack([points, points]), []
+    for _ in range(8):
+        values, slopes = gradients(lambda x: space.values([formula], x), points)
+        seen.append(values)
+        uphill = _unit(np.nan_to_num(signs * slopes[:, 0]))
+        points[:, :-1] = radius * _unit(_unit(points[:, :-1]) + 1.1 * uphill)
+    return float(np.nanmin(seen)), float(np.nanmax(seen))
+
+
+def _unit(rows: Floats) -> Floats:
+    return np.asarray(rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300))

@@ -1,0 +1,168 @@
+"""What a rule integrates in the frames round some design points."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.typing import Floats, Indices
+from pacalpy._dependent.cubature.adaptive import changes, normal_means
+from pacalpy._dependent.cubature.rules import Estimates
+from pacalpy._dependent.reliability.conditional import Conditional
+from pacalpy._dependent.reliability.design_points import DesignPoints
+from pacalpy._dependent.reliability.frames import Frames, paraboloid_probabilities
+from pacalpy._dependent.reliability.lines import Lines, cell_ends, signatures
+from pacalpy._dependent.reliability.patterns import Stretches, chances
+from pacalpy._dependent.reliability.problems import Goal, Targets
+
+Row = TypeVar("Row", Floats, Indices)
+
+_CHUNK = 2**13  # points, few enough for the temporaries to stay in the cache
+_NEGLIGIBLE = 1e-4  # of the accepted error: what a line may leave out
+_INNER_SHARE = 0.1  # and what the adaptive axis may have
+_ADAPTIVE_POINTS = 250  # that such an axis usually takes
+_MOST_ROUNDS = 25  # of its refinement
+_FAR_MARGIN = 8.0  # a limit state this far from a design point does not shape its integral
+_SLIGHT_BEND, _MANY_AXES = 0.15, 4  # for a paraboloid to be worth subtracting
+
+
+def chunked(function: Callable[[Indices, Floats], Row]) -> Callable[[Indices, Floats], Row]:
+    def by_parts(which: Indices, rows: Floats) -> Row:
+        parts = [slice(start, start + _CHUNK) for start in range(0, which.size, _CHUNK)]
+        return np.concatenate([function(which[part], rows[part]) for part in parts])
+
+    return by_parts
+
+
+class FramedIntegrand:
+    """One function for each design point, whose mean is its part of its target's probability."""
+
+    def __init__(
+        self,
+        inner: Lines | Conditional,
+        targets: Targets,
+        found: DesignPoints,
+        axes: Frames,
+        adaptive: int | None,
+        goal: Goal,
+        spend: Callable[[float], None],
+    ) -> None:
+        self._inner, self._found, self.axes, self._adaptive = inner, found, axes, adaptive
+        self._levels, self._events = targets.levels[found.target], targets.events[found.target]
+        self._goal, self._spend = goal, spend
+        self._expected = special.ndtr(-found.index[np.searchsorted(found.target, found.target)])
+        self._negligible = np.maximum(_NEGLIGIBLE * goal(self._expected), 1e-320)
+        self._inner_errors, self._typical = np.zeros((2, found.target.size))
+        self._point_cost = inner.cost + 5 * axes.scale.shape[1]
+        self.cost = self._point_cost * (1 if adaptive is None else _ADAPTIVE_POINTS)
+
+        # Among many axes the slight bends make many small surpluses, which nearly cancel. They are
+        # those of a paraboloid, which is known exactly, and so is taken out as a control variate.
+        self._is_controlled = (
+            (isinstance(inner, Lines) and adaptive is None and axes.scale.shape[1] >= _MANY_AXES)
+            & (
+                np.abs(axes.bends).max(axis=1, initial=0) * np.maximum(found.index / 3, 1)
+                < _SLIGHT_BEND
+            )
+            & (np.einsum("fd,fd->f", axes.direction, found.direction) > 1 - 1e-9)
+            & (np.count_nonzero(found.weights, axis=1) == 1)
+            & (found.index > -2)
+        )
+        self._controls = paraboloid_probabilities(
+            found.index, axes.bends * self._is_controlled[:, None]
+        )
+
+    @property
+    def may_have_kinks(self) -> bool:
+        """Where another limit state or design point takes over, or a rough variable ends."""
+        found, space, inner = self._found, self._inner.space, self._inner
+        is_near = np.abs(found.margins) < _FAR_MARGIN
+        moving = (
+            np.flatnonzero(self.axes.direction.any(axis=0))
+            if isinstance(inner, Lines)
+            else inner.free
+        )
+        is_rough = any(k < len(space.maps) and not space.maps[k].is_smooth for k in moving)
+        has_rivals = is_near.sum(axis=1).max() > 1 if isinstance(inner, Lines) else inner.has_rivals
+        return bool(is_rough or has_rivals or found.rank.any())
+
+    @property
+    def errors(self) -> Floats:
+        """Those that the rule cannot see."""
+        return 2 * self._negligible * isinstance(self._inner, Lines) + self._inner_errors
+
+    def __call__(self, which: Indices, y: Floats) -> Floats:
+        if self._adaptive is not None:
+            self.axes.centre[:, self._adaptive], self.axes.scale[:, self._adaptive] = 0.0, 1.0
+            y = np.insert(y, self._adaptive, 0.0, axis=1)
+        step = max(1, _CHUNK // which.size // (1 if self._adaptive is None else 4))
+        return np.hstack([self._values(which, y[i : i + step]) for i in range(0, len(y), step)])
+
+    def _values(self, which: Indices, y: Floats) -> Floats:
+        scores, weights = self.axes.origins(which, y)
+        owner = np.repeat(which, len(y))
+        points = np.column_stack([scores.reshape(owner.size, -1), self._levels[owner]])
+        if self._adaptive is not None:
+            nearness = np.tile(np.exp(-0.25 * np.sum(y * y, axis=1)), which.size)
+            means = self._across(owner, points, weights.ravel(), nearness)
+            return means.reshape(weights.shape) * weights
+        values = self._chances(owner, points).reshape(weights.shape) * weights
+        rows = np.flatnonzero(self._is_controlled[which])
+        own = which[rows]
+        v = self.axes.centre[own, None] + self.axes.scale[own, None] * y
+        heights = 0.5 * ((v * v) @ self.axes.bends[own, :, None])[..., 0]
+        control = special.ndtr(-self._found.index[own, None] - heights) * weights[rows]
+        values[rows] += self._controls[own, None] - control
+        return values
+
+    def _chances(self, owner: Indices, points: Floats) -> Floats:
+        if isinstance(self._inner, Conditional):
+            self._spend(owner.size * self._point_cost)
+            return self._inner.chances(points, self._events[owner])
+        return chances(self._inner.states, self._events[owner], [self._line(owner, points)])
+
+    def _line(self, owner: Indices, points: Floats) -> Stretches:
+        assert isinstance(self._inner, Lines)
+        self._spend(owner.size * self._point_cost)
+        lines = self.axes.direction
+        ends = cell_ends(self._found, owner, points[:, :-1], lines)
+        return self._inner.stretches(points, _padded(lines)[owner], self._negligible[owner], ends)
+
+    def _across(self, owner: Indices, points: Floats, weights: Floats, nearness: Floats) -> Floats:
+        """The means along the adaptive axis. Those that are not near the centre count for less."""
+        axis = _padded(self.axes.axes[:, self._adaptive])[owner]
+
+        @chunked
+        def values(rows: Indices, u: Floats) -> Floats:
+            return self._chances(owner[rows], points[rows] + u[:, None] * axis[rows])
+
+        @chunked
+        def labels(rows: Indices, u: Floats) -> Indices:
+            return signatures(self._line(owner[rows], points[rows] + u[:, None] * axis[rows]))
+
+        def tolerance(means: Floats) -> Floats:
+            np.maximum.at(self._typical, owner, means * weights * nearness**2)
+            return _INNER_SHARE * self._goal(self._typical[owner]) / (weights * nearness + 1e-300)
+
+        if isinstance(self._inner, Conditional):
+            breaks, work = self._inner.breaks(points, axis)
+            self._spend(work)
+        else:
+            centres = np.einsum("nd,nd->n", axis[:, :-1], self._found.point[owner])
+            precision = 0.1 * min(self._goal.absolute, self._goal.relative) ** (2 / 3)
+            breaks = changes(labels, centres, precision)
+        rounds = iter(range(_MOST_ROUNDS))
+        means, errors = normal_means(
+            lambda rows, u, _: Estimates(values(rows, u), np.zeros(u.size)),
+            breaks,
+            tolerance,
+            lambda: next(rounds, None) is not None,
+        )
+        np.maximum.at(self._inner_errors, owner, 2 * errors * weights * nearness)
+        return means
+
+
+def _padded(directions: Floats) -> Floats:
+    """With 0 for the level."""
+    return np.pad(directions, ((0, 0), (0, 1)))

@@ -1,0 +1,136 @@
+"""A formula as an angle, set up for a tensor train: its scale, its axes' order, and their rules."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import special
+
+from pacalpy._base.typing import Floats
+from pacalpy._dependent.cubature.rules import Rule, hermite_rule
+from pacalpy._dependent.reliability.standard_space import StandardSpace
+from pacalpy._dependent.symbolic.programs import Program
+from pacalpy._dependent.symbolic.terms import Term, call, substituted, variable
+
+_GAPS = (
+    0.05,
+    0.15,
+    0.4,
+    1.0,
+    3.0,
+)  # from an end to the origin of a logarithm, as shares of the range
+_WORTH = 1.5  # a logarithm has to lessen the interactions so many times
+_SLIGHT_BONDS = 0.1  # of an axis, beside the most that any has
+_SCORES = np.linspace(-8, 8, 641)  # at which the angle along an axis is looked at
+_FEW_TURNS = 100.0  # radians along an axis, which its usual rules resolve
+_CELL_TURN, _MOST_CELLS = 3.0, 1000  # radians in a cell of a finer rule
+
+
+class Phase:
+    """It runs from 0 to 2 pi between two ends, which hold all but a negligible probability."""
+
+    def __init__(self, space: StandardSpace, formula: Term, ends: tuple[float, float]) -> None:
+        self._space, self._ends = space, ends
+        scale = _most_additive(space, formula, ends)
+        low, high = Program(scale).floats([np.array(ends)])[0].tolist()
+        self._scale = (scale - low) * (math.tau / (high - low))
+        self._formula = substituted([self._scale], {variable(0): formula})[0]
+        self.cost = space.evaluator(self._formula).cost
+        lower, self.middle, upper = np.quantile(self._at(space.pilot), [0.16, 0.5, 0.84])
+        self.width = 0.5 * (upper - lower)
+        self.order = _train_order(self._at, space.pilot)
+
+    def of_levels(self, levels: Floats) -> Floats:
+        return Program(self._scale).floats([np.clip(levels, *self._ends)])[0]
+
+    def _at(self, points: Floats) -> Floats:
+        angles = self._space.values([self._formula], points)[0]
+        return np.where(np.isfinite(angles), angles, 0.0)
+
+    def __call__(self, scores: Floats) -> Floats:
+        """From the middle, at scores that are in the order of the train."""
+        points = np.zeros((len(self.order) + 1, len(scores)))
+        points[self.order] = scores.T
+        return np.asarray(self._at(points.T) - self.middle)
+
+    def rules(self, axis: int, ks: range, accuracy: float) -> Callable[[int], Rule]:
+        """Gauss's for the variable's own law, less its far tails, in which the waves cancel."""
+        if axis not in self._space.independent or (each := self._space.maps[axis]).line:
+            return hermite_rule
+        angles = self._at(_SCORES[:, None] * np.eye(self._space.dimension + 1)[axis])
+        turned = np.append(0.0, np.cumsum(np.abs(np.diff(angles))))
+        turned -= turned[_SCORES.size // 2]
+        if ks[-1] * (turned[-1] - turned[0]) < _FEW_TURNS:
+            return each.gauss_rule
+
+        # A window erfc(x / width) leaves exp(-width^2 / 4) of a wave of frequency 1.
+        width = 2 * math.sqrt(max(math.log(0.01 / accuracy), 1.0))
+        reach = 0.5 * width * width / ks[0] * np.array([-1, 1])
+        features = each.scores(each.features)
+        centres = (
+            np.interp([features.min(initial=-2), features.max(initial=2)], _SCORES, turned) + reach
+        )
+        ends = np.where(
+            np.isfinite(each.support),
+            turned[[0, -1]],
+            np.clip(centres + reach, -math.tau, math.tau),
+        )
+        cells = min(int(ks[-1] * (ends[1] - ends[0]) / _CELL_TURN), _MOST_CELLS)
+        u, weights = each.fine_rule(np.interp(np.linspace(*ends, cells + 2), turned, _SCORES))
+        at, x = np.interp(u, _SCORES, turned), each.values(u)
+        for side in (0, 1):
+            if math.isinf(each.support[side]) and abs(centres[side]) < min(
+                math.tau, abs(turned[-side])
+            ):
+                # It has to be smooth, so it is a function of x, and as wide as where x is slowest.
+                inner, edge, outer = np.interp(
+                    centres[side] + reach[side] * np.array([-0.5, 0, 0.5]), at, x
+                )
+                slope = 0.5 * reach[side] / max(abs(edge - inner), abs(outer - edge))
+                weights = weights * 0.5 * special.erfc((x - edge) * slope * ks[0] / width)
+        is_kept = (ends[0] <= at) & (at <= ends[1])
+        return each.gauss_rules(Rule(u[is_kept], weights[is_kept]))
+
+
+def _most_additive(space: StandardSpace, formula: Term, ends: tuple[float, float]) -> Term:
+    """The function of variable 0 under which the formula is most nearly a sum. It is the identity,
+    or the logarithm of the distance from a point beyond one end, as suits a product."""
+    (low, high), x = ends, variable(0)
+    gaps = [(high - low) * share for share in _GAPS]
+    scales = [x, *[call("log", x - (low - gap)) for gap in gaps + [low] * (0 < low < high - low)]]
+    scales += [-call("log", -x + (high + gap)) for gap in gaps]
+    # Swapping some variables between two points leaves the total of a sum as it was.
+    first, second = np.split(space.pilot, 2)
+    is_swapped = np.random.default_rng(0).random(first.shape) < 0.5
+    points = [
+        first,
+        second,
+        np.where(is_swapped, second, first),
+        np.where(is_swapped, first, second),
+    ]
+    values = np.array(Program(*scales).floats([space.values([formula], np.vstack(points))[0]]))
+    changes = [1, 1, -1, -1] @ values.reshape(len(scales), 4, -1)
+    interactions = np.nan_to_num(changes.std(axis=1) / values.std(axis=1), nan=np.inf)
+    interactions[1:] *= _WORTH
+    return scales[int(interactions.argmin())]
+
+
+def _train_order(function: Callable[[Floats], Floats], sample: Floats) -> list[int]:
+    """Scores that interact are neighbours, since the rank grows with what a cut parts. Those that
+    hardly do are at the ends, where an axis costs least."""
+    size, (base, other) = sample.shape[1] - 1, np.split(sample[:16], 2)
+    is_moved = np.eye(size, size + 1, dtype=bool)
+    is_moved = (is_moved[:, None] | is_moved)[:, :, None]
+    pairs = function(np.where(is_moved, other, base).reshape(-1, size + 1)).reshape(size, size, -1)
+    singles = np.einsum("iin->in", pairs) - function(base)
+    bonds = np.abs(pairs - function(base) - singles - singles[:, None]).mean(axis=2)
+    np.fill_diagonal(bonds, 0.0)
+    totals, effects = bonds.sum(axis=1), np.abs(singles).mean(axis=1)
+    ends = [k for k in np.argsort(-effects).tolist() if totals[k] < _SLIGHT_BONDS * totals.max()][
+        :2
+    ]
+    order, rest = ends[:1], [k for k in range(size) if k not in ends]
+    while rest:
+        order.append(min(rest, key=lambda k: bonds[k, rest].sum() - bonds[k, order].sum()))
+        rest.remove(order[-1])
+    return order + ends[1:]

@@ -1,0 +1,78 @@
+"""The probability of one event, without the law of anything."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from pacalpy._dependent.reliability.choice import (
+    Tournament,
+    Trial,
+    adaptive_grids,
+    sobol_points,
+    sparse_grids,
+    tried,
+)
+from pacalpy._dependent.reliability.methods import Method, Quadrature
+from pacalpy._dependent.reliability.problems import Goal, Problem, Targets
+from pacalpy._dependent.reliability.standard_space import StandardSpace
+from pacalpy._dependent.symbolic.terms import Term
+
+# The relative errors that are aimed at: by quadrature, on a grid, and by whatever is left.
+_EXACT, _SMOOTH, _ROUGH = 1e-13, 2e-9, 5e-7
+# The work of each round, and how many times the aim is then good enough.
+_GRID_ROUNDS = ((6e6, 1.0), (3e7, 1.0), (1.2e8, 25.0), (5e8, 250.0))
+_SOBOL_ROUNDS = ((2e7, 1.0), (7e8, 1.0))
+_QUADRATURE_WORK = 1e9
+_SAMPLES = 16  # of each line
+
+
+class Chance:
+    """`tol` is the relative error that is accepted. By default it depends on the method."""
+
+    def __init__(self, space: StandardSpace, event: Term, tol: float | None) -> None:
+        self.target = Targets(Problem(space, [event]), np.zeros(1, np.intp), np.zeros(1))
+        self._tol, self._trials = tol, list[Trial]()
+
+    def _goal(self, usual: float) -> Goal:
+        return Goal(math.inf, usual if self._tol is None else max(self._tol / 2, _EXACT))
+
+    def _is_within(self, usual: float) -> bool:
+        value, error = self.estimate
+        return error <= max(usual, self._tol or 0.0) * value
+
+    @property
+    def estimate(self) -> tuple[float, float]:
+        """The best so far, with its error. One that another contradicts is not trusted."""
+        pairs = [(float(t.estimates.values[0]), float(t.estimates.errors[0])) for t in self._trials]
+        value, error = min(pairs, key=lambda pair: pair[1], default=(0.0, math.inf))
+        gaps = [abs(other - value) - doubt for other, doubt in pairs[-1:] if math.isfinite(doubt)]
+        return value, max([error, *[2 * gap for gap in gaps if gap > error]])
+
+    def by_quadrature(self) -> bool:
+        """Whether it falls apart once one or two variables are fixed, and has come out exactly."""
+        conditional = self.target.problem.conditional
+        if conditional is None or len(conditional.shared) > 2:
+            return False
+        self._trials.append(
+            tried(Quadrature(conditional), self.target, self._goal(_EXACT), _QUADRATURE_WORK)
+        )
+        return self._is_within(1e-10) or self.estimate[0] == 0
+
+    def on_grids(self) -> bool:
+        """Whether it has come out as a smooth event should."""
+        if self.target.design_points.target.size:
+            grids = [*sparse_grids(self.target, _SAMPLES), *adaptive_grids(self.target, _SAMPLES)]
+            self._compete(grids, _SMOOTH, _GRID_ROUNDS)
+        return self._is_within(_SMOOTH)
+
+    def on_sobol_points(self) -> None:
+        if self.target.design_points.target.size and not self._is_within(_ROUGH):
+            self._compete(list(sobol_points(self.target, _SAMPLES)), _ROUGH, _SOBOL_ROUNDS)
+
+    def _compete(
+        self, methods: list[Method], usual: float, rounds: Sequence[tuple[float, float]]
+    ) -> None:
+        rounds = [(work, 1.0 if self._tol else enough) for work, enough in rounds]
+        if best := Tournament(methods, self.target, self._goal(usual), rounds).run():
+            self._trials.append(best)

@@ -1,0 +1,112 @@
+"""Events in standard space, and the probabilities that are asked of them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pacalpy._base.typing import Floats, Indices
+from pacalpy._dependent.integration.effort import TooIntricate
+from pacalpy._dependent.reliability.conditional import Conditional, free_variables
+from pacalpy._dependent.reliability.design_points import DesignPoints, Search
+from pacalpy._dependent.reliability.frames import curvatures
+from pacalpy._dependent.reliability.patterns import MOST_LIMITS
+from pacalpy._dependent.reliability.score_maps import FARTHEST
+from pacalpy._dependent.reliability.standard_space import StandardSpace
+from pacalpy._dependent.symbolic.limit_states import (
+    LimitStates,
+    comparisons,
+    decided,
+    without_kinks,
+    without_poles,
+)
+from pacalpy._dependent.symbolic.terms import Term, walk
+
+NEAR_SCORE = 13.0  # a pole or the edge of a domain is looked for as far as this
+_MOST_PIECES = 16  # smooth ones that lines are scanned for, in place of a limit state with kinks
+_MOST_CLEARED = 60  # terms of a formula whose fractions are worth clearing
+_MOST_CUT_SETS = 128
+
+
+class Goal(NamedTuple):
+    """The error that is accepted in a probability p: so much in the bulk, and so much of p."""
+
+    absolute: float
+    relative: float
+
+    def __call__(self, p: Floats) -> Floats:
+        # It falls as a root, since a spline would carry a larger error from a tail into the bulk.
+        p = np.maximum(p, 1e-300)
+        return np.minimum(self.absolute * np.sqrt(np.minimum(8 * p, 1.0)), self.relative * p)
+
+
+class Problem:
+    """Some events, which may depend on the level. `level` is a typical value of that."""
+
+    def __init__(self, space: StandardSpace, events: Sequence[Term], level: float = 0.0) -> None:
+        self.space, self._events, self._level = space, list(events), level
+        self._box = space.box(FARTHEST)
+        self._smooth = without_kinks(events, self._box, MOST_LIMITS)
+
+    @cached_property
+    def is_smooth(self) -> bool:
+        """Whether the limit states of `states` have no kinks."""
+        most = max(_MOST_PIECES, len(comparisons(*self._events)))
+        return self._smooth is not None and len(comparisons(*self._smooth)) <= most
+
+    @cached_property
+    def states(self) -> LimitStates:
+        """As lines and design points use them."""
+        events = self._smooth if self._smooth and self.is_smooth else self._events
+        states = LimitStates(decided(without_poles(events, self.space.box(NEAR_SCORE)), self._box))
+        if len(states.limits) > MOST_LIMITS:
+            raise TooIntricate
+        return states
+
+    @cached_property
+    def conditional(self) -> Conditional | None:
+        """None unless some variable can be integrated in closed form."""
+        if self._smooth is None:
+            return None
+        states = LimitStates(decided(self._smooth, self._box))
+        count = len(free_variables(self.space, states.limits))
+        # x / (x + y) > z is linear in x once it no longer divides.
+        if self.space.dimension - count > 1 and len(walk(*self._smooth)) < _MOST_CLEARED:
+            cleared = LimitStates(decided(without_poles(self._smooth, self._box, True), self._box))
+            if len(free_variables(self.space, cleared.limits)) > count:
+                states, count = cleared, count + 1
+        is_useful = (count or self.space.dimension == 1) and 0 < len(states.limits) <= MOST_LIMITS
+        return Conditional(self.space, states, self._level) if is_useful else None
+
+    def limits(self, points: Floats) -> Floats:
+        return self.space.values(self.states.limits, points)
+
+    @cached_property
+    def cut_sets(self) -> list[Floats]:
+        found = [self.states.cut_sets(event, _MOST_CUT_SETS) for event in self.states.events]
+        if any(rows is None for rows in found):
+            raise TooIntricate
+        return [rows for rows in found if rows is not None]
+
+
+class Targets:
+    """Probabilities that are worked out together: each of an event, by its number, at a level."""
+
+    def __init__(self, problem: Problem, events: Indices, levels: Floats) -> None:
+        self.problem, self.events, self.levels = problem, events, levels
+        self.count = events.size
+
+    def search(self, precision: float) -> DesignPoints:
+        problem = self.problem
+        if not problem.states.limits:
+            raise TooIntricate
+        cut_sets = [problem.cut_sets[event] for event in self.events]
+        return Search(problem.limits, problem.space.dimension, self.levels, cut_sets).run(precision)
+
+    @cached_property
+    def design_points(self) -> DesignPoints:
+        return self.search(precision=0.01)
+
+    def curvatures(self, found: DesignPoints) -> Floats:
+        return curvatures(self.problem.limits, found, self.levels[found.target])
