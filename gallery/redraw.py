@@ -16,6 +16,7 @@ SCRIPTS = (
     "mass_calibration",
     "tolerance_stack",
     "load_and_strength",
+    "system_failure",
     "insurance_payout",
     "central_limit",
     "extreme_values",

@@ -71,6 +71,20 @@ def test_load_and_strength():
         assert_close(script("load_and_strength").margin.cdf(0), mp.quad(failing, range(0, 601, 50)))
 
 
+def test_system_failure():
+    s = script("system_failure")
+    members = [stats.norm(1, 0.05), stats.norm(1.1, 0.07), stats.lognorm(0.06)]
+    members += [stats.lognorm(0.1, scale=math.exp(0.1)), stats.weibull_min(30, scale=1.1)]
+    loads, step = np.linspace(0.5, 8, 3001, retstep=True)  # the trapezoidal rule
+    weights = step * stats.gumbel_r.pdf(loads, 0.95, 0.09)
+    holding = np.array([member.logsf(loads / s.factors[:, None]) for member in members])
+    expected = -np.expm1(holding.sum(axis=0)) @ weights
+    assert_close(s.exact, expected, rtol=1e-8)
+    first = np.argmax(expected < 1e-10)
+    assert s.factor == s.factors[first]
+    assert_close(s.apart, (-np.expm1(holding[:, first]) @ weights).sum(), rtol=1e-8)
+
+
 def test_insurance_payout():
     total = script("insurance_payout").total
     claim, full = 0.6 * math.exp(-0.5 / 3), 0.6 * math.exp(-4.5 / 3)
