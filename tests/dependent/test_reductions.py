@@ -17,12 +17,16 @@ from pacalpy import (
     GaussianCopula,
     NDNormalDistr,
     NormalDistr,
+    StudentCopula,
     UniformDistr,
+    atan,
     cupid,
     exp,
+    hypot,
     log,
     prob,
     propagate,
+    sign,
     sqrt,
 )
 from tests.tolerances import close
@@ -130,3 +134,72 @@ def test_normals_with_random_coefficients_are_one_normal():
 def test_a_normal_that_also_occurs_elsewhere_is_not_pooled():
     v, x, y = DiscreteDistr([0.25, 0.75], [0.5, 0.5]), NormalDistr(), NormalDistr()
     assert propagate((x * v + y * v**2 + v) * x).mean() == close(0.5, 1e-12)
+
+
+def phase_density(angle, mean, covariance):
+    """Of a normal point in the plane: the integral of r times its density along a ray."""
+    ray, precision = np.array([np.cos(angle), np.sin(angle)]), np.linalg.inv(covariance)
+    a, b, c = np.sum(ray * (precision @ ray), 0), mean @ precision @ ray, mean @ precision @ mean
+    u = b / np.sqrt(a)
+    along = 1 + u * math.sqrt(math.pi / 2) * special.erfcx(-u / math.sqrt(2))
+    return math.exp(-c / 2) * along / (math.tau * a * math.sqrt(np.linalg.det(covariance)))
+
+
+@pytest.mark.parametrize("rho", [0, 0.9])
+@pytest.mark.parametrize(
+    "phase",
+    [
+        lambda x, y: 2 * atan(y / (hypot(x, y) + x)),
+        lambda x, y: atan(y / x) + math.pi / 2 * sign(y) * (1 - sign(x)),
+    ],
+)
+def test_a_phase_is_a_function_of_a_sign_and_a_ratio(phase, rho):
+    mean, covariance = np.array([-1, 0.5]), [[1, 2 * rho], [2 * rho, 4]]
+    joint, angle = NDNormalDistr(mean, covariance), np.array([-3.1, -1, 0.2, 2, 3.14])
+    result = propagate(phase(*joint.marginals), joint)
+    assert_allclose(result.pdf(angle), phase_density(angle, mean, covariance), rtol=1e-12)
+
+
+def test_a_phase_under_a_copula_has_few_break_points():
+    x, y = NormalDistr(), NormalDistr()
+    phase = atan(y / x) + math.pi / 2 * sign(y) * (1 - sign(x))
+    result = propagate(phase, StudentCopula(0.5, 3, [x, y]))
+    assert result.cdf(-math.pi / 2) == close(1 / 3, 1e-12)
+    assert len(result.get_piecewise_pdf().getBreaks()) < 12
+
+
+def test_a_rare_sign_does_not_make_a_ratio_undefined():
+    x, y = NormalDistr(10, 1), NormalDistr(10, 1)
+    assert propagate(log(x / y) + x / y).cdf(1) == close(0.5, 1e-12)
+
+
+def test_a_constant_spoils_a_ratio():
+    x, y = UniformDistr(), UniformDistr()
+    assert propagate(x / (x + y + 1)).sf(0.25) == close(0.5, 1e-12)
+
+
+def test_a_ratio_with_high_powers():
+    x, y = NormalDistr(), NormalDistr()  # sin(2 t)^2 / 4, for a uniform angle t
+    result, t = propagate((x * y) ** 2 / (x * x + y * y) ** 2), np.array([1e-30, 0.1, 0.2499])
+    assert_allclose(result.pdf(t), stats.arcsine(0, 0.25).pdf(t), rtol=1e-12)
+
+
+def test_a_formula_that_jumps_at_a_pole():
+    x = UniformDistr(0, 2)
+    assert propagate(atan(x / (x - 1))).cdf(1) == close(0.5, 1e-12)
+    angle = propagate(atan(x / (0.7 * x - 1)))
+    assert angle.sf(1.5) == close((1 / (0.7 - 1 / math.tan(1.5)) - 1 / 0.7) / 2, 1e-12)
+
+
+def test_a_quotient_of_differences_from_one_normal():
+    x, y, z = NormalDistr(2217, 0.5), NormalDistr(1180, 0.5), NormalDistr(810, 0.5)
+    t = np.array([0.73, 0.737, 0.7375])  # below t, the normal x - y - t (x - z) is negative
+    exact = special.ndtr((1407 * t - 1037) / (0.5 * np.sqrt((1 - t) ** 2 + 1 + t * t)))
+    assert_allclose(propagate((x - y) / (x - z)).cdf(t), exact, rtol=1e-11)  # 1407 t is rounded
+
+
+def test_lognormals_whose_ratio_is_narrow():
+    x, y, z = NormalDistr(1, 1), NormalDistr(40, 1e-3), NormalDistr(3, 1e-3)
+    a, b, c = exp(x), exp(y), exp(z)
+    result = propagate(log(a * b * c + a * c * c))  # the second term adds exp(-37)
+    assert result.cdf(45) == close(special.ndtr(1 / math.sqrt(1 + 2e-6)), 1e-12)

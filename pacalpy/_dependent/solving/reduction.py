@@ -22,6 +22,7 @@ from pacalpy._dependent.solving.normal_laws import as_family
 from pacalpy._dependent.solving.normals import with_fewer_normals, with_normal_factors_pooled
 from pacalpy._dependent.solving.plan import Estimate, Plan
 from pacalpy._dependent.solving.quadratic_forms import on_principal_axes
+from pacalpy._dependent.solving.ratios import by_sign_and_ratio
 from pacalpy._dependent.solving.regrouping import regrouped
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.rewriting import with_fewer_repeats, with_powers_distributed
@@ -30,10 +31,12 @@ from pacalpy._dependent.symbolic.terms import (
     ONE,
     ZERO,
     Term,
+    factors,
     indices,
     product,
     rewritten,
     substituted,
+    summands,
     total,
     variable,
     walk,
@@ -42,6 +45,7 @@ from pacalpy._families.discrete import ConstDistr
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr, Formula
 from pacalpy._variables.graph import post_order, unwind
+from pacalpy._variables.mixtures import MixDistr
 from pacalpy._variables.node import LawSteps
 
 _Pairs: TypeAlias = list[tuple[Term, float]]
@@ -67,7 +71,14 @@ class _Inseparable(Exception):
 
 
 def _distributed(term: Term, leaves: Leaves) -> Term:
-    return with_powers_distributed(term, Bounds(leaves).is_positive)
+    flat = with_powers_distributed(term, Bounds(leaves).is_positive)
+    if flat is term or term.mask.bit_count() != 2:
+        return flat
+    # More roots only slow the integrals in two variables, unless they make those needless.
+    flat = _factored(flat, leaves)
+    parts = [part for summand, _ in summands(flat) for part, _ in factors(summand)]
+    is_apart = len(summands(flat)) < 2 and all(part.mask != term.mask for part in parts)
+    return flat if is_apart or flat.repeated.bit_count() < term.repeated.bit_count() else term
 
 
 def _factored(term: Term, leaves: Leaves) -> Term:
@@ -184,6 +195,11 @@ class Reducer:
             and (linear := with_powers_as_variables(term, leaves)) is not term
         ):
             return (yield linear)
+        if cases := by_sign_and_ratio(term, leaves):
+            laws = []
+            for _, case in cases:
+                laws.append((yield case))
+            return MixDistr([chance for chance, _ in cases], laws) if laws[1:] else laws[0]
         return Entangled(term, self)
 
     def _simplified(self, term: Term) -> Term:
