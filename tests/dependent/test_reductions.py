@@ -65,6 +65,13 @@ def test_uncorrelated_blocks_of_a_normal_law_are_independent():
     assert prob(both, joint) == close(1 / 3 * 1 / 6, 1e-12)
 
 
+def test_uncorrelated_variables_are_independent_under_a_gaussian_copula_only():
+    x, y, z = (UniformDistr() for _ in range(3))
+    joint = GaussianCopula([[1, 0, 0], [0, 1, 0.5], [0, 0.5, 1]], [x, y, z])
+    assert propagate(x * y, joint).cdf(1e-200) == close(1e-200 * (1 + 200 * math.log(10)), 1e-12)
+    assert propagate(x * y, StudentCopula(0, 2, [x, y])).cdf(1e-4) > 2e-3  # and not 1.02e-3
+
+
 def test_a_chain_of_correlations_is_one_block():
     x = [NormalDistr() for _ in range(3)]
     joint = GaussianCopula([[1, 0, 0.5], [0, 1, 0.5], [0.5, 0.5, 1]], x)

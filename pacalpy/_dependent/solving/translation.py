@@ -66,13 +66,13 @@ class Leaves:
 
 
 def _blocks(joint: Joint, members: Sequence[Term]) -> list[int]:
-    """Normal variables are independent unless a chain of correlations links them."""
-    normal = joint._as_normal()
-    if normal is None:
+    """Under a Gaussian copula, only a chain of correlations makes variables dependent."""
+    elliptical = joint._as_elliptical()
+    if elliptical is None or elliptical[1] < math.inf:
         return [sum(member.mask for member in members)]
     blocks: list[int] = []
-    for column in normal[1].T:
-        linked = sum(member.mask for member, x in zip(members, column, strict=True) if x)
+    for row in elliptical[0]:
+        linked = sum(member.mask for member, x in zip(members, row, strict=True) if x)
         apart = [block for block in blocks if not block & linked]
         blocks = [*apart, linked | (sum(blocks) - sum(apart))]
     return [block for block in blocks if block.bit_count() > 1]
