@@ -209,3 +209,10 @@ def test_a_density_of_ones_own():
 def test_the_tip_of_a_cone_has_no_slope():
     result = budget(sqrt(NormalDistr() ** 2 + NormalDistr() ** 2))
     assert [row.sensitivity for row in result.inputs] == [0, 0]
+
+
+def test_nothing_warns_within_the_accepted_error():
+    result = budget(sign(sum(NormalDistr() for _ in range(8))), tol=0.01)
+    part = 2 / math.pi * math.asin(1 / 8)
+    assert_allclose([row.share for row in result.inputs], part, rtol=0, atol=result.share_error)
+    assert result.share_error <= 0.01

@@ -21,10 +21,10 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats
+from pacalpy._dependent.cubature.sobol import sobol_blocks
 from pacalpy._dependent.joint_laws.joint import NDDistr
 from pacalpy._dependent.sensitivity.effects import Effects
 from pacalpy._dependent.sensitivity.scores import SCORE_WORK, Group, Response
-from pacalpy._dependent.cubature.sobol import sobol_blocks
 from pacalpy._dependent.symbolic.deviations import Centred
 
 _SCRAMBLES = 8
