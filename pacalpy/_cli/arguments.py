@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from pacalpy import __version__
-from pacalpy._base.checks import EXTENDED, PROBABILITY, Domain, whole_from
+from pacalpy._base.checks import EXTENDED, OPEN_PROBABILITY, PROBABILITY, Domain, whole_from
 from pacalpy._cli.vocabulary import nearest
 from pacalpy._reading.numerals import tidied
 
@@ -77,7 +77,17 @@ def _add_eval(parser: _Parser) -> None:
         )
     add("--interval", type=_number_in(PROBABILITY), metavar="P", help="its coverage (default 0.95)")
     add("--shortest", action="store_true", help="the shortest interval, not that with equal tails")
-    add("--budget", action="store_true", help="what each input adds to the uncertainty")
+    add(
+        "--budget",
+        action="store_true",
+        help="what each input adds to the uncertainty, or to the chance of a comparison",
+    )
+    add(
+        "--tol",
+        type=_number_in(OPEN_PROBABILITY),
+        metavar="E",
+        help="the accepted error: absolute in a cdf, and relative in a comparison's probability",
+    )
     add(
         "--table",
         nargs="?",

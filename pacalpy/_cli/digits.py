@@ -23,6 +23,19 @@ def rounded(value: float, doubt: float) -> str:
     return f"{number:f}" if -5 <= number.adjusted() < 15 else f"{number:e}"
 
 
+def _probability(p: float, relative: float, absolute: float) -> str:
+    if 0 < p < absolute:
+        return f"below {2 * absolute:.0e}"
+    return rounded(p, relative * p + absolute)
+
+
+def event_probability(p: float, error: float) -> str:
+    """With its absolute error."""
+    # `rounded` would show 0 for one that has no right digit, and an event that can happen is not 0.
+    shown = _probability(p, _BEST, error)
+    return f"below {2 * (p + error):.0e}" if shown == "0" and p + error > 0 else shown
+
+
 class Figures:
     """The error of a variable's cdf, carried over to its other figures."""
 
@@ -36,9 +49,7 @@ class Figures:
         return self.relative * p + self.absolute
 
     def probability(self, p: float) -> str:
-        if 0 < p < self.absolute:
-            return f"below {2 * self.absolute:.0e}"
-        return rounded(p, self._doubt(p))
+        return _probability(p, self.relative, self.absolute)
 
     def density(self, height: float) -> str:
         # A derivative has fewer digits than the cdf, so two are given up.

@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 from pacalpy import load
-from pacalpy._cli.digits import rounded
+from pacalpy._cli.digits import event_probability, rounded
 
 PAGE = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text("utf-8")
 
@@ -66,12 +66,48 @@ def test_a_median_in_a_gap_is_not_given_false_digits(run):
     assert "(anywhere from 1 to 3)" in run("eval", "Mixture(.5, Uniform(0,1), Uniform(3,4))").out
 
 
+RANGE_OF_TEN = [
+    "max(A,B,C,D,E,F,G,H,I,J) - min(A,B,C,D,E,F,G,H,I,J)",
+    *(f"{name}=Uniform(0,1)" for name in "ABCDEFGHIJ"),
+]
+
+
 def test_a_sampled_result_warns_and_has_few_digits(run):
-    status, out, err = run(
-        "eval", "(A*B+C*D+E)/(A+B+C+D+E)", *(f"{n}=Uniform(1,2)" for n in "ABCDE")
-    )
+    status, out, err = run("eval", *RANGE_OF_TEN)
     assert (status, err.count("\n")) == (0, 1) and err.startswith("pacalpy: warning: ")
     assert re.search(r"median +\d\.\d{1,5}\n", out)
+
+
+@pytest.mark.parametrize("more", [[], ["--budget"]])
+def test_nothing_warns_within_the_tolerance(run, more):
+    status, out, err = run("eval", *RANGE_OF_TEN, "--tol", "0.02", *more)
+    assert (status, err) == (0, "")
+    mean = Decimal(re.search(r"mean +(\S+)", out)[1])
+    assert abs(float(mean) - 9 / 11) <= 10.0 ** mean.as_tuple().exponent
+
+
+@pytest.mark.parametrize(
+    ("p", "error", "text"),
+    [
+        (1 / 3, 1e-17, "0.333333333333"),
+        (1e-9, 4e-9, "below 8e-09"),
+        (2e-9, 1e-9, "below 6e-09"),
+        (0.0, 1e-304, "below 2e-304"),
+        (0.0, 0.0, "0"),
+    ],
+)
+def test_the_digits_of_a_probability(p, error, text):
+    assert event_probability(p, error) == text
+
+
+def test_the_budget_of_a_comparison(answer, run):
+    words = "eval", "R < S", "R=10±1", "S=2±2", "--budget", "--tol", "1e-9"
+    found = answer(*words)
+    assert found["probability"] == pytest.approx(special.ndtr(-8 / 5**0.5), rel=1e-9)
+    assert found["budget"]["index"] == pytest.approx(8 / 5**0.5, rel=1e-9)
+    rows = {row["name"]: [row["design_point"], row["share"]] for row in found["budget"]["inputs"]}
+    assert_allclose([rows["R"], rows["S"]], [[8.4, 0.2], [8.4, 0.8]], rtol=1e-8)
+    assert re.search(r"S +2 +2 +8.4 +80.0%", run(*words).out)
 
 
 def test_table(run):
@@ -155,6 +191,7 @@ def test_list_by_a_word(answer):
         ("eval 1 --quantile 95", "must be between 0 and 1, got '95'"),
         ("eval 1 --cdf nan", "must be a number"),
         ("eval 1 --sample 1e12", "10,000,000"),
+        ("eval 1 --tol 0", "--tol: must be"),
         ("eval 1 --seed 1", "only affects --sample"),
         ("eval 1 --table --cdf 1", "only in --json"),
         ("eval 0±1>0 --plot p.png", "is a comparison"),

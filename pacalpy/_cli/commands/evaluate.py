@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pacalpy import ConstDistr, Distr, budget, prob, save
+from pacalpy import ConstDistr, Distr, budget, prob, propagate, save
 from pacalpy._cli import output
-from pacalpy._cli.digits import Figures, rounded
+from pacalpy._cli.digits import Figures, event_probability
 from pacalpy._cli.evaluation import as_one, described
-from pacalpy._cli.models import Model, model_of
+from pacalpy._cli.models import model_of
 from pacalpy._reading.text import read_text
 from pacalpy._variables.events import Event
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _QUERIES = ("pdf", "cdf", "sf", "quantile")
-_IN_SUMMARY = (*_QUERIES, "interval", "shortest", "budget")
+_IN_SUMMARY = (*_QUERIES, "interval", "shortest")
 _COLUMNS = ("x", "pdf", "cdf", "hazard")
 
 
@@ -28,14 +28,14 @@ def run(arguments: Namespace) -> None:
     file = None if arguments.file is None else read_text(arguments.file, expected="±")
     model = model_of(arguments.formulas, file)
     if isinstance(model.value, Event):
-        _show_probability(model, arguments)
+        _show_probability(model.value, model.caption, arguments)
         return
     if not isinstance(model.value, Distr | int | float):
         raise ValueError(f"{model.caption:.60} is {described(model.value)}, not a variable.")
     formula = model.value if isinstance(model.value, Distr) else ConstDistr(model.value)
     coverage = 0.95 if arguments.interval is None else arguments.interval
-    shares = budget(formula, coverage=coverage) if arguments.budget else None
-    variable = shares.result if shares else as_one(formula)
+    shares = budget(formula, coverage=coverage, tol=arguments.tol) if arguments.budget else None
+    variable = shares.result if shares else _law(formula, arguments.tol)
 
     results: dict[str, Any] = {}
     if arguments.json or not (arguments.table or arguments.sample):
@@ -72,6 +72,10 @@ def run(arguments: Namespace) -> None:
             print(f"\n{shares!r}")
 
 
+def _law(formula: Distr, tol: float | None) -> Distr:
+    return as_one(formula) if tol is None else propagate(formula, tol=tol)
+
+
 def _given(arguments: Namespace, *names: str) -> list[str]:
     values = vars(arguments)
     return [f"--{name}" for name in names if values[name] is not None and values[name] is not False]
@@ -88,18 +92,28 @@ def _check_options(arguments: Namespace) -> None:
         )
 
 
-def _show_probability(model: Model, arguments: Namespace) -> None:
+def _show_probability(event: Event, caption: str, arguments: Namespace) -> None:
     if idle := _given(arguments, *_IN_SUMMARY, "table", "sample", "plot", "save"):
-        raise ValueError(f"{idle[0]} needs a variable, but {model.caption:.60} is a comparison.")
-    probability = prob(model.value)
+        raise ValueError(f"{idle[0]} needs a variable, but {caption:.60} is a comparison.")
+    shares = budget(event, tol=arguments.tol) if arguments.budget else None
+    probability = shares.probability if shares else prob(event, tol=arguments.tol)
     error = probability.error_estimate()
     if arguments.json:
-        output.print_json({"probability": probability, "error_estimate": error})
-    else:
-        shown = rounded(probability, error)
-        output.print_rows(
-            model.caption, [("probability", shown), ("error estimate", f"{error:.1e}")]
-        )
+        results: dict[str, Any] = {"probability": probability, "error_estimate": error}
+        if shares:
+            results["budget"] = {
+                "inputs": [row._asdict() for row in shares.inputs],
+                "index": shares.index,
+                "index_error": shares.index_error,
+                "other_design_points": shares.other_design_points,
+                "notes": shares.notes,
+            }
+        output.print_json(results)
+        return
+    shown = event_probability(probability, error)
+    output.print_rows(caption, [("probability", shown), ("error estimate", f"{error:.1e}")])
+    if shares:
+        print(f"\n{shares!r}")
 
 
 def _interval(variable: Distr, coverage: float, arguments: Namespace) -> tuple[float, float]:
