@@ -216,3 +216,26 @@ def test_nothing_warns_within_the_accepted_error():
     part = 2 / math.pi * math.asin(1 / 8)
     assert_allclose([row.share for row in result.inputs], part, rtol=0, atol=result.share_error)
     assert result.share_error <= 0.01
+
+
+@pytest.mark.parametrize(
+    ("function", "slope"), [(pacalpy.atan, 0.5), (pacalpy.tanh, math.cosh(1) ** -2)]
+)
+def test_a_bounded_function_of_a_narrow_ratio(function, slope):
+    a, b = inputs = [NormalDistr(4e14, 0.03), NormalDistr(4e14, 0.04)]
+    parts = (np.array([0.03, 0.04]) * slope / 4e14) ** 2
+    check(function(a / b), inputs, parts, parts.sum())
+
+
+def test_narrow_inputs_under_an_archimedean_copula():
+    a, b, c = (UniformDistr(4e14, 4e14 + 1) for _ in range(3))
+    # The variance of the greater one is as in test_uniform_variables_under_a_copula.
+    parts = np.array([6 - 8 * math.log(2) - (2 - 2 * math.log(2)) ** 2, 1 / 12]) / 8e14**2
+    formula = log(pacalpy.max(a, b) + c)
+    check(formula, [c], parts[[0, 0, 1]], parts.sum(), [ClaytonCopula(1, [a, b])])
+
+
+def test_narrow_discrete_inputs_keep_their_ties():
+    a, b = inputs = [5000 + BernoulliDistr(0.3), 5000 + BernoulliDistr(0.6)]
+    # The sign of the difference is the difference itself.
+    check(sign(a - b), inputs, [0.21, 0.24], 0.45)

@@ -1,6 +1,9 @@
 """The effects of a few inputs, by the trapezoidal rule in their normal scores.
 
-For a smooth formula that converges geometrically, even under a heavy tail.
+For a smooth formula that converges geometrically, even under a heavy tail. The sparse grids of
+`cubature` would not do: Var E(g | group) needs the integral over the other groups at every node of
+this one, which is what a full tensor grid has. Nor would Gauss's rules, whose reach is tied to
+their size. Here an axis is widened by itself, until its ends hold no part of the variance.
 """
 
 import math
@@ -12,11 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.integration.sites import Plain
 from pacalpy._dependent.sensitivity.effects import Effects
-from pacalpy._dependent.sensitivity.scores import Group, Response, recentred
-from pacalpy._dependent.symbolic.deviations import Centred
-from pacalpy._piecewise.accuracy import USUAL_DEPTH
+from pacalpy._dependent.sensitivity.groups import Group, Nodes
+from pacalpy._dependent.sensitivity.responses import Response
 
 # Work is counted in steps of the formula at one point.
 _MOST_WORK, _SUMMING_WORK = 1e8, 15
@@ -26,17 +27,9 @@ _COMPARED = 2  # coarser grids. At a kink, one alone may agree by chance
 _SAFETY = 2.0  # there the error falls so slowly that it can be above the differences
 _WIDENING = 1.4  # of an axis whose ends hold a noticeable part of the variance
 _NOTICEABLE = 1e-3  # of the tolerance
-_FEW_ATOMS = 100
-_FAINT = 1e-40  # an atom that is no node
+_FEW_ATOMS = 100  # so many are always the nodes of a discrete input
 _UNDEFINED = 1e-9  # the weight of the points at which the formula may have no value
 _GOLDEN = (math.sqrt(5) - 1) / 2
-
-
-class Rule(NamedTuple):
-    """For one group."""
-
-    inputs: dict[int, Centred]
-    weights: Floats
 
 
 class Moments(NamedTuple):
@@ -54,16 +47,8 @@ class Grids:
         # An axis starts where the normal density is negligible, and at least beyond _UNDEFINED.
         reach = math.sqrt(-2 * math.log(min(self._negligible, 10 * _UNDEFINED)))
         self._reaches = np.minimum(reach, self._farthest)
-        self._found: list[Floats] = []
-        self._atoms: dict[int, Rule] = {}
-        for group in response.groups:
-            variable = response.variables[place := group.places[0]]
-            if group.coupling is None and variable._law_at(USUAL_DEPTH).density is None:
-                centre, rest = recentred(variable)
-                atoms = rest._law_at(USUAL_DEPTH).atoms
-                if atoms and (atoms := atoms.selected(atoms.masses > _FAINT)):
-                    points = {place: Centred(atoms.points, centre)}
-                    self._atoms[group.axes[0]] = Rule(points, atoms.masses / atoms.mass)
+        self._found: list[Floats] = []  # the figures on the last few grids
+        self._atoms = {group.axes[0]: group.atoms for group in response.groups if group.atoms}
 
     def __iter__(self) -> Iterator[tuple[float, Callable[[], Effects | None]]]:
         for level in count():
@@ -92,32 +77,20 @@ class Grids:
         last = int(self._reaches[axis] / step)
         return np.asarray((np.arange(-last, last) + shift) * step)
 
-    def _rule(self, group: Group, scores: list[Floats]) -> Rule:
+    def _rule(self, group: Group, scores: list[Floats]) -> Nodes:
         own = [z.ravel() for z in np.meshgrid(*[scores[k] for k in group.axes], indexing="ij")]
-        inputs, logs = self._response.group_inputs(group, own), -0.5 * np.square(own).sum(axis=0)
-        if group.coupling and not group.is_transformed:
-            joint, which, places = group.coupling
-            sites = [Plain(inputs[place].value) for place in places]
-            logs += joint._log_density(which, sites)
-            for k, site in zip(which, sites, strict=True):
-                logs -= site.log_pdf(joint.Vars[k])
+        inputs = group.at(own)
+        logs = group.log_weights(inputs) - 0.5 * np.square(own).sum(axis=0)
         weights = np.where(np.isfinite(logs), np.exp(logs), 0.0)
-        return Rule(inputs, weights / weights.sum())
+        return Nodes(inputs, weights / weights.sum())
 
-    def _effects(self, scores: list[Floats], listed: dict[int, Rule]) -> Effects | None:
+    def _effects(self, scores: list[Floats], listed: dict[int, Nodes]) -> Effects | None:
+        """`listed` has the discrete inputs whose atoms are their nodes, by their axes."""
         groups = self._response.groups
         moments = self._moments([listed.get(g.axes[0]) or self._rule(g, scores) for g in groups])
         if moments is None:
             return None
-        beyond = 0.0  # about the part of the variance that lies past the last possible ends
-        for group, spread in zip(groups, moments.spreads, strict=True):
-            for k, axis in enumerate(() if group.axes[0] in listed else group.axes):
-                table = spread.reshape([scores[each].size for each in group.axes])
-                ends = table.take([0, -1], axis=k).sum() / (scores[axis][1] - scores[axis][0])
-                if ends > self._negligible:
-                    beyond += ends if self._reaches[axis] == self._farthest[axis] else 0.0
-                    self._reaches[axis] = min(_WIDENING * self._reaches[axis], self._farthest[axis])
-
+        beyond = self._widen(scores, listed, moments.spreads)
         found = moments.figures
         coarser, self._found = self._found, [*self._found, found][-_COMPARED:]
         if len(listed) == len(scores):
@@ -128,11 +101,28 @@ class Grids:
         doubts += [moments.rounding, beyond * found * (np.arange(found.size) == 1)]
         return self._response.effects(np.transpose([found, *found + _SAFETY * np.array(doubts)]))
 
-    def _moments(self, rules: list[Rule]) -> Moments | None:
+    def _widen(
+        self, scores: list[Floats], listed: dict[int, Nodes], spreads: list[Floats]
+    ) -> float:
+        """Lets the next grid reach farther where the ends of this one matter.
+
+        It gives about the part of the variance that lies past ends that can go no farther.
+        """
+        beyond = 0.0
+        for group, spread in zip(self._response.groups, spreads, strict=True):
+            for k, axis in enumerate(() if group.axes[0] in listed else group.axes):
+                table = spread.reshape([scores[each].size for each in group.axes])
+                ends = table.take([0, -1], axis=k).sum() / (scores[axis][1] - scores[axis][0])
+                if ends > self._negligible:
+                    beyond += ends if self._reaches[axis] == self._farthest[axis] else 0.0
+                    self._reaches[axis] = min(_WIDENING * self._reaches[axis], self._farthest[axis])
+        return beyond
+
+    def _moments(self, rules: list[Nodes]) -> Moments | None:
         """On the tensor product of the rules."""
-        shapes = 1 - 2 * np.eye(len(rules), dtype=int)
+        shapes = 1 - 2 * np.eye(len(rules), dtype=int)  # rule k lies along axis k: (1, -1, 1)
         inputs = {
-            place: Centred(x.deviation.reshape(shape), x.centre)
+            place: x.reshape(shape)
             for rule, shape in zip(rules, shapes, strict=True)
             for place, x in rule.inputs.items()
         }

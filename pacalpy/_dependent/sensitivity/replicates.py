@@ -9,23 +9,26 @@ integrated exactly. With the residual r = g - sum a_k,
 Only r is sampled, which is small for a formula that is nearly a sum. Var E(r | k), the square of
 the curve's error, comes from the means of r in narrow bins of the score. For the variables of a
 joint law it holds their interactions too, and is estimated as by Saltelli (2010).
+
+The points are those of `cubature`, but not its `SobolMeans`. A share is no mean of one function: it
+needs the bins, and products of the means from different scrambles.
 """
 
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count, islice
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats
+from pacalpy._dependent.cubature.rules import legendre_rule, normal_density
 from pacalpy._dependent.cubature.sobol import sobol_blocks
-from pacalpy._dependent.joint_laws.joint import NDDistr
 from pacalpy._dependent.sensitivity.effects import Effects
-from pacalpy._dependent.sensitivity.scores import SCORE_WORK, Group, Response
-from pacalpy._dependent.symbolic.deviations import Centred
+from pacalpy._dependent.sensitivity.groups import Deviations, Group
+from pacalpy._dependent.sensitivity.responses import SCORE_WORK, Response
 
 _SCRAMBLES = 8
 _STANDARD_ERRORS = 5.0  # Student's t on 7 degrees of freedom exceeds this once in 600 times
@@ -39,7 +42,8 @@ _FIRST_ANCHORS = 32  # values of the other inputs, over which a curve is average
 _MOST_ANCHORS = 256
 _NOTICEABLE = 1e-2  # of the tolerance, in a curve's tails or at one of its knots
 _SPLITS, _MOST_SPLITTINGS, _MOST_KNOTS = 8, 5, 3000
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+_GAUSS_NODES = 4  # between two knots, for a curve's moments
+_COARSER = 4  # so many bins are merged, to see what the bins do not resolve
 
 
 class _Curve(NamedTuple):
@@ -57,7 +61,7 @@ class Replicates:
 
     def __init__(self, response: Response, tol: float) -> None:
         self._response, self._negligible = response, _NOTICEABLE * tol
-        self._coupled = [group for group in response.groups if group.coupling]
+        self._coupled = [group for group in response.groups if group.is_joint]
 
     def __iter__(self) -> Iterator[tuple[float, Callable[[], Effects]]]:
         response = self._response
@@ -74,12 +78,12 @@ class Replicates:
         # The curves are made from other points, so that the estimates have no bias.
         scores = special.ndtri(next(sobol_blocks(dimension, _SCRAMBLES, anchors)))
         rng = np.random.default_rng(0)
-        inputs = self._inputs(scores, rng)
+        inputs = response.drawn(scores, rng)
         scale = float(np.nanvar(response(inputs)))
         curves = {
             axis: self._curve(group, axis, scores, inputs, scale)
             for group in response.groups
-            for axis in (group.axes if group.is_transformed else ())
+            for axis in (group.axes if group.has_scores else ())
         }
         # The first coordinates of Sobol points are the most even, so they go where r varies most.
         strengths = [curves[k].interaction if k in curves else 0.0 for k in range(dimension)]
@@ -87,22 +91,23 @@ class Replicates:
         rows = np.append(rows, rows + dimension) if self._coupled else rows
         means, binned = [], []
         for seed in range(_SCRAMBLES):
-            # Antithetic pairs cancel the greatest part of a r, which is odd: z_k times z_i z_j.
-            stream = (np.hstack([u, 1 - u]) for u in sobol_blocks(rows.size, seed, block // 2))
+            stream = sobol_blocks(rows.size, seed, block // 2)
             blocks = [self._means(u[rows], curves, rng) for u in islice(stream, size // block)]
             means.append(np.mean([each[0] for each in blocks], axis=0))
             binned.append(np.mean([each[1] for each in blocks], axis=0))
+        return response.effects(self._figures(np.array(means), np.array(binned), curves))
 
-        mean, square, *rest = np.transpose(means)
+    def _figures(self, means: Floats, binned: Floats, curves: dict[int, _Curve]) -> Floats:
+        """As `Response.effects` takes them, from what `_means` gives for each scramble."""
+        mean, square, *rest = means.T
         cross, within = np.reshape(rest, (2, -1, _SCRAMBLES))
-        known, roughness = np.transpose(
-            [
-                np.sum([curves[k][-2:] for k in group.axes if k in curves] or [(0, 0)], axis=0)
-                for group in response.groups
-            ]
+        own = [[curves[k] for k in group.axes if k in curves] for group in self._response.groups]
+        known = np.array([sum(curve.variance for curve in each) for each in own])
+        roughness = np.array([sum(curve.roughness for curve in each) for each in own])
+        fine = _variances(binned)
+        coarse = _variances(
+            np.reshape(binned, (_SCRAMBLES, -1, _BINS // _COARSER, _COARSER)).mean(axis=3)
         )
-        fine = _variances(np.array(binned))
-        coarse = _variances(np.reshape(binned, (_SCRAMBLES, -1, _BINS // 4, 4)).mean(axis=3))
         unresolved = np.abs(np.mean(fine - coarse, axis=1)) + roughness
         additive = known[:, None] + 2 * cross
         variance = additive.sum(axis=0) + square - mean**2
@@ -110,27 +115,20 @@ class Replicates:
         found = replicates.mean(axis=1, keepdims=True)
         spread = _STANDARD_ERRORS / math.sqrt(_SCRAMBLES * (_SCRAMBLES - 1)) * (replicates - found)
         bias = np.append([0.0, 0.0], unresolved)[:, None]
-        return response.effects(np.hstack([found, found + spread, found + bias]))
-
-    def _inputs(self, scores: Floats, rng: np.random.Generator) -> dict[int, Centred]:
-        inputs = self._response.inputs(scores)
-        for group in self._coupled:
-            if group.coupling and not group.is_transformed:
-                joint, which, places = group.coupling
-                drawn = cast(NDDistr, joint)._sample(scores.shape[1], rng)[which]
-                inputs.update(zip(places, map(Centred, drawn), strict=True))
-        return inputs
+        return np.hstack([found, found + spread, found + bias])
 
     def _means(
         self, uniform: Floats, curves: dict[int, _Curve], rng: np.random.Generator
     ) -> tuple[Floats, Floats]:
         """A row of E r, E r^2, each E a r and each of Saltelli's estimates; and r in the bins."""
-        response, groups, scores = self._response, self._response.groups, special.ndtri(uniform)
+        response, groups, half = self._response, self._response.groups, special.ndtri(uniform)
+        # Antithetic pairs cancel the greatest part of a r, which is odd: z_k times z_i z_j.
+        scores = np.hstack([half, -half])
 
-        def sampled(rows: Floats) -> tuple[dict[int, Centred], Floats, Floats]:
-            inputs, controls = self._inputs(rows, rng), np.zeros((len(groups), rows.shape[1]))
+        def sampled(rows: Floats) -> tuple[Deviations, Floats, Floats]:
+            inputs, controls = response.drawn(rows, rng), np.zeros((len(groups), rows.shape[1]))
             for control, group in zip(controls, groups, strict=True):
-                for axis in group.axes if group.is_transformed else ():
+                for axis in group.axes if group.has_scores else ():
                     control += np.interp(rows[axis], curves[axis].knots, curves[axis].values)
             return inputs, response(inputs), controls
 
@@ -140,26 +138,27 @@ class Replicates:
         if self._coupled:
             others, before, other_controls = sampled(scores[response.dimension :])
             for k, group in enumerate(groups):
-                if group.coupling:
+                if group.is_joint:
                     after = response(others | {place: inputs[place] for place in group.places})
                     change = after - before - (controls[k] - other_controls[k])
                     within[k] = np.mean(centred * change)
         cross = controls @ centred / centred.size
         binned = np.zeros((len(groups), _BINS))
         for row, group in zip(binned, groups, strict=True):
-            if not group.coupling:  # each bin has the same number of the points of a net
+            if not group.is_joint:  # each bin has the same number of the points of a net
                 bins = (uniform[group.axes[0]] * _BINS).astype(np.intp) % _BINS
-                row += np.bincount(bins, centred, _BINS) * (_BINS / centred.size)
+                first, mirrored = (np.bincount(bins, x, _BINS) for x in centred.reshape(2, -1))
+                row += (first + mirrored[::-1]) * (_BINS / centred.size)
         return np.array([residuals.mean(), np.mean(residuals**2), *cross, *within]), binned
 
     def _curve(
-        self, group: Group, axis: int, scores: Floats, inputs: dict[int, Centred], scale: float
+        self, group: Group, axis: int, scores: Floats, inputs: Deviations, scale: float
     ) -> _Curve:
         """The formula along one score, averaged over these points. `scale` is its variance."""
 
         def tabulated(knots: Floats) -> Floats:
             own = [knots[:, None] if k == axis else scores[k] for k in group.axes]
-            values = self._response(inputs | self._response.group_inputs(group, own))
+            values = self._response(inputs | group.at(own))
             values = np.broadcast_to(values, (knots.size, scores.shape[1]))
             return np.where(np.isfinite(values), values, 0.0)
 
@@ -167,9 +166,9 @@ class Replicates:
         knots = np.arange(-reach, reach + _STEP / 2, _STEP)
         lines = tabulated(knots)
         table = lines.mean(axis=1)
-        interaction = np.exp(-0.5 * knots**2) @ (lines - lines[knots.size // 2]).var(axis=1)
+        interaction = normal_density(knots) @ (lines - lines[knots.size // 2]).var(axis=1)
         while True:
-            density = np.exp(-0.5 * knots**2) / math.sqrt(math.tau)
+            density = normal_density(knots)
             masses = density * np.gradient(knots)
             values = table - masses @ table / masses.sum()
             negligible = self._negligible * max(scale, masses @ values**2)
@@ -192,16 +191,19 @@ class Replicates:
 
         # Chords lie inside a bend, by h^2 f'' / 12 on average. Far out, no sample would mend that.
         values = values + misfit / 6
-        half = np.diff(knots)[:, None] / 2
-        nodes = (knots[:-1, None] + half * (1 + _NODES)).ravel()
-        weights = (half * _WEIGHTS).ravel() * np.exp(-0.5 * nodes**2) / math.sqrt(math.tau)
-        nodes, weights = (
-            np.append(nodes, knots[[0, -1]]),
-            np.append(weights, [special.ndtr(-reach)] * 2),
-        )
-        values -= weights @ np.interp(nodes, knots, values)
-        variance = weights @ np.interp(nodes, knots, values) ** 2
-        return _Curve(knots, values, float(interaction), float(variance), float(masses @ misfit**2))
+        mean, variance = _moments(knots, values)
+        return _Curve(knots, values - mean, float(interaction), variance, float(masses @ misfit**2))
+
+
+def _moments(knots: Floats, values: Floats) -> tuple[float, float]:
+    """The mean and the variance of a curve in a normal score. It is constant beyond its ends."""
+    rule, widths = legendre_rule(_GAUSS_NODES), np.diff(knots)
+    nodes = (knots[:-1, None] + np.outer(widths, rule.nodes)).ravel()
+    weights = np.outer(widths, rule.weights).ravel() * normal_density(nodes)
+    weights = np.append(weights, special.ndtr([knots[0], -knots[-1]]))
+    heights = np.append(np.interp(nodes, knots, values), values[[0, -1]])
+    mean = float(weights @ heights)
+    return mean, float(weights @ (heights - mean) ** 2)
 
 
 def _variances(binned: Floats) -> Floats:

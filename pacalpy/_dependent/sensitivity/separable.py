@@ -5,15 +5,16 @@ Its moments are sums of products of integrals over one input, however many input
 
 import math
 from itertools import product as choices
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from pacalpy._dependent.sensitivity.grids import Grids, Moments, Rule, defined
-from pacalpy._dependent.sensitivity.scores import SCORE_WORK, Response
-from pacalpy._dependent.symbolic.deviations import Centred
+from pacalpy._dependent.sensitivity.grids import Grids, Moments, defined
+from pacalpy._dependent.sensitivity.groups import Nodes
+from pacalpy._dependent.sensitivity.responses import SCORE_WORK, Response
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import ONE, Term, call, product, total, walk
+from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import EPSILON
 
 # A coefficient, and a factor for some of the groups.
@@ -67,7 +68,7 @@ def separated(response: Response) -> list[_Product] | None:
         return list(map(_multiplied, choices(*rows)))
 
     found: dict[Term, list[_Product] | None] = {}
-    for term in walk(formula := response.program.roots[0]):
+    for term in walk(formula := response.formula):
         found[term] = expanded(term)
     return found[formula]
 
@@ -80,33 +81,44 @@ def _multiplied(products: tuple[_Product, ...]) -> _Product:
     return math.prod(c for c, _ in products), factors
 
 
+class _Factors(NamedTuple):
+    """The distinct functions of one group, each as an offset plus a root of the program."""
+
+    offsets: list[Point]
+    program: Program
+    which: list[int]  # the one that each product has
+
+
 class SeparateGrids(Grids):
     """With the rule of each group by itself, and no tensor product."""
 
     def __init__(self, response: Response, tol: float, products: list[_Product]) -> None:
         super().__init__(response, tol)
         self._coefficients = np.array([c for c, _ in products]) / response.unit
-        self._programs: list[tuple[Program, list[int]]] = []
+        self._factors: list[_Factors] = []
         for group in range(len(response.groups)):
             factors = [own.get(group, ONE) for _, own in products]
             places = {factor: k for k, factor in enumerate(dict.fromkeys(factors))}
-            self._programs.append((Program(*places), [places[factor] for factor in factors]))
+            offsets, rests = zip(*map(response.centred, places), strict=True)
+            self._factors.append(
+                _Factors(list(offsets), Program(*rests), [places[x] for x in factors])
+            )
 
     def _work(self, sizes: list[int]) -> float:
-        steps = [SCORE_WORK + len(program.steps) for program, _ in self._programs]
+        steps = [SCORE_WORK + len(each.program.steps) for each in self._factors]
         return float(np.dot(np.array(sizes, float), steps) + _GROUP_WORK * len(sizes))
 
-    def _moments(self, rules: list[Rule]) -> Moments | None:
+    def _moments(self, rules: list[Nodes]) -> Moments | None:
         c = self._coefficients
         means, covariances, spreads = [], [], []
-        for (inputs, weights), (program, which) in zip(rules, self._programs, strict=True):
+        for (inputs, weights), (offsets, program, which) in zip(rules, self._factors, strict=True):
             own, rows = [], []
-            for factor in map(Centred.of, program.run(inputs, Centred.applied)):
-                values = defined(np.broadcast_to(factor.deviation, weights.shape), weights)
+            for offset, rest in zip(offsets, program.floats(inputs), strict=True):
+                values = defined(rest, weights)
                 if values is None:
                     return None
                 shift = float(weights @ values)
-                own.append((factor.centre + shift).high)
+                own.append((offset + shift).high)
                 rows.append((values - shift) * np.sqrt(weights))
             matrix = np.array(rows) @ np.transpose(rows)
             means.append(np.take(own, which))
@@ -114,6 +126,7 @@ class SeparateGrids(Grids):
             spreads.append(np.nan_to_num(np.square(rows) / matrix.diagonal()[:, None]).max(axis=0))
 
         # Cov(AF, BG) = Cov(A, B) E FG + EA EB Cov(F, G), if A and B are independent of F and G.
+        # Group by group, `before` has the products' means so far, and `between` their covariances.
         before, between, main, sizes = c, np.zeros((c.size, c.size)), [], []
         after = np.cumprod([np.ones(c.size), *means[:0:-1]], axis=0)[::-1]
         for mean, (matrix, pairs), rest in zip(means, covariances, after, strict=True):
@@ -122,8 +135,8 @@ class SeparateGrids(Grids):
             main.append(rest @ own_part @ rest)
             sizes.append(np.abs(rest) @ np.abs(own_part) @ np.abs(rest))
             before = before * mean
-        offset = self._response.origin.high / self._response.unit
-        figures = np.array([before.sum() - offset, between.sum(), *main])
+        origin = self._response.origin.high / self._response.unit
+        figures = np.array([before.sum() - origin, between.sum(), *main])
         # With signs that do not cancel in a share.
         rounding = np.array([np.abs(before).sum(), -np.abs(between).sum(), *sizes])
         return Moments(figures, EPSILON * len(rules) * rounding, spreads)

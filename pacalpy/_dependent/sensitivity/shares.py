@@ -14,14 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.sensitivity.effects import Effects, added, errors, multiplied
+from pacalpy._dependent.sensitivity.effects import Effects, Mean, added, errors, multiplied
 from pacalpy._dependent.sensitivity.grids import Grids
+from pacalpy._dependent.sensitivity.groups import recentred
 from pacalpy._dependent.sensitivity.replicates import Replicates
-from pacalpy._dependent.sensitivity.scores import Response, recentred
+from pacalpy._dependent.sensitivity.responses import Response
 from pacalpy._dependent.sensitivity.separable import SeparateGrids, separated
 from pacalpy._dependent.solving.reduction import Reducer, _distributed, _factored
 from pacalpy._dependent.solving.translation import Leaves
-from pacalpy._dependent.symbolic.deviations import Centred
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import Term, call, indices, product, total
 from pacalpy._ext.points import Point
@@ -55,61 +55,82 @@ def first_order_shares(
 
     `result` has the law of the term. Its variance, which has to be finite, checks the integrals.
     """
-    used, reducer = indices(term), Reducer(leaves)
+    used = indices(term)
     if leaves.closure(1 << used[0]) == leaves.closure(term.mask):
         return Shares(dict.fromkeys(used, 1.0), 0.0)
-    splits: dict[Term, _Split] = {}
-    closed: dict[Term, Effects] = {}
-    integrals: dict[Term, _Integral] = {}
-
-    def operands(part: Term) -> list[Term]:
-        if part.mask.bit_count() == 1 and len(leaves.needed(part)) == 1:
-            closed[part] = _of_one_input(part, reducer)
-        elif split := _split(part, reducer):
-            splits[part] = split
-            return split.operands
-        else:
-            integrals[part] = _Integral(Response(part, leaves), tol)
-        return []
-
     with np.errstate(all="ignore"):
-        parts = list(post_order(term, operands))
-        if not all(0 <= effects.std[0] < math.inf for effects in closed.values()):
-            parts, closed, integrals = [term], {}, {term: _Integral(Response(term, leaves), tol)}
+        parts = _Decomposition(term, leaves, tol)
         exact, doubt = result.std(), _TAILS * result.error_estimate()
         while True:
-            # Each integral has columns for its alternatives, in which the others stay as they are.
-            owners = [None, *[x for x in integrals.values() for _ in x.best.std[1:]]]
-            known = {part: effects.taken([0] * len(owners)) for part, effects in closed.items()}
-            columns = {x: [owner is x for owner in owners] for x in integrals.values()}
-            for part, x in integrals.items():
-                known[part] = x.best.taken((np.cumsum(columns[x]) * columns[x]).tolist())
-            for part in parts:
-                if part not in known:
-                    known[part] = splits[part].combined([known[x] for x in splits[part].operands])
-            whole = known[term]
-
-            rows = np.square(np.array(list(whole.main.values())) / whole.std)
-            rows = np.vstack([rows, rows.sum(axis=0)])
-            due = {x: errors(rows[:, [True, *own[1:]]]).max() for x, own in columns.items()}
+            whole, due = parts.combined()
             # A rare event may have escaped every point, and any input may have made its variance.
-            missed = abs((whole.std[0] / exact) ** 2 - 1) - doubt if integrals else 0.0
+            missed = abs((whole.std[0] / exact) ** 2 - 1) - doubt if due else 0.0
             error = float(max(sum(due.values()), missed, _ROUNDING))
             open_ = [x for x in due if not x.is_spent and max(due[x] * len(due), missed) > tol]
             if error <= tol or not open_:
                 break
             effort = _LAST_EFFORT if error < _LAST_EFFORT * tol else 1
             max(open_, key=due.__getitem__).refine(effort * _MOST_WORK)
-
-    shares = dict(zip(whole.main, np.clip(rows[:-1, 0], 0, 1).tolist(), strict=True))
+        shares = dict(zip(whole.main, np.clip(_shares(whole)[:-1, 0], 0, 1).tolist(), strict=True))
     return Shares({i: shares.get(leaves.closure(1 << i), 0.0) for i in used}, min(error, 1.0))
+
+
+def _shares(effects: Effects) -> Floats:
+    """A row for each group, and one for their sum."""
+    rows = np.square(np.array(list(effects.main.values())) / effects.std)
+    return np.vstack([rows, rows.sum(axis=0)])
+
+
+class _Decomposition:
+    """A formula as a tree of sums and products of independent operands.
+
+    Each of its ends is a function of one input, whose moments are known, or else an integral.
+    """
+
+    def __init__(self, root: Term, leaves: Leaves, tol: float) -> None:
+        reducer = Reducer(leaves)
+        self._splits: dict[Term, _Split] = {}
+        self._known: dict[Term, Effects] = {}
+
+        def operands(part: Term) -> list[Term]:
+            if part.mask.bit_count() == 1 and len(leaves.needed(part)) == 1:
+                self._known[part] = _of_one_input(part, reducer)
+            elif split := _split(part, reducer):
+                self._splits[part] = split
+                return split.operands
+            return []
+
+        self._parts = list(post_order(root, operands))
+        # The whole may have a variance where a part has none.
+        if not all(0 <= effects.std[0] < math.inf for effects in self._known.values()):
+            self._parts, self._known, self._splits = [root], {}, {}
+        self._integrals = {
+            part: _Integral(Response(part, leaves), tol)
+            for part in self._parts
+            if part not in self._known and part not in self._splits
+        }
+
+    def combined(self) -> tuple[Effects, dict["_Integral", float]]:
+        """The effects in the whole, and the error in the shares that is due to each integral."""
+        # Column 0 has the estimates. In each other one, a single integral takes an alternative.
+        owners = [None, *[x for x in self._integrals.values() for _ in x.best.std[1:]]]
+        owned = {x: [owner is x for owner in owners] for x in self._integrals.values()}
+        found = {part: effects.taken([0] * len(owners)) for part, effects in self._known.items()}
+        for part, x in self._integrals.items():
+            found[part] = x.best.taken((np.cumsum(owned[x]) * owned[x]).tolist())
+        for part in self._parts:
+            if split := self._splits.get(part):
+                found[part] = split.combined([found[operand] for operand in split.operands])
+        whole = found[self._parts[-1]]
+        shares = _shares(whole)
+        return whole, {x: errors(shares[:, [True, *own[1:]]]).max() for x, own in owned.items()}
 
 
 def _of_one_input(term: Term, reducer: Reducer) -> Effects:
     variable = reducer.variable(term)
     centre, rest = recentred(variable)
     std = np.array([variable.std()])
-    mean = Centred(np.array([rest.mean()]), centre)
+    mean = Mean.exactly(centre + rest.mean())
     return Effects(mean, std, {reducer.leaves.closure(term.mask): std})
 
 
@@ -119,10 +140,11 @@ def _split(term: Term, reducer: Reducer) -> _Split | None:
         clusters = reducer._clusters(term.pairs)
         if len(clusters) > 1 or len(term.parts) == 1 or term.constant:
             pairs = [each[0] if len(each) == 1 else (total(each), 1.0) for each in clusters]
+            weights = [Mean.exactly(Point(weight)) for _, weight in pairs]
 
             def summed(parts: list[Effects]) -> Effects:
-                whole = added([x.scaled(w) for x, (_, w) in zip(parts, pairs, strict=True)])
-                return whole._replace(mean=whole.mean + term.constant)
+                whole = added(list(map(Effects.scaled, parts, weights)))
+                return whole._replace(mean=whole.mean + Mean.exactly(Point(term.constant)))
 
             return _Split([part for part, _ in pairs], summed)
     elif term.kind == "product":
@@ -135,7 +157,7 @@ def _split(term: Term, reducer: Reducer) -> _Split | None:
             # Each is taken from a typical value, lest its exponential overflow.
             medians = {i: np.array([leaves.variables[i].median()]) for i in indices(term)}
             typical = np.nan_to_num(Program(*summands).floats(medians), posinf=0, neginf=0).ravel()
-            scale = Centred(0.0, Point(math.fsum([*typical, term.parts[0].constant])).exp())
+            scale = Mean.exactly(Point(math.fsum([*typical, term.parts[0].constant])).exp())
             return _Split(
                 [call("exp", x - c) for x, c in zip(summands, typical.tolist(), strict=True)],
                 lambda parts: reduce(multiplied, parts).scaled(scale),
@@ -176,4 +198,4 @@ class _Integral:
     def _figures(self, effects: Effects) -> Floats:
         unit = self.best.std[0] if 0 < self.best.std[0] < math.inf else 1.0
         variances = np.square(np.array([effects.std, *effects.main.values()]) / unit)
-        return np.vstack([effects.mean.deviation / unit, variances])
+        return np.vstack([effects.mean.offsets / unit, variances])
