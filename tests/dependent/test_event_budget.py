@@ -94,6 +94,12 @@ def test_narrow_inputs_far_from_zero():
     assert [row.design_point for row in result.inputs] == [4.3e14 + 0.09, 4.3e14 - 0.16]
 
 
+def test_the_angle_between_narrow_inputs():
+    f, g = NormalDistr(1e9, 0.03, sym="f"), NormalDistr(1e9, 0.04, sym="g")
+    # The boundary is a straight line, and within 2e-10 of the diagonal.
+    check(budget(pacalpy.atan(f / g) > math.pi / 4 + 1e-10), f=(1e9, 0.36), g=(1e9, 0.64))
+
+
 def test_bounded_inputs():
     check(budget(A + B > 1.999), A=(0.9995, 0.5), B=(0.9995, 0.5))
 

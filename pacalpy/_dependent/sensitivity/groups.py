@@ -145,9 +145,9 @@ class _WithAtoms(Group):
         centre, self._rest = recentred(member)
         self.axes, self.centres = range(axis, axis + 1), [centre]
         law = self._rest._law_at(USUAL_DEPTH)
-        if law.density is None and law.atoms:
-            atoms = law.atoms.selected(law.atoms.masses > _FAINT)
-            self.atoms = atoms and Nodes({place: atoms.points}, atoms.masses / atoms.mass)
+        atoms = law.atoms and law.atoms.selected(law.atoms.masses > _FAINT)
+        if atoms and law.density is None:
+            self.atoms = Nodes({place: atoms.points}, atoms.masses / atoms.mass)
 
     def _values(self, scores: Floats) -> Floats:
         values, tails, upper = np.empty(scores.shape), special.ndtr(-np.abs(scores)), scores > 0

@@ -12,6 +12,7 @@ from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.reliability.design_points import DesignPoints
 from pacalpy._dependent.reliability.problems import Problem, Targets
 from pacalpy._dependent.reliability.standard_space import StandardSpace
+from pacalpy._dependent.sensitivity.expansions import expanded
 from pacalpy._dependent.sensitivity.stationary_points import (
     Stationary,
     at_level_zero,
@@ -46,7 +47,9 @@ def importance(variables: Space, event: Term, chances: tuple[float, float]) -> I
     `chances` are lower bounds on the probabilities of the event and of its complement.
     """
     space = StandardSpace(variables)
-    event = space.centred(event).whole
+    terms = list(map(variable, range(len(space.maps))))
+    sample = space.values(terms, space.pilot) + [[each.centre.high] for each in space.maps]
+    event = space.centred(expanded(event, list(sample))).whole
     # The search is for the side that the origin is not on, whose nearest point is on the boundary.
     holds = space.values([event], at_level_zero(np.zeros(space.dimension)))[0, 0] == 1
     remote, chance = (ONE - event, chances[1]) if holds else (event, chances[0])
@@ -70,7 +73,6 @@ def importance(variables: Space, event: Term, chances: tuple[float, float]) -> I
     if chance > special.chdtrc(u.size, max(np.linalg.norm(u) - _TIED, 0.0) ** 2):
         raise NoDesignPoint("the search missed the likeliest part of the event")
 
-    terms = list(map(variable, range(len(space.maps))))
     deviations, jacobian = linearised(lambda points: space.values(terms, points), u)
     values = [
         (each.centre + x).high for each, x in zip(space.maps, deviations.tolist(), strict=True)

@@ -1,17 +1,16 @@
 """An entangled formula, as a function of the independent groups of its inputs."""
 
-import math
-
 import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.sensitivity.effects import Effects, Mean
+from pacalpy._dependent.sensitivity.expansions import expanded
 from pacalpy._dependent.sensitivity.groups import Deviations, groups_of
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.calculus import elementary
-from pacalpy._dependent.symbolic.centring import NARROW, Centred, centred
+from pacalpy._dependent.symbolic.centring import Centred, centred
 from pacalpy._dependent.symbolic.programs import Program
-from pacalpy._dependent.symbolic.terms import Term, call, rewritten
+from pacalpy._dependent.symbolic.terms import Term
 
 SCORE_WORK = 30  # to find a variable at one score, in steps of a formula at one point
 _PILOT = 33  # points, which show what is narrow and give the origin and the unit
@@ -43,21 +42,7 @@ class Response:
 
     def centred(self, term: Term) -> Centred:
         """An elementary formula in the inputs, as one in their deviations."""
-        return centred(rewritten([term], self._expanded)[0], self._centres, self._sample)
-
-    def _expanded(self, term: Term) -> Term:
-        """`centred` has no rule for a narrow atan or sigmoid, so they are written otherwise."""
-        if term.kind not in ("atan", "sigmoid"):
-            return term
-        values, arguments = Program(term, x := term.parts[0]).floats(self._sample)
-        c = float(np.median(arguments))
-        if not np.ptp(values) < NARROW * np.abs(values).min():
-            return term
-        if term.kind == "sigmoid":
-            return (call("exp", -x) + 1) ** -1
-        # atan x - atan c is the angle of (1 + c x, x - c), which is twice that of its bisector.
-        length = (x * x + 1) ** 0.5 * math.hypot(1, c)
-        return call("atan", (x - c) / (length + x * c + 1)) * 2 + math.atan(c)
+        return centred(expanded(term, self._sample), self._centres, self._sample)
 
     def drawn(self, scores: Floats, rng: np.random.Generator) -> Deviations:
         """All the inputs, from a row of scores for each axis."""
