@@ -15,6 +15,8 @@ from pacalpy._base.typing import Floats, Indices
 Integrand: TypeAlias = Callable[[Indices, Floats], Floats]
 # From all the integrals so far, the error that is accepted in each.
 Tolerance: TypeAlias = Callable[[Floats], Floats]
+# Whether there is work left for so many more values.
+Affords: TypeAlias = Callable[[int], bool]
 
 _LAST_NODE = 10.0
 
@@ -52,6 +54,12 @@ def normal_tails(u: Floats) -> tuple[Floats, Floats]:
     """Phi(u) and Phi(-u)."""
     small = special.ndtr(-np.abs(u))
     return np.where(u < 0, small, 1 - small), np.where(u < 0, 1 - small, small)
+
+
+def normal_masses(edges: Floats) -> Floats:
+    """Between ascending scores, each from the tail that it lies in."""
+    below, above = normal_tails(edges)
+    return np.where(edges[1:] < -edges[:-1], np.diff(below), -np.diff(above))
 
 
 class GaussRules:

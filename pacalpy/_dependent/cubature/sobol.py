@@ -8,7 +8,7 @@ from scipy import special
 
 from pacalpy._base.errors import LimitError
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.cubature.rules import Estimates, Integrand, Tolerance
+from pacalpy._dependent.cubature.rules import Affords, Estimates, Integrand, Tolerance
 
 _SCRAMBLES = 12
 _FIRST_POINTS = 2**6  # of each scramble
@@ -55,19 +55,17 @@ class SobolMeans:
         self._sums, self._sizes = np.zeros((count, _SCRAMBLES)), np.zeros(count)
         self._open, self._blocks = np.arange(count), 0
         self._estimates = Estimates(np.zeros(count), np.full(count, np.inf))
-        self.points = 0
 
-    def refined(self, tolerance: Tolerance, most_points: float) -> Estimates:
-        """Goes on from where it last stopped, until it has used so many points in all."""
+    def refined(self, tolerance: Tolerance, affords: Affords) -> Estimates:
         values, errors = self._estimates
         while self._open.size:
             size = _FIRST_POINTS * 2 ** max(self._blocks - 1, 0)
-            if self.points + _SCRAMBLES * size * self._open.size > most_points:
+            if not affords(_SCRAMBLES * size * self._open.size):
                 break
             samples = self._integrand(self._open, self._source.block(self._blocks))
             self._sums[self._open] += samples.reshape(-1, _SCRAMBLES, size).sum(axis=2)
             self._sizes[self._open] += size
-            self._blocks, self.points = self._blocks + 1, self.points + samples.size
+            self._blocks += 1
 
             means = self._sums / self._sizes[:, None]
             values[:] = means.mean(axis=1)

@@ -10,15 +10,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._dependent.cubature.rules import Estimates, Integrand, Rule, Tolerance
+from pacalpy._dependent.cubature.rules import Affords, Estimates, Integrand, Rule, Tolerance
 from pacalpy._piecewise.accuracy import EPSILON
 
 # The nodes of the rule at each level. They are odd, so that symmetric rules share their centre.
 _SIZES = (1, 3, 5, 7, 9, 13, 17, 23, 31, 41, 55, 73, 97, 129, 171)
 _FIRST_ORDER = 2  # the sum of the levels in the first grid, which sees all pairs of axes
-_GREED = (
-    0.03  # a round passes no index whose surplus is less than this share of a function's greatest
-)
+_GREED = 0.03  # a round passes no index with less than this share of the greatest surplus
 _SAFETY = 2.0  # on the sum of the last surpluses
 _LEAST_RATIO = 0.003, 0.5  # that is assumed of two surpluses: where smooth, and where not
 _MOST_CREDIT = 0.005  # for their cancelling
@@ -67,14 +65,12 @@ class SparseGrid:
         self._open = np.arange(count)  # the functions that are still being integrated
         self._estimates = Estimates(np.zeros(count), np.full(count, np.inf))
         self._scores = np.zeros((0, count))  # each index's doubt, over the accepted error
-        self.points = 0  # at which a function has been evaluated, over all functions
 
-    def refined(self, tolerance: Tolerance, most_points: float) -> Estimates:
-        """With at most so many points, over all functions."""
+    def refined(self, tolerance: Tolerance, affords: Affords) -> Estimates:
         while self._open.size:
             passed, new = self._next_indices() if self._passed.size else self._first_indices()
             sizes = self._sizes(new).prod(axis=1)
-            if self.points + sizes.sum() * self._open.size > most_points:
+            if not affords(sizes.sum() * self._open.size):
                 if self._open.size == 1 or not self._passed.size:
                     break
                 # The functions that are farthest from their goal must not starve the others.
@@ -136,7 +132,6 @@ class SparseGrid:
             node += np.take(axis.starts, level)
             points[:, k] = axis.nodes[node]
             weights *= axis.weights[node]
-        self.points += owner.size * self._open.size
         return np.add.reduceat(self._integrand(self._open, points) * weights, starts, axis=1).T
 
     def _judge(self, tolerance: Tolerance) -> None:

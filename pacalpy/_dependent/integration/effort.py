@@ -24,13 +24,13 @@ EFFORTS = {
 }
 
 # Work is counted in steps of a formula on one number, which take about a nanosecond.
-_FIRST_WORK, _WORK_PER_TARGET, _MOST_WORK = 2e9, 6e7, 4e10
+_FIRST_WORK, _WORK_PER_TARGET, MOST_WORK = 2e9, 6e7, 4e10
 
 
 class Allowance:
     """The work left for one formula. It grows with each value of the density that is asked for."""
 
-    def __init__(self, most: float = _MOST_WORK) -> None:
+    def __init__(self, most: float) -> None:
         self._granted, self.spent, self.most = _FIRST_WORK, 0.0, most
 
     @property

@@ -15,6 +15,7 @@ from pacalpy._dependent.reliability.problems import Goal, Targets
 
 _LEAST_SHARE = 0.3  # of the gradient, that the smooth variables need for a line to run among them
 _SHARP_BEND = 0.15
+_NEAR_AN_END = 1.8  # a score
 _FINALISTS = 1, 2, 3  # the methods that get the last round, the one before, and any other
 _HOPELESS = 300.0  # times the error of the best
 _HOPE = 2.0  # a method's error may fall so many times faster, in logarithms, than it has so far
@@ -66,6 +67,9 @@ def _turnings(targets: Targets) -> list[Mask]:
     options = [is_smooth] * is_led_smoothly(targets) + [is_smooth | leading]
     if (bent := _most_bent(targets)) is not None and not leading[bent]:
         options.append(options[-1] & (np.arange(share.size) != bent))
+    # Far out, a bounded variable is near one of its ends, where its own Gauss rules have no nodes.
+    if np.abs(targets.design_points.point[:, ~is_smooth]).max(initial=0.0) > _NEAR_AN_END:
+        options.insert(0, is_compiled)
     return [np.array(each) for each in dict.fromkeys(map(tuple, options)) if any(each)]
 
 

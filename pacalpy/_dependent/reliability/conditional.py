@@ -88,7 +88,8 @@ class Conditional:
 
     @cached_property
     def cost(self) -> float:
-        return _COST_OF_LIMIT * len(self._lines) + self.space.evaluator(*self._terms).cost
+        evaluating = self.space.evaluator(*self._terms).cost + self.space.lifting_cost
+        return _COST_OF_LIMIT * len(self._lines) + evaluating
 
     @property
     def has_rivals(self) -> bool:

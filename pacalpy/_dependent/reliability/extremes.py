@@ -9,14 +9,25 @@ from pacalpy._dependent.reliability.descent import gradients
 from pacalpy._dependent.reliability.score_maps import FARTHEST
 from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.symbolic.programs import bounds
-from pacalpy._dependent.symbolic.terms import Term
+from pacalpy._dependent.symbolic.terms import Term, factors
 
 _STARTS = 16
 _NEAR_ZERO = 1e-3
 _TRIED_SCORES = np.array([-FARTHEST, FARTHEST, -2.0, -1.0, -0.4, 0.0, 0.4, 1.0, 2.0])
 
 
-def support(space: StandardSpace, formula: Term) -> tuple[float, float]:
+def support(space: StandardSpace, formula: Term, valid: Term) -> tuple[float, float]:
+    """Bounds on the formula in the event `valid`, which may itself compare it with numbers."""
+    low, high = _reach(space, formula)
+    for step, _ in factors(valid):
+        if step.kind in ("above", "from"):
+            less, more = step.parts[0] - formula, step.parts[0] + formula
+            low = low if less.mask else max(low, -less.constant)
+            high = high if more.mask else min(high, more.constant)
+    return low, high
+
+
+def _reach(space: StandardSpace, formula: Term) -> tuple[float, float]:
     """Bounds by interval arithmetic. They are sharp where the extreme is at a corner of a box."""
     box = space.box(math.inf)
     low, high = _bounds(formula, box)

@@ -72,7 +72,7 @@ class FourierSeries:
 
     def _octave(self, ks: range, tolerance: float) -> _Octave | None:
         """Each trial has a higher rank than the one before, new points, and other rules."""
-        accuracy = tolerance * ks[0] / len(self._sizes)
+        accuracy = 3 * tolerance / len(self._sizes)
         rules = [self._phase.rules(axis, ks, accuracy) for axis in self._phase.order]
         self._sizes = [self._size(k, each, ks[-1], accuracy) for k, each in enumerate(rules)]
         found: _Octave | None = None

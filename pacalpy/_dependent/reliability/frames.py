@@ -14,6 +14,11 @@ from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._dependent.reliability.descent import Limits
 from pacalpy._dependent.reliability.design_points import DesignPoints
 
+PROBE = 1.5  # the step in y at which an integrand is held against its frame
+
+_MISFIT = 0.3  # in its slope and its bend there, that is worth mending
+_STRETCHES = 0.2, 30.0  # the bounds on one such mending
+_MOST_SCALE = 1.8
 _DIFFERENCE = 0.5  # the step of a curvature: long enough to see a kink that is near
 _NEAR = 6.0  # another limit state shapes the axes if it takes over about this near
 _LEAST_SLOPE = 0.03  # of one that is not just the design point's own
@@ -33,6 +38,22 @@ class Frames(NamedTuple):
         v = self.centre[which, None] + self.scale[which, None] * y
         logs = 0.5 * (np.einsum("...k,...k->...", y, y) - np.einsum("fnk,fnk->fn", v, v))
         return v @ self.axes[which], np.exp(logs + np.log(self.scale[which]).sum(axis=1)[:, None])
+
+    def fit(
+        self, which: Indices, middle: Floats, ahead: Floats, behind: Floats, movable: Mask
+    ) -> Indices:
+        """A step of Laplace's method, from the logarithms of an integrand at y = 0 and at PROBE on
+        either side of each axis. Gives the frames that it changed."""
+        slopes = (ahead - behind) / (2 * PROBE)
+        bends = (ahead + behind - 2 * middle[:, None]) / PROBE**2
+        is_off = movable & np.isfinite(bends) & (np.abs(slopes) + np.abs(bends) > _MISFIT)
+        stretch = np.clip(np.maximum(1 - bends, 1e-300) ** -0.5, *_STRETCHES)
+        old = self.scale[which]
+        new = np.minimum(old * stretch, _MOST_SCALE)
+        steps = np.clip(slopes * new / old, -PROBE, PROBE) * new
+        self.scale[which] = np.where(is_off, new, old)
+        self.centre[which] += np.where(is_off, steps, 0.0)
+        return np.asarray(which[is_off.any(axis=1)])
 
 
 def curvatures(limits: Limits, found: DesignPoints, levels: Floats) -> Floats:
@@ -76,7 +97,7 @@ def frames(
     hazard = np.sqrt(2 / np.pi) / special.erfcx(found.index / np.sqrt(2))
     principal = np.zeros((count, order.shape[1] + len(fixed)))
     principal[:, : order.shape[1]] = np.einsum("fik,fij,fjk->fk", vectors, bends, vectors)
-    scale = np.maximum(1 + hazard[:, None] * principal, 0.3) ** -0.5
+    scale = np.minimum(np.maximum(1 + hazard[:, None] * principal, 1e-300) ** -0.5, _MOST_SCALE)
 
     axes, line = np.zeros((*scale.shape, size)), np.zeros((count, size))
     axes[:, : order.shape[1], turned] = vectors.transpose(0, 2, 1)

@@ -6,13 +6,14 @@ from typing import TypeVar
 import numpy as np
 from scipy import special
 
-from pacalpy._base.typing import Floats, Indices
+from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._dependent.cubature.adaptive import changes, normal_means
 from pacalpy._dependent.cubature.rules import Estimates
 from pacalpy._dependent.reliability.conditional import Conditional
 from pacalpy._dependent.reliability.design_points import DesignPoints
-from pacalpy._dependent.reliability.frames import Frames, paraboloid_probabilities
-from pacalpy._dependent.reliability.lines import Lines, cell_ends, signatures
+from pacalpy._dependent.reliability.frames import PROBE, Frames, paraboloid_probabilities
+from pacalpy._dependent.reliability.lines import Lines, signatures
+from pacalpy._dependent.reliability.partitions import cell_ends, mixture_shares
 from pacalpy._dependent.reliability.patterns import Stretches, chances
 from pacalpy._dependent.reliability.problems import Goal, Targets
 
@@ -23,6 +24,8 @@ _NEGLIGIBLE = 1e-4  # of the accepted error: what a line may leave out
 _INNER_SHARE = 0.1  # and what the adaptive axis may have
 _ADAPTIVE_POINTS = 250  # that such an axis usually takes
 _MOST_ROUNDS = 25  # of its refinement
+_MOST_FITS = 4
+_COST_OF_AXIS = 5.0
 _FAR_MARGIN = 8.0  # a limit state this far from a design point does not shape its integral
 _SLIGHT_BEND, _MANY_AXES = 0.15, 4  # for a paraboloid to be worth subtracting
 
@@ -50,12 +53,12 @@ class FramedIntegrand:
     ) -> None:
         self._inner, self._found, self.axes, self._adaptive = inner, found, axes, adaptive
         self._levels, self._events = targets.levels[found.target], targets.events[found.target]
-        self._goal, self._spend = goal, spend
+        self._goal, self._report = goal, spend
         self._expected = special.ndtr(-found.index[np.searchsorted(found.target, found.target)])
         self._negligible = np.maximum(_NEGLIGIBLE * goal(self._expected), 1e-320)
         self._inner_errors, self._typical = np.zeros((2, found.target.size))
-        self._point_cost = inner.cost + 5 * axes.scale.shape[1]
-        self.cost = self._point_cost * (1 if adaptive is None else _ADAPTIVE_POINTS)
+        self._framing_cost = _COST_OF_AXIS * axes.scale.shape[1]
+        self.work, self._value_count = 0.0, 0
 
         # Among many axes the slight bends make many small surpluses, which nearly cancel. They are
         # those of a paraboloid, which is known exactly, and so is taken out as a control variate.
@@ -72,6 +75,30 @@ class FramedIntegrand:
         self._controls = paraboloid_probabilities(
             found.index, axes.bends * self._is_controlled[:, None]
         )
+
+    @property
+    def cost(self) -> float:
+        """The work of one value: as it has been so far, or as it is expected."""
+        if self._value_count:
+            return self.work / self._value_count
+        points = 1 if self._adaptive is None else _ADAPTIVE_POINTS
+        return (self._inner.cost + self._framing_cost) * points
+
+    def _spend(self, work: float) -> None:
+        self.work += work
+        self._report(work)
+
+    def fit_axes(self, movable: Mask) -> None:
+        """Moves and stretches them to where the integrand lies, if that is not as was foreseen."""
+        which, size = np.arange(self._levels.size), self.axes.scale.shape[1]
+        y = PROBE * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
+        for _ in range(_MOST_FITS):
+            owner, points, weights = self._points(which, y)
+            logs = np.log(self._chances(owner, points).reshape(weights.shape) * weights)
+            which = self.axes.fit(which, logs[:, 0], *np.split(logs[:, 1:], 2, axis=1), movable)
+            if which.size == 0:
+                break
+        self.work = 0.0
 
     @property
     def may_have_kinks(self) -> bool:
@@ -96,13 +123,19 @@ class FramedIntegrand:
         if self._adaptive is not None:
             self.axes.centre[:, self._adaptive], self.axes.scale[:, self._adaptive] = 0.0, 1.0
             y = np.insert(y, self._adaptive, 0.0, axis=1)
+        self._value_count += which.size * len(y)
         step = max(1, _CHUNK // which.size // (1 if self._adaptive is None else 4))
         return np.hstack([self._values(which, y[i : i + step]) for i in range(0, len(y), step)])
 
-    def _values(self, which: Indices, y: Floats) -> Floats:
+    def _points(self, which: Indices, y: Floats) -> tuple[Indices, Floats, Floats]:
+        """The frame of each point, its scores and level, and a row of weights for each frame."""
         scores, weights = self.axes.origins(which, y)
         owner = np.repeat(which, len(y))
         points = np.column_stack([scores.reshape(owner.size, -1), self._levels[owner]])
+        return owner, points, weights
+
+    def _values(self, which: Indices, y: Floats) -> Floats:
+        owner, points, weights = self._points(which, y)
         if self._adaptive is not None:
             nearness = np.tile(np.exp(-0.25 * np.sum(y * y, axis=1)), which.size)
             means = self._across(owner, points, weights.ravel(), nearness)
@@ -118,16 +151,19 @@ class FramedIntegrand:
 
     def _chances(self, owner: Indices, points: Floats) -> Floats:
         if isinstance(self._inner, Conditional):
-            self._spend(owner.size * self._point_cost)
-            return self._inner.chances(points, self._events[owner])
+            self._spend(owner.size * (self._inner.cost + self._framing_cost))
+            shares = mixture_shares(self._found, owner, points[:, :-1], self._inner.shared)
+            return self._inner.chances(points, self._events[owner]) * shares
         return chances(self._inner.states, self._events[owner], [self._line(owner, points)])
 
     def _line(self, owner: Indices, points: Floats) -> Stretches:
         assert isinstance(self._inner, Lines)
-        self._spend(owner.size * self._point_cost)
         lines = self.axes.direction
         ends = cell_ends(self._found, owner, points[:, :-1], lines)
-        return self._inner.stretches(points, _padded(lines)[owner], self._negligible[owner], ends)
+        directions, negligible = _padded(lines)[owner], self._negligible[owner]
+        line, work = self._inner.stretches(points, directions, negligible, ends)
+        self._spend(work + owner.size * self._framing_cost)
+        return line
 
     def _across(self, owner: Indices, points: Floats, weights: Floats, nearness: Floats) -> Floats:
         """The means along the adaptive axis. Those that are not near the centre count for less."""

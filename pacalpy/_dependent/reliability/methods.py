@@ -106,7 +106,7 @@ class Cubature(Method):
     def _estimates(self, targets: Targets, goal: Goal, most_work: float) -> Estimates:
         found = targets.design_points.thinned(self._off_line, _IN_VIEW)
         has_line = isinstance(self.inner, Lines)
-        if found.target.size == 0 or (found.rank.any() and not has_line):
+        if found.target.size == 0:
             return Estimates(np.zeros(targets.count), np.full(targets.count, np.inf))
         axes = frames(found, targets.curvatures(found), self.turned, self.fixed, has_line)
         integrand = FramedIntegrand(
@@ -120,7 +120,10 @@ class Cubature(Method):
             shares = np.maximum(totals(np.ones(values.size)), 1)
             return np.asarray((goal(totals(values)) / shares)[found.target])
 
-        values, errors = self._integrator(integrand).refined(tolerance, most_work / integrand.cost)
+        def affords(count: int) -> bool:
+            return integrand.work + count * integrand.cost <= most_work
+
+        values, errors = self._integrator(integrand).refined(tolerance, affords)
         errors = totals(errors + integrand.errors)
         return Estimates(totals(values), np.where(totals(np.ones(values.size)), errors, np.inf))
 
@@ -142,6 +145,7 @@ class OnSparseGrid(Cubature):
             if k in space.independent and not space.maps[k].is_smooth:
                 rules[self._place(k)], axes.centre[:, self._place(k)] = space.maps[k].gauss_rule, 0
         np.maximum(axes.scale, _LEAST_SCALE, out=axes.scale)
+        integrand.fit_axes(np.array([rule is hermite_rule for rule in rules], bool))
         if self.adaptive is not None:
             del rules[self.adaptive]
         reach = _FIRST_REACH[self.adaptive is not None]
@@ -156,8 +160,9 @@ class OnSparseGrid(Cubature):
 
 class OnSobolPoints(Cubature):
     def _integrator(self, integrand: FramedIntegrand) -> SobolMeans:
-        # Points that spread less than the integrand would give it unbounded weights.
         scale = integrand.axes.scale
+        integrand.fit_axes(np.ones(self.size, bool))
+        # Points that spread less than the integrand would give it unbounded weights.
         scale[:] = np.maximum(scale, np.minimum(2 * scale, 1.0))
         return SobolMeans(integrand, len(scale), self._points)
 

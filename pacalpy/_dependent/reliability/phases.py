@@ -12,13 +12,8 @@ from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import Term, call, substituted, variable
 
-_GAPS = (
-    0.05,
-    0.15,
-    0.4,
-    1.0,
-    3.0,
-)  # from an end to the origin of a logarithm, as shares of the range
+# From an end to the origin of a logarithm, as shares of the range.
+_GAPS = (0.05, 0.15, 0.4, 1.0, 3.0)
 _WORTH = 1.5  # a logarithm has to lessen the interactions so many times
 _SLIGHT_BONDS = 0.1  # of an axis, beside the most that any has
 _SCORES = np.linspace(-8, 8, 641)  # at which the angle along an axis is looked at
@@ -64,7 +59,7 @@ class Phase:
             return each.gauss_rule
 
         # A window erfc(x / width) leaves exp(-width^2 / 4) of a wave of frequency 1.
-        width = 2 * math.sqrt(max(math.log(0.01 / accuracy), 1.0))
+        width = 2 * math.sqrt(max(math.log(1 / accuracy), 1.0))
         reach = 0.5 * width * width / ks[0] * np.array([-1, 1])
         features = each.scores(each.features)
         centres = (

@@ -32,7 +32,8 @@ class Chance:
 
     def __init__(self, space: StandardSpace, event: Term, tol: float | None) -> None:
         self.target = Targets(Problem(space, [event]), np.zeros(1, np.intp), np.zeros(1))
-        self._tol, self._trials = tol, list[Trial]()
+        self._tol = tol
+        self._estimates: list[tuple[float, float]] = []
 
     def _goal(self, usual: float) -> Goal:
         return Goal(math.inf, usual if self._tol is None else max(self._tol / 2, _EXACT))
@@ -44,17 +45,20 @@ class Chance:
     @property
     def estimate(self) -> tuple[float, float]:
         """The best so far, with its error. One that another contradicts is not trusted."""
-        pairs = [(float(t.estimates.values[0]), float(t.estimates.errors[0])) for t in self._trials]
+        pairs = self._estimates
         value, error = min(pairs, key=lambda pair: pair[1], default=(0.0, math.inf))
         gaps = [abs(other - value) - doubt for other, doubt in pairs[-1:] if math.isfinite(doubt)]
         return value, max([error, *[2 * gap for gap in gaps if gap > error]])
 
     def by_quadrature(self) -> bool:
         """Whether it falls apart once one or two variables are fixed, and has come out exactly."""
+        if (certain := self.target.problem.certainty) is not None:
+            self._estimates.append((certain, 0.0))
+            return True
         conditional = self.target.problem.conditional
         if conditional is None or len(conditional.shared) > 2:
             return False
-        self._trials.append(
+        self._keep(
             tried(Quadrature(conditional), self.target, self._goal(_EXACT), _QUADRATURE_WORK)
         )
         return self._is_within(1e-10) or self.estimate[0] == 0
@@ -70,9 +74,19 @@ class Chance:
         if self.target.design_points.target.size and not self._is_within(_ROUGH):
             self._compete(list(sobol_points(self.target, _SAMPLES)), _ROUGH, _SOBOL_ROUNDS)
 
+    def best(self) -> tuple[float, float]:
+        """The estimate, once the methods have been tried in turn."""
+        if not (self.by_quadrature() or self.on_grids()):
+            self.on_sobol_points()
+        return self.estimate
+
+    def _keep(self, trial: Trial) -> None:
+        values, errors = trial.estimates
+        self._estimates.append((float(values[0]), float(errors[0])))
+
     def _compete(
         self, methods: list[Method], usual: float, rounds: Sequence[tuple[float, float]]
     ) -> None:
         rounds = [(work, 1.0 if self._tol else enough) for work, enough in rounds]
         if best := Tournament(methods, self.target, self._goal(usual), rounds).run():
-            self._trials.append(best)
+            self._keep(best)

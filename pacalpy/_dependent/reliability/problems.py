@@ -25,7 +25,7 @@ from pacalpy._dependent.symbolic.terms import Term, walk
 
 NEAR_SCORE = 13.0  # a pole or the edge of a domain is looked for as far as this
 _MOST_PIECES = 16  # smooth ones that lines are scanned for, in place of a limit state with kinks
-_MOST_CLEARED = 60  # terms of a formula whose fractions are worth clearing
+_MOST_CLEARED = 60  # terms of a limit state whose fractions are worth clearing
 _MOST_CUT_SETS = 128
 
 
@@ -39,6 +39,11 @@ class Goal(NamedTuple):
         # It falls as a root, since a spline would carry a larger error from a tail into the bulk.
         p = np.maximum(p, 1e-300)
         return np.minimum(self.absolute * np.sqrt(np.minimum(8 * p, 1.0)), self.relative * p)
+
+
+def out_of_reach(space: StandardSpace) -> str:
+    """Why a result is no better than it is."""
+    return f"no finer integral over its {len(space.maps)} entangled variables is in reach"
 
 
 class Problem:
@@ -64,6 +69,12 @@ class Problem:
             raise TooIntricate
         return states
 
+    @property
+    def certainty(self) -> float | None:
+        """0 or 1, if the first event comes out the same as far as doubles reach."""
+        event = decided(self._smooth or self._events, self._box)[0]
+        return None if event.mask else event.constant
+
     @cached_property
     def conditional(self) -> Conditional | None:
         """None unless some variable can be integrated in closed form."""
@@ -72,7 +83,8 @@ class Problem:
         states = LimitStates(decided(self._smooth, self._box))
         count = len(free_variables(self.space, states.limits))
         # x / (x + y) > z is linear in x once it no longer divides.
-        if self.space.dimension - count > 1 and len(walk(*self._smooth)) < _MOST_CLEARED:
+        longest = max([len(walk(limit)) for limit in states.limits], default=0)
+        if self.space.dimension - count > 1 and longest < _MOST_CLEARED:
             cleared = LimitStates(decided(without_poles(self._smooth, self._box, True), self._box))
             if len(free_variables(self.space, cleared.limits)) > count:
                 states, count = cleared, count + 1

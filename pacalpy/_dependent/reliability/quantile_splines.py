@@ -5,24 +5,20 @@ law, and nearly so for most. So a few dozen probabilities give the bulk and both
 is asked for half-way between two others, and how far the spline missed it is the error there.
 """
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import special
 
-from pacalpy._base.typing import Floats, Mask
-from pacalpy._dependent.cubature.rules import Estimates
+from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._dependent.cubature.rules import Estimates, normal_masses
 from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.reliability.problems import Goal
-from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
+from pacalpy._dependent.reliability.scales import Scale, best_scale, spline_through
+from pacalpy._dependent.reliability.spline_densities import spline_density
 from pacalpy._piecewise.density import Density
-from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, bump
-from pacalpy._piecewise.fitting import fit_levels
-from pacalpy._piecewise.positions import Abscissae, Positions, Standardised
 
 # The probability above each level where the mask holds, and else below it.
 Tails: TypeAlias = Callable[[Floats, Mask], Estimates]
@@ -35,74 +31,9 @@ _USELESS = 0.1  # a probability with this relative error is left out
 _TRUSTED = 3e-5  # a tail is right as far as it has this one, or ten times its goal
 _NARROWEST, _MOST_RATIO = 1e-6, 4.5  # a cell's width in the score, and that over its neighbour's
 _MOST_FAILURES = 4  # of a step outwards
-_WIDTHS = (1.0, 3.0, 10.0, 1000.0)  # of the linear part of a `Scale`, in deviations
-
-
-class Scale(NamedTuple):
-    """y = asinh((v - centre) / width), where v is z, or the logarithm of its distance from an end.
-
-    A tail that falls as a power is then no more than quadratic in the score.
-    """
-
-    low: float
-    high: float
-    centre: float = 0.0
-    width: float = 1.0
-
-    def inner(self, z: Abscissae) -> tuple[Floats, Floats]:
-        """v, and the logarithm of its slope."""
-        below, above = (z.log_distance(end) if math.isfinite(end) else 0.0 for end in self[:2])
-        if math.isfinite(self.high - self.low):
-            return below - above, math.log(self.high - self.low) - below - above
-        if math.isinf(self.low) and math.isinf(self.high):
-            return z.value, np.zeros_like(z.value)
-        return below - above, -below - above
-
-    def at(self, z: Abscissae) -> tuple[Floats, Floats]:
-        """y, and the logarithm of its slope."""
-        v, log_slope = self.inner(z)
-        x = (v - self.centre) / self.width
-        return np.arcsinh(x), log_slope - np.log(self.width * np.hypot(1, x))
-
-    def __call__(self, z: Floats) -> Floats:
-        return self.at(_plain(z))[0]
-
-    def inverse(self, y: Floats) -> Floats:
-        v, (low, high) = self.centre + self.width * np.sinh(y), self[:2]
-        if math.isfinite(high - low):
-            step = (high - low) * special.expit(-np.abs(v))
-            return np.where(v < 0, low + step, high - step)
-        if math.isinf(low) and math.isinf(high):
-            return np.asarray(v)
-        return np.asarray(low + np.exp(v) if math.isfinite(low) else high - np.exp(-v))
-
-
-def _plain(z: Floats) -> Abscissae:
-    return Standardised(z, Point(0.0), Point(1.0))
-
-
-def _spline(s: Floats, y: Floats, degree: int) -> Any:
-    from scipy.interpolate import make_interp_spline
-
-    return make_interp_spline(s, y, min(degree, (s.size - 2) | 1))
-
-
-def _rising(s: Floats, y: Floats, fine: Floats, degree: int) -> tuple[Any, float]:
-    """The spline, with a monotone cubic in any cell where it falls, and the mass of those cells."""
-    from scipy.interpolate import PchipInterpolator, PPoly
-
-    spline = _spline(s, y, degree)
-    bad = np.unique(
-        np.searchsorted(s, fine[~(spline(fine, 1) > 0)], "right").clip(1, s.size - 1) - 1
-    )
-    powers = np.array(
-        [
-            spline(s[:-1], k) / math.factorial(k) if k <= spline.k else 0 * s[1:]
-            for k in range(degree, -1, -1)
-        ]
-    )
-    powers[:-4, bad], powers[-4:, bad] = 0.0, PchipInterpolator(s, y).c[:, bad]
-    return PPoly(powers, s), float(np.abs(_tail(s[bad]) - _tail(s[bad + 1])).max(initial=0.0))
+_NARROW_IN_TAIL = 0.15  # such a cell is not halved for the sake of a relative error alone
+_NEIGHBOURS_SHARE = 0.2  # of a miss, that counts in the cells beside it
+_MOST_GAIN = 32.0  # in the error, that halving a cell is trusted to bring
 
 
 def _tail(s: Floats) -> Floats:
@@ -158,53 +89,42 @@ class QuantileSpline:
         self._scale = self._best_scale()
 
     def refine(self, may_go_on: Callable[[], bool]) -> None:
+        """Each round halves the cells that are in doubt, and steps outwards on both sides."""
         for done in range(_ROUNDS):
-            knots = self.knots
             cells = np.flatnonzero(self._is_wanting())
             steps = [self._steps_out(side) for side in (0, 1)]
-            if not (done < 2 or (may_go_on() and knots.s.size < _MOST_KNOTS)):
-                cells, steps = cells[np.isinf(knots.misses[cells])], [np.empty(0)] * 2
+            if not (done < 2 or (may_go_on() and self.knots.s.size < _MOST_KNOTS)):
+                cells, steps = cells[np.isinf(self.knots.misses[cells])], [np.empty(0)] * 2
             if cells.size + steps[0].size + steps[1].size == 0:
                 break
             levels, expected = self._halfway(cells)
             new = self._measured(np.concatenate([levels, *steps]))
-            inner, lower, upper = (
-                new[i]
-                for i in np.split(np.arange(new.z.size), np.cumsum([cells.size, steps[0].size]))
-            )
-
-            # A knot that is out of order says only how large the noise is.
-            is_between = (knots.s[cells] < inner.s) & (inner.s < knots.s[cells + 1])
-            mass = np.abs(
-                np.diff(
-                    special.ndtr(-np.sign(expected)[:, None] * knots.s[cells[:, None] + [0, 1]])
-                )
-            ).ravel()
-            misses = np.abs(special.ndtr(-np.sign(expected) * inner.s) - _tail(expected))
-            misses = np.fmin(misses, mass)
-            # One miss can be small by chance, so those beside it count too.
-            for step in (-1, 1):
-                is_next = np.roll(cells, step) == cells - step
-                misses = np.where(
-                    is_next, np.fmax(misses, 0.2 * np.minimum(np.roll(misses, step), mass)), misses
-                )
-            # The new knot makes it smaller again by about as much as the last did.
-            gain = np.where(
-                np.isinf(knots.misses[cells]) | ~is_between, 1.0, 4 * misses / knots.misses[cells]
-            )
-            knots.misses[cells] = inner.misses = misses
-            knots.doubts[cells] = inner.doubts = misses * np.clip(
-                np.nan_to_num(gain, nan=1.0), 1 / 32, 1.0
-            )
-            knots.doubts[cells[~is_between]] = 0.0
-            knots.errors[cells[~is_between]] += (
-                np.fmin(inner.errors, mass)[~is_between] + mass[~is_between]
-            )
-            self.knots = knots.merged(inner[is_between])
-            self._extend(0, lower)
-            self._extend(1, upper)
+            self._insert(cells, new[: cells.size], expected)
+            self._extend(0, new[cells.size : cells.size + steps[0].size])
+            self._extend(1, new[cells.size + steps[0].size :])
             if done < 3:
                 self._scale = self._best_scale()
+
+    def _insert(self, cells: Indices, new: Knots, expected: Floats) -> None:
+        """One knot in each of these cells, where the spline expected these scores."""
+        knots, masses = self.knots, normal_masses(self.knots.s)[cells]
+        found = special.ndtr(np.where(expected < 0, new.s, -new.s))
+        misses = np.fmin(np.abs(found - _tail(expected)), masses)
+        # One miss can be small by chance, so those beside it count too.
+        for step in (-1, 1):
+            beside = np.minimum(np.roll(misses, step), masses)
+            is_next = np.roll(cells, step) == cells - step
+            misses = np.maximum(misses, _NEIGHBOURS_SHARE * beside * is_next)
+        # The new knot makes it smaller again by about as much as the last did.
+        before = knots.misses[cells]
+        fall = np.where(np.isfinite(before) & (before > 0), 4 * misses / before, 1.0)
+        knots.misses[cells] = new.misses = misses
+        knots.doubts[cells] = new.doubts = misses * np.clip(fall, 1 / _MOST_GAIN, 1.0)
+        # A knot that is out of order says only how large the noise is.
+        is_in_order = (knots.s[cells] < new.s) & (new.s < knots.s[cells + 1])
+        knots.doubts[cells[~is_in_order]] = 0.0
+        knots.errors[cells[~is_in_order]] += (np.fmin(new.errors, masses) + masses)[~is_in_order]
+        self.knots = knots.merged(new[is_in_order])
 
     def _measured(self, levels: Floats) -> Knots:
         upper = levels > self._median
@@ -215,34 +135,27 @@ class QuantileSpline:
 
     def _is_wanting(self) -> Mask:
         knots = self.knots
-        middles = 0.5 * (knots.s[1:] + knots.s[:-1])
+        widths, doubts = np.diff(knots.s), knots.doubts[:-1]
         # Where the probabilities pass from one method to another, a bias is a jump like any noise.
         is_biased = knots.errors == self._bias
-        noise = (
-            np.where(is_biased & np.roll(is_biased, 2) & np.roll(is_biased, -2), 0.1, 1.0)
-            * knots.errors
-        )
-        noise = np.maximum(noise[1:], noise[:-1])
-        accepted = _SPLINE_SHARE * (self._goal(_tail(middles)) + noise)
-        is_wide = np.diff(knots.z) > 1e-14 * np.abs(knots.z[1:])
-        widths = np.diff(knots.s)
-        is_wanting = (knots.doubts[:-1] > accepted) & is_wide & (widths > _NARROWEST)
+        is_biased &= np.roll(is_biased, 2) & np.roll(is_biased, -2)
+        noise = np.where(is_biased, 0.1, 1.0) * knots.errors
+        goals = self._goal(_tail(knots.s[1:] - widths / 2))
+        goals[widths < _NARROW_IN_TAIL] += 0.1 * self._goal.absolute
+        is_wanting = doubts > _SPLINE_SHARE * (goals + np.maximum(noise[1:], noise[:-1]))
+        is_wanting &= widths > _NARROWEST
         # A spline swings where a wide cell lies beside a narrow one.
         after = np.pad(widths / (1 + is_wanting), 1, constant_values=np.inf)
-        return np.asarray(
-            is_wanting
-            | (widths > _MOST_RATIO * np.minimum(after[:-2], after[2:]))
-            & is_wide
-            & (knots.doubts[:-1] > 0)
-        )
+        is_wanting |= (widths > _MOST_RATIO * np.minimum(after[:-2], after[2:])) & (doubts > 0)
+        return np.asarray(is_wanting & (np.diff(knots.z) > 1e-14 * np.abs(knots.z[1:])))
 
-    def _halfway(self, cells: Any) -> tuple[Floats, Floats]:
+    def _halfway(self, cells: Indices) -> tuple[Floats, Floats]:
         """The levels that should have the middle scores of these cells, and those scores."""
         s, y = self.knots.s, self._scale(self.knots.z)
         middles = 0.5 * (s[cells] + s[cells + 1])
         margin = 0.02 * (y[cells + 1] - y[cells])
         guess = np.clip(
-            _spline(s, y, self._degree)(middles), y[cells] + margin, y[cells + 1] - margin
+            spline_through(s, y, self._degree)(middles), y[cells] + margin, y[cells + 1] - margin
         )
         return self._scale.inverse(guess), middles
 
@@ -260,7 +173,7 @@ class QuantileSpline:
         levels = self._scale.inverse(y[-1] + slope * np.expm1(rate * steps) / rate)
         last, beyond = knots.z[-1], self._beyond[side]
         levels = np.unique(levels[(sign * (levels - last) > 0) & (sign * (beyond - levels) > 0)])
-        if levels.size == 0 and math.isfinite(beyond):
+        if levels.size == 0 and np.isfinite(beyond):
             levels = np.unique(last + (beyond - last) * np.array([0.4, 0.7, 0.9]))
             levels = levels[(levels != last) & (levels != beyond)]
         return np.asarray(levels[::sign])
@@ -278,24 +191,7 @@ class QuantileSpline:
         self.knots = self.knots.merged(new[kept])
 
     def _best_scale(self) -> Scale:
-        """The one on which every other knot best foretells the rest."""
-        z, s = self.knots.z, self.knots.s
-        low, centre, high = np.interp([-1.0, 0.0, 1.0], s, z)
-        # The distance from a remote end would have too few digits.
-        ends = [
-            end if abs(end - centre) < 1e3 * (high - low) else math.copysign(math.inf, end - centre)
-            for end in self._support
-        ]
-        scales = []
-        for plain in dict.fromkeys([Scale(*ends), Scale(-math.inf, math.inf)]):
-            v = plain.inner(_plain(np.array([low, centre, high])))[0]
-            scales += [Scale(*plain[:2], v[1], 0.5 * w * (v[2] - v[0])) for w in _WIDTHS]
-        y = np.column_stack([scale(z) for scale in scales])
-        inner = np.arange(1, s.size - 1, 2)
-        guess = _spline(np.delete(s, inner), np.delete(y, inner, axis=0), self._degree)(s[inner])
-        slopes = (y[inner + 1] - y[inner - 1]) / (s[inner + 1] - s[inner - 1])[:, None]
-        misses = np.sqrt(_tail(s[inner])) ** 0.5 @ np.abs((guess - y[inner]) / slopes)
-        return scales[int(np.argmin(np.nan_to_num(misses, nan=np.inf)))]
+        return best_scale(self.knots.z, self.knots.s, self._support, self._degree)
 
     def _relative_errors(self) -> Floats:
         """From each knot to the next."""
@@ -305,13 +201,10 @@ class QuantileSpline:
 
     @property
     def error(self) -> float:
-        """Of the cdf. The extrapolated tails may be wrong by a part of their mass."""
+        """Of the cdf. The extrapolated tails may be wrong by their whole mass."""
         knots = self.knots
-        masses = np.abs(np.diff(special.ndtr(knots.s)))
-        outside = 0.25 * _tail(knots.s[[0, -1]]).max()
-        return float(
-            np.minimum(knots.doubts[:-1], masses).max() + _MAGNIFIED * knots.errors.max() + outside
-        )
+        between = np.minimum(knots.doubts[:-1], normal_masses(knots.s)).max()
+        return float(between + _MAGNIFIED * knots.errors.max() + _tail(knots.s[[0, -1]]).max())
 
     @property
     def depth(self) -> float:
@@ -322,54 +215,5 @@ class QuantileSpline:
         return float(-special.log_ndtr(-min(-s[0], s[-1], nearest.min(initial=np.inf))))
 
     def density(self) -> Density:
-        knots, scale = self.knots, self._scale
-        y = scale(knots.z)
-        fine = np.interp(np.arange(0, y.size - 0.99, 1 / 8), np.arange(y.size), knots.s)
-        spline, doubt = _rising(knots.s, y, fine, self._degree)
-        table = spline(fine)
-        tails = [
-            _Tail(knots.s[e], y[e], float(spline(knots.s[e][-1], 1)))
-            for e in (slice(2, None, -1), slice(-3, None))
-        ]
-
-        def levels(at: Positions) -> Floats:
-            wanted, log_slope = scale.at(at)
-            held = np.clip(wanted, y[0], y[-1])
-            s = np.interp(held, table, fine)
-            for _ in range(4):
-                slopes = np.maximum(spline(s, 1), 1e-300)
-                s = np.clip(s - (spline(s) - held) / slopes, fine[0], fine[-1])
-            logs = -0.5 * (s * s + math.log(math.tau)) - np.log(slopes)
-            for tail, outside in zip(tails, (wanted < held, wanted > held), strict=True):
-                logs[outside] = tail.log_density(np.abs(wanted - held)[outside])
-            return np.asarray(logs + log_slope + at.log_size)
-
-        low, centre, high = np.interp([-1.0, 0.0, 1.0], knots.s, knots.z)
-        joins = [Feature(Point(z), SMOOTH_ORDER) for z in knots.z[[0, -1]]]
-        support = ((Point(self._support[0]), Point(self._support[1])),)
-        noise = min(max(0.05 * self.error, 1e-14), 1e-8)
-        features = [bump(centre, 0.5 * (high - low)), *joins]
-        density = fit_levels(levels, support, features, USUAL_DEPTH, noise=noise)
-        return replace(density, error=density.error.then(Error(0.0, doubt, density.error.cause)))
-
-
-class _Tail:
-    """Goes on past the last of three knots as -log P = depth (1 + distance / length)^power.
-
-    On a logarithmic scale the power is 1 for a tail like Student's, and 2 for a log-normal one.
-    """
-
-    def __init__(self, s: Floats, y: Floats, slope: float) -> None:
-        depths = -special.log_ndtr(-np.abs(s))
-        rates = np.abs(np.diff(depths) / np.diff(y))
-        bend = np.log(rates[1] / rates[0]) / np.log(
-            (depths[2] + depths[1]) / (depths[1] + depths[0])
-        )
-        self._depth, self._power = depths[-1], 1 / (1 - min(bend, 0.9)) if bend > 0.15 else 1.0
-        rate = math.exp(depths[-1] - 0.5 * (s[-1] ** 2 + math.log(math.tau))) / max(slope, 1e-300)
-        self._length = self._power * self._depth / np.clip(rate, rates[1] / 2, 4 * rates[1])
-
-    def log_density(self, distance: Floats) -> Floats:
-        growth = np.log1p(distance / self._length)
-        log_rate = math.log(self._depth * self._power / self._length) + (self._power - 1) * growth
-        return np.asarray(log_rate - self._depth * np.exp(self._power * growth))
+        z, s = self.knots.z, self.knots.s
+        return spline_density(z, s, self._scale, self._degree, self._support, self.error)

@@ -14,6 +14,7 @@ from pacalpy._dependent.cubature.rules import (
     Rule,
     legendre_rule,
     normal_density,
+    normal_masses,
     normal_tails,
 )
 from pacalpy._dependent.symbolic.centring import NARROW
@@ -242,10 +243,8 @@ class ScoreMap:
         )
         inner = inner[(np.abs(inner) < FARTHEST) & (np.abs(inner) > 1e-14)]
         edges, powers, errors = tabulated(logs, np.unique([*-_EDGES, *_EDGES, *inner]))
-        masses = np.diff(special.ndtr(-np.abs(edges)))
-        self.unresolved = float(
-            np.abs(masses) @ np.where(errors > TABLE_ERROR, errors, 0).clip(0, 1)
-        )
+        misses = np.where(errors > TABLE_ERROR, np.minimum(errors, 1), 0)
+        self.unresolved = float(normal_masses(edges) @ misses)
         half = (edges[:-1] >= 0).astype(np.intp)
         bases = np.array([origin.high for origin in self._origins])
         return edges, np.column_stack([powers, bases[half], self._signs[half]])

@@ -23,6 +23,7 @@ from pacalpy._families.symmetric import StudentTDistr
 from pacalpy._piecewise.accuracy import EPSILON
 
 _PILOT = 512
+_COST_OF_LIFTING = 250.0  # for each variable
 _SLIGHT_EFFECT = 0.003  # beside the greatest: too slight to round off a break
 _OFFSET = FARTHEST + 1  # makes a score positive, for a table
 
@@ -77,6 +78,11 @@ class StandardSpace:
         """The absolute error that the maps leave in a probability."""
         ranks = 4 * EPSILON * bool(self._others)  # which cannot come nearer to 1
         return ranks + sum(each.unresolved for each in self.maps)
+
+    @property
+    def lifting_cost(self) -> float:
+        """The work of `lifted` on one point."""
+        return _COST_OF_LIFTING * sum(len(coupling.which) for coupling in self._others)
 
     def lifted(self, points: Floats) -> Floats:
         """The points as an evaluator takes them, with the dependence that it knows nothing of."""

@@ -17,23 +17,27 @@ from pacalpy._dependent.integration.transformation import branch_density
 from pacalpy._dependent.solving.domains import require_defined
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.calculus import (
+    KINKS,
     Branch,
     as_fraction,
     branches,
     derivative,
     elementary,
 )
+from pacalpy._dependent.symbolic.limit_states import above
 from pacalpy._dependent.symbolic.programs import Program
-from pacalpy._dependent.symbolic.terms import ONE, ZERO, Term, number, substituted, variable
+from pacalpy._dependent.symbolic.terms import ONE, ZERO, Term, call, number, substituted, variable, walk
 from pacalpy._dependent.symbolic.wide import Wide
 from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr
 
 # Solves a smaller problem: the law of a formula where a condition is 1, with that event's mass.
 Solver: TypeAlias = Callable[[Term, Term], Law | None]
+# The probability of an event, with its error and depth.
+Indicator: TypeAlias = Callable[[Term], tuple[float, Error, float]]
 
 FAINT = 1e-20  # an atom that is not worth solving for
-_MOST_BRANCHES = 64
+_MOST_BRANCHES, _MOST_PLATEAUS = 64, 12
 _PILOT = 1000
 
 
@@ -85,7 +89,37 @@ def _mixed(parts: Sequence[tuple[float, Law | None]]) -> Law | None:
     return mix(*zip(*present, strict=True)) if present else None
 
 
-def by_branches(formula: Term, condition: Term, leaves: Leaves, solver: Solver) -> Law | None:
+def plateaus(formula: Term, condition: Term, space: Space) -> list[float]:
+    """The values that a formula in continuous variables takes again and again: its atoms."""
+    if not any(term.kind in KINKS for term in walk(formula)):
+        return []
+    values, holds = Program(formula, condition).floats(_pilot(space))
+    points, counts = np.unique(values[(holds == 1) & np.isfinite(values)], return_counts=True)
+    return list(points[counts > 1].tolist())
+
+
+def by_plateaus(
+    points: list[float], formula: Term, condition: Term, solver: Solver, indicator: Indicator
+) -> Law | None:
+    """The mixture of atoms at these points and of the laws between them."""
+    if len(points) > _MOST_PLATEAUS:
+        raise TooIntricate
+    parts = []
+    for point in points:
+        is_there = call("from", formula - point) * call("from", -formula + point)
+        mass, error, depth = indicator(condition * is_there)
+        if not mass > error.absolute:  # then the values were equal by rounding alone
+            raise TooIntricate
+        parts.append(law_of(atom_at(point, mass), None, depth, mass, error))
+    beyond = [ONE, *[above(formula - point) for point in points]]
+    short = [*[above(-formula + point) for point in points], ONE]
+    between = [solver(formula, condition * a * b) for a, b in zip(beyond, short, strict=True)]
+    return _mixed([(1.0, law) for law in parts + between])
+
+
+def by_branches(
+    formula: Term, condition: Term, leaves: Leaves, solver: Solver, allowance: Allowance
+) -> Law | None:
     """The mixture over its smooth branches, each by integrals over level sets."""
     space, roots = leaves.space(leaves.needed(formula, condition), [formula, condition])
     require_defined(*Program(*roots).floats(_pilot(space)))
@@ -94,7 +128,6 @@ def by_branches(formula: Term, condition: Term, leaves: Leaves, solver: Solver) 
         pieces.append(branch)
         if len(pieces) > _MOST_BRANCHES:
             raise TooIntricate
-    allowance = Allowance()
     return _mixed([(1.0, _branch_law(branch, leaves, solver, allowance)) for branch in pieces])
 
 

@@ -61,7 +61,7 @@ class Entangled(Distr):
         if depth != USUAL_DEPTH:  # the integrals go no deeper
             return (yield self, USUAL_DEPTH)
         plan = Plan(self._reducer, self._term, ONE)
-        if (law := plan.law()) is None:
+        if (law := plan.law(self._reducer.tol)) is None:
             raise DomainError("The formula is not defined for any values of its variables.")
         return law_of(law.atoms, law.density, law.depth, plan.mass, law.error)
 
@@ -121,7 +121,7 @@ class Reducer:
         roots = [formula, condition]
         while closed := self._closed_part(roots):
             roots = self._collapsed(roots, closed, self.variable(closed[0]))
-        return Plan(self, *roots).law()
+        return Plan(self, *roots).law(self.tol)
 
     def probability(self, event: Term) -> Estimate:
         """Of an indicator. Only what needs no more than arithmetic is given a law on the way."""
@@ -130,7 +130,7 @@ class Reducer:
             return estimate if estimate.value else Plan(self, event).unless_possible(estimate)
         while (simpler := self._simpler(event)) is not event:
             event = simpler
-        return Plan(self, event).probability()
+        return Plan(self, event).probability(self.tol)
 
     def _simpler(self, event: Term) -> Term:
         closed = list(self._closed_parts([event]))

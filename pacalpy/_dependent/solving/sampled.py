@@ -2,56 +2,93 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import special
 
+from pacalpy._algebra.arithmetic import affine
 from pacalpy._algebra.law import Law
 from pacalpy._base.errors import LimitError
 from pacalpy._base.progress import advance
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.cubature.sobol import sobol_blocks
-from pacalpy._dependent.solving.domains import require_defined
 from pacalpy._dependent.integration.spaces import Space, exact_quantile
-from pacalpy._dependent.solving.smoothing import AIM, law_from
+from pacalpy._dependent.reliability.standard_space import StandardSpace
+from pacalpy._dependent.solving.domains import require_defined
+from pacalpy._dependent.solving.smoothing import law_from
 from pacalpy._dependent.symbolic.programs import Program
-from pacalpy._dependent.symbolic.terms import Term
+from pacalpy._dependent.symbolic.terms import Term, walk
 from pacalpy._ext.lookup import looked_up, probabilities
+from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr
 
 _Map: TypeAlias = Callable[[Floats], Floats]
 
+_AIM = 1e-4  # for the error of the cdf
 _SCRAMBLES = 8
 _BLOCK = 2**13
-_COST_OF_NUMBER = 30.0
+_COST_OF_NUMBER, _COST_OF_POINT = 30.0, 100.0
+_MOST_WORK, _MOST_WORK_ASKED = 2.5e9, 1e10  # the second is for a caller's own `tol`
 _POINTS = (2**13, 2**15, 2**17, 2**19, 2**21)  # for each scramble, until the error is small enough
-_MOST_NUMBERS = 2e8
 _MOST_KEPT = 2**22  # of the sorted values
 _CELLS = 2**14  # of a table of quantiles
 
 
-def sampled_law(formula: Term, condition: Term, space: Space, tol: float | None) -> Law | None:
-    """With the mass of the condition. More points are drawn until the error is within `tol`."""
+class _Model(NamedTuple):
+    """From a row of uniform numbers for each dimension: a formula less `offset`, and a condition."""
+
+    at: Callable[[Floats], Floats]
+    dimension: int
+    cost: float
+    offset: Point
+
+
+def _model(formula: Term, condition: Term, space: Space) -> _Model:
     if not all(coupling.joint._has_marginals for coupling in space.couplings):
         raise LimitError(
             "The formula is too large to be integrated over a joint density of your own: it may "
             "have at most three entangled variables. Use one of the copulas, or sample with rand."
         )
-    program, size = Program(formula, condition), space.dimension
-    quantile = cache(_quantile)
+    if any(variable._law_at(USUAL_DEPTH).atoms for variable in space.variables):
+        program, quantile = Program(formula, condition), cache(_quantile)
+
+        def in_values(uniform: Floats) -> Floats:
+            return np.array(program.floats(space.from_uniform(uniform, lambda v, p: quantile(v)(p))))
+
+        return _Model(in_values, space.dimension, len(walk(formula, condition)), Point(0.0))
+
+    # In scores it is quicker, and a narrow result keeps its digits.
+    standard, scores_of = StandardSpace(space), _table(special.ndtri)
+    offset, rest = standard.centred(formula)
+    terms = [rest, standard.centred(condition).whole]
+
+    def in_scores(uniform: Floats) -> Floats:
+        return standard.values(terms, np.pad(scores_of(uniform), ((0, 1), (0, 0))).T)
+
+    cost = standard.evaluator(*terms).cost + standard.lifting_cost
+    return _Model(in_scores, standard.dimension, cost, offset)
+
+
+def sampled_law(formula: Term, condition: Term, space: Space, tol: float | None) -> Law | None:
+    """With the mass of the condition. More points are drawn until the error is within `tol`."""
+    model = _model(formula, condition, space)
+    size, aim = model.dimension, _AIM if tol is None else 0.6 * tol
+    cost = model.cost + _COST_OF_NUMBER * size + _COST_OF_POINT
 
     def sample(uniform: Floats) -> Floats:
-        values, holds = program.floats(space.from_uniform(uniform, lambda v, p: quantile(v)(p)))
+        values, holds = model.at(uniform)
         require_defined(values, holds)
-        advance(_COST_OF_NUMBER * uniform.size)
+        advance(cost * values.size)
         return np.asarray(values[(holds != 0) & np.isfinite(values)])
 
-    most = 2 ** int(math.log2(_MOST_NUMBERS / (_SCRAMBLES * size)))
+    work = _MOST_WORK if tol is None else _MOST_WORK_ASKED
+    most = 2 ** int(math.log2(work / (_SCRAMBLES * cost)))
     block = min(_BLOCK, most // 4)
-    turns: list[_Map] = [np.asarray, _mirror(program, space)]
+    turns: list[_Map] = [np.asarray, _mirror(model)]
     turn = min(turns, key=lambda turn: _unevenness(lambda u: sample(turn(u)), size))
     streams = [sobol_blocks(size, seed, block) for seed in range(_SCRAMBLES)]
     samples, count = [np.empty(0) for _ in streams], 0
@@ -60,14 +97,16 @@ def sampled_law(formula: Term, condition: Term, space: Space, tol: float | None)
             more = [sample(turn(next(stream))) for _ in range((wanted - count) // block)]
             samples[i] = np.sort(np.concatenate([samples[i], *more]))
         count, scatter = wanted, _scatter(samples, wanted)
-        if scatter < (AIM if tol is None else 0.6 * tol):
+        if scatter < aim:
             break
-    pooled, count = np.concatenate(samples), count * _SCRAMBLES
-    pooled.sort()
-    cause = f"it is estimated from {count:,} Sobol points in {size} entangled variables"
+    pooled, count = np.sort(np.concatenate(samples)), count * _SCRAMBLES
+    cause = f"it is estimated from {count:,} Sobol points in {len(space.variables)} entangled variables"
     step = max(1, 2 ** math.ceil(math.log2(max(pooled.size, 1) / _MOST_KEPT)))
     error = Error(0.0, scatter + 3 * step / count, cause)
-    return law_from(pooled[step // 2 :: step], count // step, error)
+    law = law_from(pooled[step // 2 :: step], count // step, error, min(aim, _AIM))
+    if law and model.offset.high:
+        law = replace(affine(affine(law, shift=model.offset.low), shift=model.offset.high), error=law.error)
+    return law
 
 
 def _scatter(samples: list[Floats], count: int) -> float:
@@ -108,14 +147,14 @@ def _table(quantile: _Map) -> _Map:
     return lambda p: looked_up(table, p.ravel()).reshape(p.shape)
 
 
-def _mirror(program: Program, space: Space) -> _Map:
+def _mirror(model: _Model) -> _Map:
     """Reflects points, as normal scores, so that their first lies along the formula's trend.
 
     The first coordinate of the points is the most even, and then does most of the work. But a
     formula that has little trend is better left as it is.
     """
-    uniform = next(sobol_blocks(space.dimension, _SCRAMBLES, 2**12))
-    values, holds = program.floats(space.from_uniform(uniform))
+    uniform = next(sobol_blocks(model.dimension, _SCRAMBLES, 2**12))
+    values, holds = model.at(uniform)
     ranks = np.searchsorted(np.sort(values), values) if np.ptp(holds) == 0 else holds
     trend = special.ndtri(uniform) @ np.nan_to_num(ranks - np.mean(ranks))
     trend[0] += math.copysign(float(np.linalg.norm(trend)), trend[0])

@@ -17,15 +17,17 @@ from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.positions import Positions
 
-AIM = 1e-4  # for the error of the cdf
 _LEAST_ATOM = 8  # a value that is drawn this often is an atom
 _LEAST_TAIL = 12  # points beyond the outermost knot
 _REFINEMENTS = 9
 _LEAST_SAMPLE = 200  # for a density
 
 
-def law_from(sample: Floats, count: int, error: Error) -> Law | None:
-    """The sample is what was kept of `count` points, and has this error of its own."""
+def law_from(sample: Floats, count: int, error: Error, aim: float) -> Law | None:
+    """The sample is what was kept of `count` points, and has this error of its own.
+
+    The smoothing adds less than `aim` to the error of the cdf, if it can.
+    """
     if sample.size == 0:
         return None
     points, counts = np.unique(sample, return_counts=True)
@@ -35,7 +37,7 @@ def law_from(sample: Floats, count: int, error: Error) -> Law | None:
     density = None
     if not is_atom.all():
         rest = np.repeat(points[~is_atom], counts[~is_atom])
-        density, misfit = _smoothed(rest, error.absolute * count / rest.size)
+        density, misfit = _smoothed(rest, max(0.4 * aim, error.absolute * count / rest.size))
         density = density.transformed(log_weight=math.log(rest.size / count) - density.log_mass)
         error = error._replace(absolute=math.hypot(error.absolute, misfit * rest.size / count))
     atoms = gathered(points[is_atom], counts[is_atom] / count)
@@ -65,7 +67,7 @@ def _score_spline(u: Floats, noise: float) -> tuple[Any, Indices, float]:
         ).all():
             spline = PchipInterpolator(u[knots], special.ndtri((knots + 0.5) / size))
         gaps = np.abs(special.ndtr(spline(u[ranks])) - cdf)
-        rough = np.unique(np.searchsorted(knots, ranks[gaps > max(0.4 * AIM, noise)], "right"))
+        rough = np.unique(np.searchsorted(knots, ranks[gaps > noise], "right"))
         rough = rough[rough < knots.size]
         rough = rough[np.diff(np.searchsorted(ranks, knots))[rough - 1] > 12]
         if rough.size == 0 or remaining == 0:

@@ -63,7 +63,7 @@ cdef class Scan:
     cdef double* registers
     cdef Search* searches
     cdef Crossing* found
-    cdef Py_ssize_t search_count, search_room, found_count, found_room
+    cdef Py_ssize_t search_count, search_room, found_count, found_room, evaluations
 
     def __dealloc__(self):
         free(self.registers)
@@ -72,6 +72,7 @@ cdef class Scan:
 
     cdef inline void load(self, int place, Py_ssize_t line, double t) noexcept nogil:
         cdef int k
+        self.evaluations += 1
         for k in range(self.formula.inputs):
             self.registers[k * BLOCK + place] = self.origins[line, k] + t * self.directions[line, k]
 
@@ -253,8 +254,8 @@ def crossings(Evaluator formula not None, const double[:, ::1] origins,
               const double[::1] negligible, int samples):
     """On each line, from t = -reach to reach, and to within a probability of `negligible`.
 
-    Gives whether the formula starts positive, and a column of the t at which that changes, padded
-    with infinity. Where it is undefined it counts as not positive.
+    Gives whether the formula starts positive, a column of the t at which that changes, padded with
+    infinity, and the count of evaluations. Where it is undefined it counts as not positive.
     """
     cdef Py_ssize_t lines = origins.shape[0]
     if not (lines == directions.shape[0] == reach.shape[0] == negligible.shape[0]
@@ -268,4 +269,4 @@ def crossings(Evaluator formula not None, const double[:, ::1] origins,
     cdef signed char[::1] view = starts
     with nogil:
         scan.run(reach, samples, view)
-    return starts.view(bool), scan.sorted_columns(lines)
+    return starts.view(bool), scan.sorted_columns(lines), scan.evaluations
