@@ -15,8 +15,8 @@ from pacalpy._base.typing import Floats, Indices
 Integrand: TypeAlias = Callable[[Indices, Floats], Floats]
 # From all the integrals so far, the error that is accepted in each.
 Tolerance: TypeAlias = Callable[[Floats], Floats]
-# Whether there is work left for so many more values.
-Affords: TypeAlias = Callable[[int], bool]
+# Whether so many functions may be evaluated at so many more points.
+Affords: TypeAlias = Callable[[int, int], bool]
 
 _LAST_NODE = 10.0
 

@@ -60,7 +60,7 @@ class SobolMeans:
         values, errors = self._estimates
         while self._open.size:
             size = _FIRST_POINTS * 2 ** max(self._blocks - 1, 0)
-            if not affords(_SCRAMBLES * size * self._open.size):
+            if not affords(self._open.size, _SCRAMBLES * size):
                 break
             samples = self._integrand(self._open, self._source.block(self._blocks))
             self._sums[self._open] += samples.reshape(-1, _SCRAMBLES, size).sum(axis=2)

@@ -70,7 +70,7 @@ class SparseGrid:
         while self._open.size:
             passed, new = self._next_indices() if self._passed.size else self._first_indices()
             sizes = self._sizes(new).prod(axis=1)
-            if not affords(sizes.sum() * self._open.size):
+            if not affords(self._open.size, sizes.sum()):
                 if self._open.size == 1 or not self._passed.size:
                     break
                 # The functions that are farthest from their goal must not starve the others.

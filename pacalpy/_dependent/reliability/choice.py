@@ -161,8 +161,10 @@ class Tournament:
                 trial = tried(method, self._targets, goal, work)
                 trial = trial._replace(shortfall=trial.shortfall * enough)
                 self.best = trial if trial.shortfall < self._least else self.best
-                if trial.work == 0 or self._is_promising(trial, before):
-                    self._running.append((method, trial if trial.work else None))
+                if math.isinf(trial.shortfall) and trial.work < work / 2:  # it could not start
+                    self._running.append((method, None))
+                elif self._is_promising(trial, before):
+                    self._running.append((method, trial))
             self._running.sort(key=lambda pair: pair[1].shortfall if pair[1] else 2 * self._least)
         return self.best
 

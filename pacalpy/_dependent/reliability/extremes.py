@@ -6,13 +6,16 @@ import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.reliability.descent import gradients
+from pacalpy._dependent.reliability.design_points import Search
 from pacalpy._dependent.reliability.score_maps import FARTHEST
 from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.symbolic.programs import bounds
 from pacalpy._dependent.symbolic.terms import Term, factors
 
 _STARTS = 16
-_NEAR_ZERO = 1e-3
+_NEAR_ZERO = 1.0  # times a sample's range: a tail that starts farther from 0 hardly gets there
+_REMOTE_SCORE = 20.0  # a formula that changes sign only beyond it is taken never to
+_STEPS_BEYOND = np.array([0.0, 0.02, 0.06, 0.2, 1.0])  # a point at which it is 0
 _TRIED_SCORES = np.array([-FARTHEST, FARTHEST, -2.0, -1.0, -0.4, 0.0, 0.4, 1.0, 2.0])
 
 
@@ -33,13 +36,28 @@ def _reach(space: StandardSpace, formula: Term) -> tuple[float, float]:
     low, high = _bounds(formula, box)
     if np.isfinite(box[:-1]).all() and len(space.independent) == space.dimension:
         return -_corner(space, -formula, -low), _corner(space, formula, high)
-    # It may pass 0 only where a variable is beyond the reach of doubles.
-    least, most = _bounds(formula, space.box(FARTHEST))
-    width = float(np.nanstd(space.values([formula], space.pilot)))
-    return (
-        0.0 if low < 0 <= least < _NEAR_ZERO * width else low,
-        0.0 if high > 0 >= most > -_NEAR_ZERO * width else high,
+    sample = space.values([formula], space.pilot)[0]
+    least, most = np.nanmin(sample), np.nanmax(sample)
+    if low < 0 < least < _NEAR_ZERO * (most - least) and _stays_positive(space, formula):
+        low = 0.0
+    if high > 0 > most > _NEAR_ZERO * (least - most) and _stays_positive(space, -formula):
+        high = 0.0
+    return low, high
+
+
+def _stays_positive(space: StandardSpace, formula: Term) -> bool:
+    """As a sum of squares does when it is multiplied out, though intervals cannot tell."""
+    if _bounds(formula, space.box(_REMOTE_SCORE))[0] >= 0:
+        return True
+    search = Search(
+        lambda x: space.values([formula], x), space.dimension, np.zeros(1), [-np.ones((1, 1))]
     )
+    found = search.run(precision=0.01)
+    found = found[found.index < _REMOTE_SCORE]
+    beyond = found.point + np.multiply.outer(_STEPS_BEYOND, found.direction)
+    points = np.pad(beyond.reshape(-1, space.dimension), ((0, 0), (0, 1)))
+    rounding = 1e-13 * np.nanmax(space.values([formula], space.pilot))
+    return not (points.size and (space.values([formula], points) < -rounding).any())
 
 
 def _bounds(formula: Term, box: list[tuple[float, float]]) -> tuple[float, float]:

@@ -74,7 +74,10 @@ class FourierSeries:
         """Each trial has a higher rank than the one before, new points, and other rules."""
         accuracy = 3 * tolerance / len(self._sizes)
         rules = [self._phase.rules(axis, ks, accuracy) for axis in self._phase.order]
-        self._sizes = [self._size(k, each, ks[-1], accuracy) for k, each in enumerate(rules)]
+        # The other axes damp the error of a rule, and the trials would show what is left of it.
+        self._sizes = [
+            self._size(k, each, ks[-1], accuracy * ks[0] / 3) for k, each in enumerate(rules)
+        ]
         found: _Octave | None = None
         extra = 0  # sizes
         for place in range(max(self._rank - 2, 0), len(_RANKS)):

@@ -59,6 +59,7 @@ class FramedIntegrand:
         self._inner_errors, self._typical = np.zeros((2, found.target.size))
         self._framing_cost = _COST_OF_AXIS * axes.scale.shape[1]
         self.work, self._value_count = 0.0, 0
+        self.point_count = 0  # at which the most evaluated function has been
 
         # Among many axes the slight bends make many small surpluses, which nearly cancel. They are
         # those of a paraboloid, which is known exactly, and so is taken out as a control variate.
@@ -124,6 +125,7 @@ class FramedIntegrand:
             self.axes.centre[:, self._adaptive], self.axes.scale[:, self._adaptive] = 0.0, 1.0
             y = np.insert(y, self._adaptive, 0.0, axis=1)
         self._value_count += which.size * len(y)
+        self.point_count += len(y)
         step = max(1, _CHUNK // which.size // (1 if self._adaptive is None else 4))
         return np.hstack([self._values(which, y[i : i + step]) for i in range(0, len(y), step)])
 

@@ -44,7 +44,7 @@ _TAIL_WORK = 3.0  # a tail may take so many times the work of the bulk
 _MOST_WORK = 1.2e9  # after which a spline is refined no more
 
 _EXACT, _ROUGH = Goal(2e-14, 1e-10), Goal(1.2e-7, 1e-3)
-_AS_SAMPLING = 3e-5  # an error that sampling would match
+_AS_SAMPLING = 1e-4  # an error that sampling would match
 _PROMISING = 1e5  # times its goal: a grid with a larger error gets no last round
 _NEAR = 9.0  # times its goal: an error that is still no reason to try something else
 _BIAS_SHARE = 3.0  # a series may have so many times the error, since a spline does not magnify it
@@ -82,7 +82,7 @@ class LawOfFormula:
         # A value that comes again and again is an atom, which a spline cannot hold.
         if np.unique(self._sample).size < max(self._sample.size - 2, _LEAST_SAMPLE):
             raise TooIntricate
-        self._has_kinks = any(term.kind in KINKS for term in walk(self._formula))
+        self._kinks = [term for term in walk(self._formula) if term.kind in KINKS]
         upper = above(self._formula - space.level)
         events = [(ONE - upper) * valid, upper * valid]
         self._problem = Problem(space, events, float(np.median(self._sample)))
@@ -110,7 +110,7 @@ class LawOfFormula:
         shared = self._shared_count
         if shared < 2:
             yield self._by_quadrature(self._goal if self._goal.absolute > 1e-10 else _EXACT)
-        elif shared == 2 and self._has_kinks:
+        elif shared == 2 and self._kinks:
             yield self._by_quadrature(self._goal)
         if is_led_smoothly(self._probes):
             best = self._grids.run(rounds=2)
@@ -160,7 +160,16 @@ class LawOfFormula:
             return None
         work = max(min(max(_TAIL_WORK * trial.work, 2 * _WORKS[0]), _WORKS[-1]), 1.5 * trial.work)
         relaxed = _relaxed(goal, trial.shortfall)
-        tails = partial(self._tails, trial.method, relaxed, work)
+
+        def tails(levels: Floats, upper: Mask) -> Estimates:
+            values, errors = self._tails(trial.method, relaxed, work, levels, upper)
+            # The worst probability sets the error of the whole law, so it gets a second chance.
+            is_short = (errors > _NEAR * relaxed.absolute) & (errors < _TAIL_SHARES[1] * values)
+            if is_short.any() and (more := min(8 * work, 2 * _WORKS[-1])) > 2 * work:
+                again = self._tails(trial.method, relaxed, more, levels[is_short], upper[is_short])
+                values[is_short], errors[is_short] = again
+            return Estimates(values, errors)
+
         return Offer(goal.absolute * trial.shortfall, tails, relaxed, trial.work)
 
     def _tails(
@@ -178,7 +187,12 @@ class LawOfFormula:
         return self._by_series(self._goal, _SERIES_WORK)
 
     def _by_series(self, goal: Goal, work: float) -> Offer | None:
-        if self._has_kinks or self._mass < 1 - 10 * goal.absolute:
+        # A rule can be cut at a kink, if that is on its own axis.
+        axes = {1 << k for k in self._space.independent}
+        if (
+            any(kink.mask not in axes for kink in self._kinks)
+            or self._mass < 1 - 10 * goal.absolute
+        ):
             return None
         radius = math.sqrt(-2 * math.log(goal.absolute))
         low, high = within_sphere(self._space, self._formula, radius)

@@ -21,6 +21,7 @@ from pacalpy._dependent.reliability.problems import Goal, Targets
 from pacalpy._dependent.reliability.score_maps import TABLE_ERROR
 
 _IN_VIEW = 3.0  # a design point this near to the line of another is seen from that one's frame
+_MOST_SHARE = 1.5  # of the work, that one probability may take: times the mean
 _LEAST_SCALE = 0.25  # of an axis of a grid, whose curvature may hold only near the design point
 # The level of a first grid on each axis: out to a score of 7, or of 2.9 where a point is costly.
 _FIRST_REACH = 6, 2
@@ -113,6 +114,8 @@ class Cubature(Method):
             self.inner, targets, found, axes, self.adaptive, goal, self.spend
         )
 
+        fair_share = _MOST_SHARE * most_work / targets.count
+
         def totals(values: Floats) -> Floats:
             return np.bincount(found.target, values, targets.count)
 
@@ -120,8 +123,10 @@ class Cubature(Method):
             shares = np.maximum(totals(np.ones(values.size)), 1)
             return np.asarray((goal(totals(values)) / shares)[found.target])
 
-        def affords(count: int) -> bool:
-            return integrand.work + count * integrand.cost <= most_work
+        def affords(functions: int, points: int) -> bool:
+            # One that will never converge must not use up what the others have left.
+            is_fair = (integrand.point_count + points) * integrand.cost <= fair_share
+            return is_fair and integrand.work + functions * points * integrand.cost <= most_work
 
         values, errors = self._integrator(integrand).refined(tolerance, affords)
         errors = totals(errors + integrand.errors)

@@ -8,9 +8,12 @@ from scipy import special
 
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.cubature.rules import Rule, hermite_rule
+from pacalpy._dependent.reliability.score_maps import ScoreMap
 from pacalpy._dependent.reliability.standard_space import StandardSpace
+from pacalpy._dependent.symbolic.calculus import KINKS, sides
 from pacalpy._dependent.symbolic.programs import Program
-from pacalpy._dependent.symbolic.terms import Term, call, substituted, variable
+from pacalpy._dependent.symbolic.terms import Term, call, substituted, variable, walk
+from pacalpy._ext.lines.crossings import crossings
 
 # From an end to the origin of a logarithm, as shares of the range.
 _GAPS = (0.05, 0.15, 0.4, 1.0, 3.0)
@@ -50,13 +53,16 @@ class Phase:
 
     def rules(self, axis: int, ks: range, accuracy: float) -> Callable[[int], Rule]:
         """Gauss's for the variable's own law, less its far tails, in which the waves cancel."""
-        if axis not in self._space.independent or (each := self._space.maps[axis]).line:
+        if axis not in self._space.independent:
+            return hermite_rule
+        each, kinks = self._space.maps[axis], self._kinks(axis)
+        if each.line and not kinks.size:
             return hermite_rule
         angles = self._at(_SCORES[:, None] * np.eye(self._space.dimension + 1)[axis])
         turned = np.append(0.0, np.cumsum(np.abs(np.diff(angles))))
         turned -= turned[_SCORES.size // 2]
         if ks[-1] * (turned[-1] - turned[0]) < _FEW_TURNS:
-            return each.gauss_rule
+            return _by_pieces(each, each.fine_rule(kinks), kinks) if kinks.size else each.gauss_rule
 
         # A window erfc(x / width) leaves exp(-width^2 / 4) of a wave of frequency 1.
         width = 2 * math.sqrt(max(math.log(1 / accuracy), 1.0))
@@ -71,7 +77,8 @@ class Phase:
             np.clip(centres + reach, -math.tau, math.tau),
         )
         cells = min(int(ks[-1] * (ends[1] - ends[0]) / _CELL_TURN), _MOST_CELLS)
-        u, weights = each.fine_rule(np.interp(np.linspace(*ends, cells + 2), turned, _SCORES))
+        edges = np.interp(np.linspace(*ends, cells + 2), turned, _SCORES)
+        u, weights = each.fine_rule(np.append(edges, kinks))
         at, x = np.interp(u, _SCORES, turned), each.values(u)
         for side in (0, 1):
             if math.isinf(each.support[side]) and abs(centres[side]) < min(
@@ -84,7 +91,32 @@ class Phase:
                 slope = 0.5 * reach[side] / max(abs(edge - inner), abs(outer - edge))
                 weights = weights * 0.5 * special.erfc((x - edge) * slope * ks[0] / width)
         is_kept = (ends[0] <= at) & (at <= ends[1])
-        return each.gauss_rules(Rule(u[is_kept], weights[is_kept]))
+        return _by_pieces(each, Rule(u[is_kept], weights[is_kept]), kinks)
+
+    def _kinks(self, axis: int) -> Floats:
+        """The scores at which the formula has one on this axis."""
+        line = np.eye(self._space.dimension + 1)[[axis]]
+        found = [
+            crossings(fence, 0 * line, line, _SCORES[-1:], np.zeros(1), _SCORES.size)[1]
+            for term in walk(self._formula)
+            if term.kind in KINKS and term.mask == 1 << axis
+            for fence in [self._space.evaluator(sides(term)[0][0])]
+        ]
+        return np.unique(np.round(np.concatenate([np.empty((0, 1)), *found]), 13))
+
+
+def _by_pieces(variable: ScoreMap, fine: Rule, kinks: Floats) -> Callable[[int], Rule]:
+    """Gauss's rule of each size on every piece between the kinks, or `fine` where that is less."""
+    piece = np.searchsorted(kinks, fine.nodes)
+    parts = [Rule(*[row[piece == k] for row in fine]) for k in np.unique(piece[fine.weights > 0])]
+    rules = [variable.gauss_rules(part) for part in parts]
+
+    def rule(size: int) -> Rule:
+        pairs = zip(parts, rules, strict=True)
+        chosen = [gauss(size) if part.nodes.size > 2 * size else part for part, gauss in pairs]
+        return Rule(*map(np.concatenate, zip(*chosen, strict=True)))
+
+    return rule
 
 
 def _most_additive(space: StandardSpace, formula: Term, ends: tuple[float, float]) -> Term:

@@ -5,6 +5,7 @@ law, and nearly so for most. So a few dozen probabilities give the bulk and both
 is asked for half-way between two others, and how far the spline missed it is the error there.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -27,12 +28,13 @@ _FIRST_SCORES = np.linspace(-2.4, 2.4, 7)
 _ROUNDS, _MOST_KNOTS = 30, 1500
 _SPLINE_SHARE = 2.5  # the spline may miss by so many times the error of the probabilities
 _MAGNIFIED = 1.3  # by a spline, the errors of its knots
-_USELESS = 0.1  # a probability with this relative error is left out
+_USELESS = 0.03  # a probability with this relative error is left out
 _TRUSTED = 3e-5  # a tail is right as far as it has this one, or ten times its goal
 _NARROWEST, _MOST_RATIO = 1e-6, 4.5  # a cell's width in the score, and that over its neighbour's
 _MOST_FAILURES = 4  # of a step outwards
 _NARROW_IN_TAIL = 0.15  # such a cell is not halved for the sake of a relative error alone
 _NEIGHBOURS_SHARE = 0.2  # of a miss, that counts in the cells beside it
+_LEAST_OUTSIDE = 0.01  # the share of an extrapolated tail that counts as error
 _MOST_GAIN = 32.0  # in the error, that halving a cell is trusted to bring
 
 
@@ -163,18 +165,22 @@ class QuantileSpline:
         """Levels past the last knot, supposing that the slope goes on changing as it did."""
         knots, sign = self.knots[-3:] if side else self.knots[2::-1], 2 * side - 1
         s, y = sign * knots.s, self._scale(knots.z)
-        if s[-1] > self._reach or self._failures[side] >= _MOST_FAILURES:
+        is_enough = self._failures[side] > 0 and self._outside(side) < self._goal.absolute
+        if s[-1] > self._reach or is_enough or self._failures[side] >= _MOST_FAILURES:
             return np.empty(0)
         slopes = np.diff(y) / np.diff(s)
         rate = np.clip(np.log(slopes[1] / slopes[0]) / (0.5 * (s[2] - s[0])), -8.0, 0.5) or 1e-9
-        steps = max(1.0, s[-1] / 8) * np.arange(1, 5)
+        steps = max(1.0, s[-1] / 8) * np.arange(1, 3 if self._failures[side] else 5)
         steps = steps[: np.searchsorted(s[-1] + steps, self._reach + 0.2) + 1]
         slope = slopes[1] * np.exp(0.5 * rate * (s[2] - s[1]))
         levels = self._scale.inverse(y[-1] + slope * np.expm1(rate * steps) / rate)
         last, beyond = knots.z[-1], self._beyond[side]
         levels = np.unique(levels[(sign * (levels - last) > 0) & (sign * (beyond - levels) > 0)])
-        if levels.size == 0 and np.isfinite(beyond):
-            levels = np.unique(last + (beyond - last) * np.array([0.4, 0.7, 0.9]))
+        if levels.size == 0 and math.isfinite(beyond):
+            gap = self._scale(np.array([beyond])) - y[-1]
+            shares = np.array([0.4, 0.7, 0.9])
+            levels = self._scale.inverse(y[-1] + gap * shares)
+            levels = np.unique(levels if np.isfinite(gap) else last + (beyond - last) * shares)
             levels = levels[(levels != last) & (levels != beyond)]
         return np.asarray(levels[::sign])
 
@@ -182,7 +188,7 @@ class QuantileSpline:
         """By those of the steps out, in that order, that give well spaced scores."""
         sign, last, kept = 2 * side - 1, self.knots.s[-side], []
         for k, s in enumerate(new.s.tolist()):
-            if not (0 < sign * (s - last) and abs(s) < self._reach + 4):
+            if not (sign * (s - last) > 0 and abs(s) < self._reach + 4):
                 self._beyond[side] = new.z[k]
                 break
             if sign * (s - last) > 0.2:
@@ -199,12 +205,22 @@ class QuantileSpline:
         errors = knots.doubts[:-1] + np.maximum(knots.errors[1:], knots.errors[:-1])
         return errors / _tail(0.5 * (knots.s[1:] + knots.s[:-1]))
 
+    def _outside(self, side: int) -> float:
+        """The error of an extrapolated tail: its mass, unless it has settled to a power."""
+        knots = self.knots[-4:] if side else self.knots[3::-1]
+        masses = _tail(knots.s)
+        if math.isinf(self._scale[side]):
+            return float(masses[-1])
+        powers = np.diff(np.log(masses)) / np.diff(self._scale.for_tail(side)(knots.z))
+        share = _LEAST_OUTSIDE + 10 * np.ptp(powers) / abs(powers[-1])
+        return float(masses[-1] * np.fmin(share, 1.0))
+
     @property
     def error(self) -> float:
-        """Of the cdf. The extrapolated tails may be wrong by their whole mass."""
+        """Of the cdf."""
         knots = self.knots
         between = np.minimum(knots.doubts[:-1], normal_masses(knots.s)).max()
-        return float(between + _MAGNIFIED * knots.errors.max() + _tail(knots.s[[0, -1]]).max())
+        return float(between + _MAGNIFIED * knots.errors.max() + max(map(self._outside, (0, 1))))
 
     @property
     def depth(self) -> float:

@@ -43,6 +43,13 @@ class Scale(NamedTuple):
     def __call__(self, z: Floats) -> Floats:
         return self.at(_plain(z))[0]
 
+    def log_slope(self, z: Floats) -> Floats:
+        return self.at(_plain(z))[1]
+
+    def for_tail(self, side: int) -> "Scale":
+        """Towards a finite end it is v itself, in which a power of the distance is straight."""
+        return self._replace(width=1e9 * self.width) if math.isfinite(self[side]) else self
+
     def inverse(self, y: Floats) -> Floats:
         v, (low, high) = self.centre + self.width * np.sinh(y), self[:2]
         if math.isfinite(high - low):

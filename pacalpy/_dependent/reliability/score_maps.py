@@ -137,7 +137,7 @@ class ScoreMap:
                     np.maximum(self._small_tail(density, sign * np.exp(s), upper), 1e-320)
                 )
 
-            is_whole = (1e-300 < steps) & (steps < 1e300)
+            is_whole = (steps > 1e-300) & (steps < 1e300)
             edges, powers, errors = tabulated(
                 logs, np.unique(np.log(steps[is_whole])), of_values=True
             )

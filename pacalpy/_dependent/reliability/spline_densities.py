@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.cubature.rules import normal_masses
+from pacalpy._dependent.cubature.rules import normal_density, normal_masses
 from pacalpy._dependent.reliability.scales import Scale, spline_through
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
@@ -19,6 +19,7 @@ from pacalpy._piecewise.positions import Positions
 
 _PARTS = 8  # of a cell, in the table that starts the spline's inversion
 _NEWTON_STEPS = 4
+_SLIGHT_BEND = 0.15  # of a tail: it is taken to be straight
 _LEAST_SLOPE = 0.02  # of the spline, as a share of its cell's chord
 
 
@@ -30,8 +31,7 @@ def spline_density(
     fine = np.interp(np.arange(_PARTS * (y.size - 1) + 1) / _PARTS, np.arange(y.size), s)
     spline, doubt = _rising(s, y, fine, degree)
     table, least_slopes = spline(fine), _LEAST_SLOPE * np.diff(y) / np.diff(s)
-    ends = slice(2, None, -1), slice(-3, None)
-    tails = [_Tail(s[end], y[end], float(spline(s[end][-1], 1))) for end in ends]
+    tails = [_Tail(z, s, scale, side, float(spline(s[-side], 1))) for side in (0, 1)]
 
     def levels(at: Positions) -> Floats:
         wanted, log_slope = scale.at(at)
@@ -42,9 +42,11 @@ def spline_density(
             slopes = np.maximum(spline(score, 1), least_slopes[cell])
             score = np.clip(score - (spline(score) - held) / slopes, s[cell], s[cell + 1])
         logs = -0.5 * (score * score + math.log(math.tau)) - np.log(slopes)
+        logs += log_slope
         for tail, outside in zip(tails, (wanted < held, wanted > held), strict=True):
-            logs[outside] = tail.log_density(np.abs(wanted - held)[outside])
-        return np.asarray(logs + log_slope + at.log_size)
+            if outside.any():
+                logs[outside] = tail.log_density(at)[outside]
+        return np.asarray(logs + at.log_size)
 
     low, centre, high = np.interp([-1.0, 0.0, 1.0], s, z)
     joins = [Feature(Point(end), SMOOTH_ORDER) for end in z[[0, -1]]]
@@ -71,22 +73,26 @@ def _rising(s: Floats, y: Floats, fine: Floats, degree: int) -> tuple[Any, float
 
 
 class _Tail:
-    """Goes on past the last of three knots as -log P = depth (1 + distance / length)^power.
+    """Goes on past the last three knots as -log P = depth (1 + distance / length)^power.
 
     On a logarithmic scale the power is 1 for a tail like Student's, and 2 for a log-normal one.
+    `slope` is that of y in the score, at the last knot.
     """
 
-    def __init__(self, s: Floats, y: Floats, slope: float) -> None:
-        depths = -special.log_ndtr(-np.abs(s))
+    def __init__(self, z: Floats, s: Floats, scale: Scale, side: int, slope: float) -> None:
+        z, s = (z[-3:], s[-3:]) if side else (z[2::-1], s[2::-1])
+        self._scale = scale.for_tail(side)
+        y, depths = self._scale(z), -special.log_ndtr(-np.abs(s))
         rates = np.abs(np.diff(depths) / np.diff(y))
-        bend = np.log(rates[1] / rates[0]) / np.log(
-            (depths[2] + depths[1]) / (depths[1] + depths[0])
-        )
-        self._depth, self._power = depths[-1], 1 / (1 - min(bend, 0.9)) if bend > 0.15 else 1.0
-        rate = math.exp(depths[-1] - 0.5 * (s[-1] ** 2 + math.log(math.tau))) / max(slope, 1e-300)
+        bend = np.log(rates[1] / rates[0]) / np.log(depths[1:].sum() / depths[:-1].sum())
+        self._power = 1 / (1 - min(bend, 0.9)) if bend > _SLIGHT_BEND else 1.0
+        self._start, self._depth = y[-1], depths[-1]
+        slope *= float(np.exp(self._scale.log_slope(z) - scale.log_slope(z))[-1])
+        rate = math.exp(depths[-1]) * float(normal_density(s)[-1]) / max(slope, 1e-300)
         self._length = self._power * self._depth / np.clip(rate, rates[1] / 2, 4 * rates[1])
 
-    def log_density(self, distance: Floats) -> Floats:
-        growth = np.log1p(distance / self._length)
+    def log_density(self, at: Positions) -> Floats:
+        y, log_slope = self._scale.at(at)
+        growth = np.log1p(np.abs(y - self._start) / self._length)
         log_rate = math.log(self._depth * self._power / self._length) + (self._power - 1) * growth
-        return np.asarray(log_rate - self._depth * np.exp(self._power * growth))
+        return np.asarray(log_slope + log_rate - self._depth * np.exp(self._power * growth))

@@ -21,9 +21,10 @@ from pacalpy._ext.lines.evaluator import Evaluator
 from pacalpy._families.gamma import GammaDistr
 from pacalpy._families.symmetric import StudentTDistr
 from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._variables.distr import Distr
 
 _PILOT = 512
-_COST_OF_LIFTING = 250.0  # for each variable
+_COST_OF_LIFTING = 150.0  # for each variable
 _SLIGHT_EFFECT = 0.003  # beside the greatest: too slight to round off a break
 _OFFSET = FARTHEST + 1  # makes a score positive, for a table
 
@@ -48,6 +49,7 @@ class StandardSpace:
     """Score k belongs to variable k. Each Student copula adds one more, for its common factor."""
 
     def __init__(self, space: Space) -> None:
+        self._variables = space.variables
         self.maps = [ScoreMap(member) for member in space.variables]
         self.level = variable(len(self.maps))
         self.dimension = len(self.maps)
@@ -87,17 +89,22 @@ class StandardSpace:
     def lifted(self, points: Floats) -> Floats:
         """The points as an evaluator takes them, with the dependence that it knows nothing of."""
         points = points.copy() if self._others else points
+        members: list[Distr] = []  # whose quantiles the joint laws ask for
 
-        def quantile(member: object, p: Floats) -> Floats:
-            each = self._map_of(member)
-            return each.values(special.ndtri(p)) + each.centre.high
+        def ranks(member: Distr, p: Floats) -> Floats:
+            members.append(member)
+            return p
 
         for joint, which, places in self._others:
             uniform = np.empty((len(which), len(points)))
             uniform[which] = np.clip(special.ndtr(points[:, places].T), 1e-300, 1 - EPSILON / 2)
-            for place, x in zip(places, joint._from_uniform(uniform, quantile)[which], strict=True):
-                scores = self.maps[place].scores(x - self.maps[place].centre.high)
-                points[:, place] = np.clip(scores, -FARTHEST, FARTHEST)
+            members.clear()
+            rows = special.ndtri(joint._from_uniform(uniform, ranks))
+            for k, place in zip(which, places, strict=True):
+                if members[k] is not self._variables[place]:  # as for order statistics
+                    parent, own = self._map_of(members[k]), self.maps[place]
+                    rows[k] = own.scores(parent.values(rows[k]) + (parent.centre - own.centre).high)
+                points[:, place] = np.clip(rows[k], -FARTHEST, FARTHEST)
         return points
 
     def _evaluator(self, *terms: Term) -> Evaluator:

@@ -4,7 +4,6 @@ shares             splits a formula into independent operands, and integrates th
 effects            the parts of a variance, and how those of operands combine
 groups             an input, or those of one joint law, as a function of normal scores
 responses          a formula in such groups
-expansions         keeps the digits of a narrow atan or sigmoid
 grids, separable,  three ways to integrate one: for a few inputs, for a sum of products, and
 replicates         for many inputs
 importance         an event's design point, and the direction cosines there

@@ -92,8 +92,8 @@ class _Continuous(Group):
 class _ByRanks(Group):
     """Under any other copula, or as order statistics, by the law's own Rosenblatt transform.
 
-    A `StandardSpace` would round a narrow input away under these. To Student's copula it would add
-    a score that interacts with all the others, which makes the sampled shares far less accurate.
+    To Student's copula a `StandardSpace` would add a score that interacts with all the others,
+    which makes the sampled shares far less accurate.
     """
 
     farthest = _FARTHEST_RANK

@@ -12,7 +12,6 @@ from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.reliability.design_points import DesignPoints
 from pacalpy._dependent.reliability.problems import Problem, Targets
 from pacalpy._dependent.reliability.standard_space import StandardSpace
-from pacalpy._dependent.sensitivity.expansions import expanded
 from pacalpy._dependent.sensitivity.stationary_points import (
     Stationary,
     at_level_zero,
@@ -48,8 +47,7 @@ def importance(variables: Space, event: Term, chances: tuple[float, float]) -> I
     """
     space = StandardSpace(variables)
     terms = list(map(variable, range(len(space.maps))))
-    sample = space.values(terms, space.pilot) + [[each.centre.high] for each in space.maps]
-    event = space.centred(expanded(event, list(sample))).whole
+    event = space.centred(event).whole
     # The search is for the side that the origin is not on, whose nearest point is on the boundary.
     holds = space.values([event], at_level_zero(np.zeros(space.dimension)))[0, 0] == 1
     remote, chance = (ONE - event, chances[1]) if holds else (event, chances[0])

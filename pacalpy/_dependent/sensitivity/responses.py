@@ -4,7 +4,6 @@ import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.sensitivity.effects import Effects, Mean
-from pacalpy._dependent.sensitivity.expansions import expanded
 from pacalpy._dependent.sensitivity.groups import Deviations, groups_of
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.calculus import elementary
@@ -42,7 +41,7 @@ class Response:
 
     def centred(self, term: Term) -> Centred:
         """An elementary formula in the inputs, as one in their deviations."""
-        return centred(expanded(term, self._sample), self._centres, self._sample)
+        return centred(elementary(term), self._centres, self._sample)
 
     def drawn(self, scores: Floats, rng: np.random.Generator) -> Deviations:
         """All the inputs, from a row of scores for each axis."""

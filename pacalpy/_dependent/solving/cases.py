@@ -26,7 +26,16 @@ from pacalpy._dependent.symbolic.calculus import (
 )
 from pacalpy._dependent.symbolic.limit_states import above
 from pacalpy._dependent.symbolic.programs import Program
-from pacalpy._dependent.symbolic.terms import ONE, ZERO, Term, call, number, substituted, variable, walk
+from pacalpy._dependent.symbolic.terms import (
+    ONE,
+    ZERO,
+    Term,
+    call,
+    number,
+    substituted,
+    variable,
+    walk,
+)
 from pacalpy._dependent.symbolic.wide import Wide
 from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr

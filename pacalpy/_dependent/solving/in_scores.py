@@ -20,6 +20,7 @@ from pacalpy._dependent.symbolic.terms import ONE, ZERO, Term, product
 from pacalpy._piecewise.accuracy import Error
 
 _SMOOTH_ORDER = 7.0  # of the breaks of a result that a spline can cross
+_WORSE_THAN_SAMPLING = 5e-4
 _NO_LOSS = 1e-30  # outside a domain
 _ROUGHLY = 0.01  # a relative error: for such a loss, and the most for a condition
 
@@ -33,7 +34,9 @@ class InScores:
         event = self._space.centred(condition).whole
         has_event, has_value = self._domain(event), self._domain(self._formula.rest)
         undefined = ONE - has_event * (ONE - event * (ONE - has_value))
-        self._lost = 0.0 if undefined is ZERO else Chance(self._space, undefined, _ROUGHLY).best()[0]
+        self._lost = (
+            0.0 if undefined is ZERO else Chance(self._space, undefined, _ROUGHLY).best()[0]
+        )
         require_mostly_defined(self._lost)
         self._valid = event * has_event * has_value if self._lost > _NO_LOSS else event
 
@@ -71,13 +74,14 @@ class InScores:
     def routes(self, goal: Goal) -> tuple[Callable[[], Law | None], Callable[[], Law | None]]:
         """The `exact` and the `best` law of a `LawOfFormula`. Each gives None if it cannot."""
         (mass, doubt), route = self._mass, None
+        most = max(_WORSE_THAN_SAMPLING, 10 * goal.absolute)
         with suppress(TooIntricate):
             if doubt < _ROUGHLY * mass:
                 route = LawOfFormula(self._space, self._formula, self._valid, mass, goal)
 
         def attempt(method: Callable[[LawOfFormula], Law | None]) -> Law | None:
             with suppress(TooIntricate):
-                if route and (law := method(route)):
+                if route and (law := method(route)) and law.error.total < most * mass:
                     error = law.error.then(Error(0.0, doubt, out_of_reach(self._space)))
                     return law_of(None, law.density, law.depth, mass, error.then(self._dropped(1)))
             return None

@@ -57,7 +57,9 @@ def _model(formula: Term, condition: Term, space: Space) -> _Model:
         program, quantile = Program(formula, condition), cache(_quantile)
 
         def in_values(uniform: Floats) -> Floats:
-            return np.array(program.floats(space.from_uniform(uniform, lambda v, p: quantile(v)(p))))
+            return np.array(
+                program.floats(space.from_uniform(uniform, lambda v, p: quantile(v)(p)))
+            )
 
         return _Model(in_values, space.dimension, len(walk(formula, condition)), Point(0.0))
 
@@ -100,12 +102,16 @@ def sampled_law(formula: Term, condition: Term, space: Space, tol: float | None)
         if scatter < aim:
             break
     pooled, count = np.sort(np.concatenate(samples)), count * _SCRAMBLES
-    cause = f"it is estimated from {count:,} Sobol points in {len(space.variables)} entangled variables"
+    cause = (
+        f"it is estimated from {count:,} Sobol points in {len(space.variables)} entangled variables"
+    )
     step = max(1, 2 ** math.ceil(math.log2(max(pooled.size, 1) / _MOST_KEPT)))
     error = Error(0.0, scatter + 3 * step / count, cause)
     law = law_from(pooled[step // 2 :: step], count // step, error, min(aim, _AIM))
     if law and model.offset.high:
-        law = replace(affine(affine(law, shift=model.offset.low), shift=model.offset.high), error=law.error)
+        law = replace(
+            affine(affine(law, shift=model.offset.low), shift=model.offset.high), error=law.error
+        )
     return law
 
 

@@ -4,6 +4,7 @@ In doubles, (1e13 + d)(1 + e) has only three digits of d. As 1e13 + (1e13 e + d 
 constant kept apart, it has them all.
 """
 
+import math
 from collections.abc import Sequence
 from functools import reduce
 from typing import NamedTuple
@@ -73,6 +74,15 @@ def _applied(term: Term, parts: list[Centred], is_narrow: bool) -> Centred:
         middle = d / 2 + c.high
         slope = call("cos", middle) if kind == "sin" else -call("sin", middle)
         return Centred(_at(call(kind, variable(0)), c), slope * call("sin", d / 2) * 2)
+    if kind == "atan" and is_narrow:
+        # atan x - atan c is the angle of (1 + c x, x - c), which is twice that of its bisector.
+        x = parts[0].whole
+        length = (x * x + 1) ** 0.5 * math.hypot(1, c.high)
+        rest = call("atan", d / (length + x * c.high + 1)) * 2
+        return Centred(_at(call(kind, variable(0)), c), rest)
+    if kind == "sigmoid" and is_narrow:
+        value, complement = (_at(call(kind, variable(0)), x) for x in (c, -c))
+        return Centred(value, call(kind, parts[0].whole) * call("expm1", -d) * -complement.high)
     if kind == "abs" and c.high:
         c, d = (c, d) if c > 0 else (-c, -d)
         return Centred(c, call("max", d, -d - 2 * c.high))

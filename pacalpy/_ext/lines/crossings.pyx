@@ -16,6 +16,7 @@ cdef enum:
     ROOT, DIP, EDGE
     MOST_SAMPLES = 4097
     MOST_ROUNDS = 120
+    EDGE_ROUNDS = 4
 
 cdef double ROUNDING = 4e-15  # of t
 cdef double GOLDEN = 0.381966
@@ -45,6 +46,10 @@ cdef struct Crossing:
 
 cdef inline bint is_between(double t, double a, double b) noexcept nogil:
     return a < t < b or b < t < a
+
+
+cdef inline Sample lesser(Sample a, Sample b) noexcept nogil:
+    return a if fabs(a.f) < fabs(b.f) else b
 
 
 cdef inline double secant(Sample a, Sample b) noexcept nogil:
@@ -122,7 +127,8 @@ cdef class Scan:
     cdef int advance_root(self, Search* s, Sample new) except -1 nogil:
         # Inverse quadratic interpolation, with bisection where that is slow (Brent, 1973).
         cdef double last_step = fabs(new.t - s.b.t), step_before = fabs(s.b.t - s.c.t)
-        cdef bint has_fallen = fabs(new.f) < 0.25 * min(fabs(s.b.f), fabs(s.c.f))
+        cdef Sample least = lesser(s.a, lesser(s.b, s.c))
+        cdef double fall = fabs(new.f / least.f)
         if (new.f > 0) != (s.b.f > 0):
             s.a = s.b
         s.older, s.c, s.b = s.c, s.b, new
@@ -132,8 +138,9 @@ cdef class Scan:
         cdef double step = fabs(s.t - new.t)
         if new.f == 0 and s.c.f != 0:
             return self.report(s.line, new.t)
-        # Beside a pole the step is small too, but the value has not fallen.
-        if has_fallen and step * min(1.0, 30 * step / last_step) <= s.tolerance:
+        # Beside a pole or a double root the step is small too, but the value has not fallen so far.
+        cdef double doubt = max(step, fall * fabs(new.t - least.t))
+        if fall < 0.25 and doubt * min(1.0, 30 * max(fall, step / last_step)) <= s.tolerance:
             return self.report(s.line, s.t)
         if fabs(s.a.t - s.b.t) <= s.tolerance or s.rounds > MOST_ROUNDS:
             return self.report(s.line, 0.5 * (s.a.t + s.b.t))
@@ -171,6 +178,9 @@ cdef class Scan:
         return self.plan_dip(s)
 
     cdef int advance_edge(self, Search* s, Sample new) except -1 nogil:
+        # Once the formula is seen to leave 0 behind, only an exact search needs the edge itself.
+        if new.f / s.a.f > 1 and s.rounds >= EDGE_ROUNDS and self.negligible[s.line] > 0:
+            return self.report(s.line, s.b.t) if new.f > 0 else 0
         if isnan(new.f):
             s.b = new
         else:
@@ -255,7 +265,8 @@ def crossings(Evaluator formula not None, const double[:, ::1] origins,
     """On each line, from t = -reach to reach, and to within a probability of `negligible`.
 
     Gives whether the formula starts positive, a column of the t at which that changes, padded with
-    infinity, and the count of evaluations. Where it is undefined it counts as not positive.
+    infinity, and the count of evaluations. Where it is undefined it counts as not positive, but
+    unless `negligible` is 0, a positive stretch may run a little way past the edge of its domain.
     """
     cdef Py_ssize_t lines = origins.shape[0]
     if not (lines == directions.shape[0] == reach.shape[0] == negligible.shape[0]
