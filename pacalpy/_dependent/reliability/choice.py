@@ -160,7 +160,12 @@ class Tournament:
                     continue
                 trial = tried(method, self._targets, goal, work)
                 trial = trial._replace(shortfall=trial.shortfall * enough)
-                self.best = trial if trial.shortfall < self._least else self.best
+                # With more work a method is believed, even if it has found a larger error.
+                is_revised = (
+                    self.best and self.best.method is method and trial.work > self.best.work
+                )
+                if trial.shortfall < self._least or (is_revised and trial.shortfall < math.inf):
+                    self.best = trial
                 if math.isinf(trial.shortfall) and trial.work < work / 2:  # it could not start
                     self._running.append((method, None))
                 elif self._is_promising(trial, before):

@@ -33,9 +33,9 @@ _SAMPLES_PER_ROOT = 8
 def free_variables(
     space: StandardSpace, limits: list[Term], weights: Floats | None = None
 ) -> list[int]:
-    """As many as can be, no two in one limit state. Of such sets, that whose least weight is most."""
+    """As many as can be, no two in one limit state, and with the greatest least weight."""
     barred = nonlinear(*limits)
-    linear = [k for k in space.independent if not barred >> k & 1]
+    linear = [k for k in space.separate if not barred >> k & 1]
     beside = {k: reduce(or_, [g.mask for g in limits if g.mask >> k & 1], 1 << k) for k in linear}
     weight = dict(enumerate(np.ones(space.dimension) if weights is None else weights))
     order = sorted(linear, key=lambda k: (beside[k].bit_count(), -weight[k]))
@@ -98,9 +98,9 @@ class Conditional:
 
     def chances(self, points: Floats, events: Indices) -> Floats:
         values = self.space.values(self._terms, points)
-        return chances(self.states, events, self._stretches(values[0::2], values[1::2]))
+        return chances(self.states, events, self._stretches(points, values[0::2], values[1::2]))
 
-    def _stretches(self, slopes: Floats, values: Floats) -> Iterator[Stretches]:
+    def _stretches(self, points: Floats, slopes: Floats, values: Floats) -> Iterator[Stretches]:
         if self._certain:
             pattern = sum((values[j] > 0) << bit for bit, j in enumerate(self._certain))
             yield Stretches(self._certain, np.array([pattern]), np.ones((1, len(values[0]))))
@@ -111,7 +111,7 @@ class Conditional:
             first = np.sum(np.where(is_level, b > 0, a < 0) * bits[:, None], axis=0)
             thresholds[is_level] = np.inf
             thresholds, patterns = in_order(first, thresholds, bits)
-            yield Stretches(group, patterns, around(*self.space.maps[k].tails(thresholds)))
+            yield Stretches(group, patterns, around(*self.space.tails(k, thresholds, points)))
 
     @cached_property
     def _switches(self) -> list[Term]:

@@ -2,21 +2,19 @@
 
 On a line, the ends of a bounded variable make kinks, and heavy tails make corners, which stall
 every grid. The Fourier coefficients E exp(i k angle) are integrals of a smooth function all the
-same. They are found an octave of k at a time, until one adds too little to matter. The error is
-absolute, so the far tails are not resolved.
+same. They are found an octave of k at a time, until one adds too little to matter.
 """
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from pacalpy._base.progress import advance
-from pacalpy._base.typing import Floats, Mask
-from pacalpy._dependent.cubature.rules import Estimates, Rule
+from pacalpy._base.typing import Floats
+from pacalpy._dependent.cubature.rules import Rule
 from pacalpy._dependent.cubature.tensor_trains import Complexes, by_product, by_train
-from pacalpy._dependent.reliability.phases import Phase
 
 _FIRST_TERMS, _MOST_TERMS = 8, 2**16
 _RANKS = (4, 7, 11, 16, 24, 36, 54, 80, 120, 180)
@@ -25,6 +23,8 @@ _SPREAD = 1.3  # of the sample points' scores: a fit is worst at the edge of its
 _COST_OF_POINT, _COST_OF_TERM, _COST_OF_TRIAL = 60.0, 1.0, 1e6
 _GROWTH = 2.3  # of the work, from one rank to the next and from one octave to the next
 _HOPE = 1.6  # an error may fall so many times faster, in logarithms, than it last did
+_FIRST_JUDGED = 3  # the place of the last rank at which an error need not yet be falling
+_USELESS = 1e3  # times the error that is enough
 _PAST_THE_BULK = 6.0  # k times the angle's deviation, from which the coefficients fall
 # Heavy tails make the period long, and the coefficients then change slowly. So many are worked out
 # in an octave, but at most so many radians apart at one deviation. The rest are interpolated.
@@ -32,38 +32,61 @@ _PER_OCTAVE, _MOST_TURN, _DEGREE = 24, 0.3, 9
 
 
 class _Octave(NamedTuple):
-    coefficients: Complexes
-    error: float  # that they may make in the cdf
+    terms: Complexes
+    error: float  # that they may make in the sum
+
+
+class Wave(Protocol):
+    """A formula as an angle, which is measured from `middle` and has about this `width`."""
+
+    cost: float  # of one value
+    middle: float
+    width: float
+    tilt: float  # its amplitude and its rules hold the factor exp(tilt angle)
+    order: list[int]  # of the axes in the train
+    centre: Floats  # round which the weight lies, in that order
+
+    def rules(self, axis: int, ks: range, accuracy: float) -> Callable[[int], Rule]: ...
+
+    def __call__(self, scores: Floats) -> tuple[Floats, Floats | float]:
+        """The angle and the amplitude, from a row of scores in the order of the train."""
 
 
 class FourierSeries:
-    """It aims at an error of the cdf, and stops when the work will not even bring `enough`."""
+    """The sum of Re(c exp(-i k angle) / (tilt + i k)) / pi, for c = E exp((tilt + i k) angle).
 
-    def __init__(self, phase: Phase, aim: float, enough: float, most_work: float) -> None:
-        self._phase, self._enough, self._most_work = phase, enough, most_work
-        self._coefficients = np.empty(0, complex)
-        self._rank, self._sizes = 0, [0] * len(phase.order)  # as places in their tables
+    It aims at an absolute error, and stops when the work will not even bring `enough`.
+    """
+
+    def __init__(self, wave: Wave, aim: float, enough: float, most_work: float) -> None:
+        self._wave, self._enough, self._most_work = wave, enough, most_work
+        self._terms = np.zeros(0 if wave.tilt else 1, complex)
+        self._rank, self._sizes = 0, [0] * len(wave.order)  # as places in their tables
         self.work, self.error = 0.0, math.inf
         doubt = last = 0.0
-        while (done := self._coefficients.size) < _MOST_TERMS:
-            ks, before = range(done + 1, max(2 * done, _FIRST_TERMS) + 1), self.work
-            if (octave := self._octave(ks, max(aim / 10, doubt / 4))) is None:
+        while (done := self._terms.size) <= _MOST_TERMS:
+            ks, before = range(done, max(2 * (done - 1), _FIRST_TERMS) + 1), self.work
+            # As the work runs out, it is better to go on coarsely than to stop.
+            tolerance = max(aim, enough * (self.work / most_work) ** 3, 2.5 * doubt) / 10
+            if (octave := self._octave(ks, tolerance)) is None:
                 break
-            self._coefficients = np.append(self._coefficients, octave.coefficients)
+            self._terms = np.append(self._terms, octave.terms)
             # The octaves fall by half at a jump of the density, and faster the smoother it is. But
             # the terms of a slight break may only just be showing at the end of this one.
-            size, half = _greatest_effect(octave.coefficients, ks), len(ks) // 2
-            fall = min(size / last, 0.5) if done else 0.5
-            rest = 2 * max(
-                size * fall / (1 - fall), _greatest_effect(octave.coefficients[half:], ks[half:])
-            )
+            size, half = _greatest_effect(octave.terms, ks), len(ks) // 2
+            fall = min(size / last, 0.5) if last else 0.5
+            latest = _greatest_effect(octave.terms[half:], ks[half:])
+            rest = 2 * max(size * fall / (1 - fall), latest)
+            is_falling = last and ks[-1] * wave.width > _PAST_THE_BULK
             doubt, last = doubt + octave.error, size
             self.error = doubt + rest
-            is_falling = done and ks[-1] * phase.width > _PAST_THE_BULK
-            if rest < max(0.6 * aim, doubt / 2) or (
-                is_falling and self._is_beyond(rest / enough, fall, self.work - before)
-            ):
+            is_futile = is_falling and self._is_beyond(rest / enough, fall, self.work - before)
+            if rest < max(0.6 * aim, doubt / 2) or is_futile:
                 break
+
+    def at(self, angles: Floats) -> Floats:
+        ks = np.arange(self._terms.size)
+        return np.array([(np.exp(-1j * angle * ks) @ self._terms).real for angle in angles])
 
     def _is_beyond(self, shortfall: float, fall: float, work: float) -> bool:
         """Whether steps that each bring such a fall, at growing cost, would take too long."""
@@ -73,81 +96,77 @@ class FourierSeries:
     def _octave(self, ks: range, tolerance: float) -> _Octave | None:
         """Each trial has a higher rank than the one before, new points, and other rules."""
         accuracy = 3 * tolerance / len(self._sizes)
-        rules = [self._phase.rules(axis, ks, accuracy) for axis in self._phase.order]
+        rules = [self._wave.rules(axis, ks, accuracy) for axis in self._wave.order]
         # The other axes damp the error of a rule, and the trials would show what is left of it.
-        self._sizes = [
-            self._size(k, each, ks[-1], accuracy * ks[0] / 3) for k, each in enumerate(rules)
-        ]
+        damped = accuracy * max(ks[0], 1) / 3
+        self._sizes = [self._size(k, each, ks[-1], damped) for k, each in enumerate(rules)]
         found: _Octave | None = None
         extra = 0  # sizes
         for place in range(max(self._rank - 2, 0), len(_RANKS)):
             sizes = np.take(_SIZES, np.add(self._sizes, extra + place % 2), mode="clip").tolist()
-            sampled, rank = _sampled(ks, self._phase.width, place % 2), _RANKS[place]
-            each_point = self._phase.cost + _COST_OF_POINT + _COST_OF_TERM * len(sampled)
-            solving = len(sizes) * len(sampled) * (20 + rank)
-            train = 1.5 * rank**2 * ((sum(sizes[1:-1]) + len(sizes)) * each_point + solving)
-            work = min(train, math.prod(sizes) * each_point)
+            sampled = _sampled(ks, self._wave.width, place % 2)
+            work, rank = self._cheaper(sizes, _RANKS[place], len(sampled))
             if self.work + work > self._most_work:
                 break
             self.work += work + _COST_OF_TRIAL
             advance(work)
             chosen = [each(size) for each, size in zip(rules, sizes, strict=True)]
-            new = self._trial(chosen, rank if work == train else None, sampled, ks)
+            new = self._trial(chosen, rank, sampled, ks)
             before = found.error if found else math.inf
-            miss = 2 * _greatest_effect(new - found.coefficients, ks) if found else math.inf
+            miss = 2 * _greatest_effect(new - found.terms, ks) if found else math.inf
             found, self._rank = _Octave(new, miss), place
-            is_slow = (
-                before < math.inf
-                and place > 3
-                and self._is_beyond(miss / tolerance, miss / before, 3 * work)
-            )
-            if not miss > tolerance or (
-                is_slow
-                and (
-                    miss < self._enough / 10
-                    or self._is_beyond(10 * miss / self._enough, miss / before, 3 * work)
-                )
-            ):
+            if not miss > tolerance:
                 break
+            if before < math.inf and place > _FIRST_JUDGED:
+                wanted = (
+                    tolerance if miss < self._enough / 10 else max(tolerance, self._enough / 10)
+                )
+                if self._is_beyond(miss / wanted, miss / before, 3 * work):
+                    break
             # Then it is not the rank that is too low.
-            extra += 2 * (place % 2 if work < train else miss > before / 2)
-        return found if found and found.error < 1e3 * self._enough else None
+            extra += 2 * (miss > before / 2 if rank else place % 2)
+        return found if found and found.error < _USELESS * self._enough else None
+
+    def _cheaper(self, sizes: list[int], rank: int, count: int) -> tuple[float, int | None]:
+        """The work for so many terms, by a train of this rank, or with None by the product rule."""
+        each_point = self._wave.cost + _COST_OF_POINT + _COST_OF_TERM * count
+        solving = len(sizes) * count * (20 + rank)
+        train = 1.5 * rank**2 * ((sum(sizes[1:-1]) + len(sizes)) * each_point + solving)
+        product = math.prod(sizes) * each_point
+        return (train, rank) if train < product else (product, None)
 
     def _trial(
         self, rules: Sequence[Rule], rank: int | None, sampled: range, ks: range
     ) -> Complexes:
+        wave, k = self._wave, np.array(ks)
         if rank is None:
-            found = by_product(self._phase, rules, sampled)
+            found = by_product(wave, rules, sampled)
         else:
-            points = _SPREAD * np.random.default_rng(rank).standard_normal(
-                (5 * rank // 2, len(rules))
-            )
-            found = by_train(self._phase, rules, points[:rank], points[rank:], sampled)
+            points = self._points(5 * rank // 2, rank, _SPREAD)
+            found = by_train(wave, rules, points[:rank], points[rank:], sampled)
         if sampled.step > 1:
             from scipy.interpolate import make_interp_spline
 
             found = np.asarray(make_interp_spline(sampled, found, _DEGREE)(ks), complex)
-        return np.asarray(found * np.exp(1j * np.array(ks) * self._phase.middle))
+        divisors = math.pi * (wave.tilt + 1j * k) * np.where(k == 0, 2, 1)
+        return np.asarray(found * np.exp(1j * k * wave.middle) / divisors)
+
+    def _points(self, count: int, seed: int, spread: float) -> Floats:
+        scores = np.random.default_rng(seed).standard_normal((count, len(self._sizes)))
+        return np.asarray(self._wave.centre + spread * scores)
 
     def _size(self, axis: int, rules: Callable[[int], Rule], k: int, accuracy: float) -> int:
         """The place of the first size that agrees with the next on some lines along the axis."""
-        bases, means = np.random.default_rng(0).standard_normal((8, len(self._sizes))), []
+        bases, means = self._points(8, 0, 1.0), []
         for place in range(max(self._sizes[axis] - 1, 0), len(_SIZES)):
             nodes, weights = rules(_SIZES[place])
             points = np.repeat(bases, nodes.size, axis=0)
             points[:, axis] = np.tile(nodes, len(bases))
-            means.append(np.exp(1j * k * self._phase(points)).reshape(len(bases), -1) @ weights)
+            angles, amplitudes = self._wave(points)
+            means.append((amplitudes * np.exp(1j * k * angles)).reshape(len(bases), -1) @ weights)
             if len(means) > 1 and np.abs(means[-1] - means[-2]).max() < accuracy:
                 return place - 1
         return len(_SIZES) - 2
-
-    def tails(self, levels: Floats, upper: Mask) -> Estimates:
-        """F is angle / (2 pi), plus Im(c (1 - exp(-i k angle))) / (pi k) for each coefficient c."""
-        angles, ks = self._phase.of_levels(levels), np.arange(1, self._coefficients.size + 1)
-        terms = self._coefficients / (math.pi * ks)
-        sums = np.array([(1 - np.exp(-1j * angle * ks)) @ terms for angle in angles])
-        below = angles / math.tau + sums.imag
-        return Estimates(np.where(upper, 1 - below, below), np.full(levels.size, self.error))
 
 
 def _sampled(ks: range, width: float, is_staggered: int) -> range:
@@ -158,9 +177,9 @@ def _sampled(ks: range, width: float, is_staggered: int) -> range:
     return range(ks[0] - margin + is_staggered * (stride // 2), ks[-1] + margin + 1, stride)
 
 
-def _greatest_effect(coefficients: Complexes, ks: range) -> float:
-    """On the cdf."""
-    terms = np.zeros(8 * ks[-1], complex)
-    terms[ks.start : ks.stop] = coefficients / (math.pi * np.array(ks))
-    sums = np.fft.fft(terms).imag
-    return float(np.abs(sums - sums[0]).max())
+def _greatest_effect(terms: Complexes, ks: range) -> float:
+    """On the sum at 0, or on its change from there."""
+    padded = np.zeros(8 * ks[-1], complex)
+    padded[ks.start : ks.stop] = terms
+    sums = np.fft.fft(padded).real
+    return float(max(np.abs(sums - sums[0]).max(), abs(sums[0])))

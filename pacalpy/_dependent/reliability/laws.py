@@ -24,8 +24,8 @@ from pacalpy._dependent.reliability.choice import (
 )
 from pacalpy._dependent.reliability.extremes import support, within_sphere
 from pacalpy._dependent.reliability.fourier import FourierSeries
-from pacalpy._dependent.reliability.methods import Method, Quadrature
-from pacalpy._dependent.reliability.phases import Phase
+from pacalpy._dependent.reliability.methods import MOST_NESTED, Method, Quadrature
+from pacalpy._dependent.reliability.phases import Phase, has_series
 from pacalpy._dependent.reliability.problems import Goal, Problem, Targets, out_of_reach
 from pacalpy._dependent.reliability.quantile_splines import QuantileSpline, Tails
 from pacalpy._dependent.reliability.standard_space import StandardSpace
@@ -82,23 +82,26 @@ class LawOfFormula:
         # A value that comes again and again is an atom, which a spline cannot hold.
         if np.unique(self._sample).size < max(self._sample.size - 2, _LEAST_SAMPLE):
             raise TooIntricate
-        self._kinks = [term for term in walk(self._formula) if term.kind in KINKS]
         upper = above(self._formula - space.level)
         events = [(ONE - upper) * valid, upper * valid]
         self._problem = Problem(space, events, float(np.median(self._sample)))
         levels = np.quantile(self._sample, _PROBES)
         self._probes = Targets(self._problem, np.array([0, 0, 1]), levels)
+        self._found: Law | None = None
         self._spent = 0.0  # on the probabilities of a spline
 
     def exact(self) -> Law | None:
         """If the formula is smooth or falls apart, so that some method comes near the goal."""
         for offer in self._exact_offers():
             if offer and offer.error <= _NEAR * self._goal.absolute:
-                return self._interpolated(offer)
-        return None
+                self._found = self._interpolated(offer)
+                break
+        return self._found
 
     def best(self) -> Law | None:
         """By the first method that meets the goal for a rough formula, or else by the best."""
+        if self._found:  # then it was the spline that fell short, and it would again
+            return self._found
         best = None
         for offer in self._other_offers():
             if (best := _better(best, offer)) and best.error <= self._rough.absolute:
@@ -110,7 +113,7 @@ class LawOfFormula:
         shared = self._shared_count
         if shared < 2:
             yield self._by_quadrature(self._goal if self._goal.absolute > 1e-10 else _EXACT)
-        elif shared == 2 and self._kinks:
+        elif shared == 2 and any(term.kind in KINKS for term in walk(self._formula)):
             yield self._by_quadrature(self._goal)
         if is_led_smoothly(self._probes):
             best = self._grids.run(rounds=2)
@@ -130,7 +133,7 @@ class LawOfFormula:
                 offer = _better(offer, self._by_series(fine, _CHEAP_SERIES))
             yield offer
             grids += sparse_grids(probes, _SAMPLES)
-        if self._shared_count <= 2:
+        if self._shared_count <= MOST_NESTED:
             yield self._by_quadrature(rough)
         rounds = [(work, 1.0) for work in _WORKS[1:]]
         for methods in (grids, sobol_points(probes, _SAMPLES)):
@@ -187,12 +190,7 @@ class LawOfFormula:
         return self._by_series(self._goal, _SERIES_WORK)
 
     def _by_series(self, goal: Goal, work: float) -> Offer | None:
-        # A rule can be cut at a kink, if that is on its own axis.
-        axes = {1 << k for k in self._space.independent}
-        if (
-            any(kink.mask not in axes for kink in self._kinks)
-            or self._mass < 1 - 10 * goal.absolute
-        ):
+        if not has_series(self._space, self._formula) or self._mass < 1 - 10 * goal.absolute:
             return None
         radius = math.sqrt(-2 * math.log(goal.absolute))
         low, high = within_sphere(self._space, self._formula, radius)
@@ -201,9 +199,10 @@ class LawOfFormula:
         if not math.isfinite(ends[1] - ends[0]):
             return None
         aim, enough = _BIAS_SHARE * goal.absolute, _BIAS_SHARE * self._rough.absolute
-        series = FourierSeries(Phase(self._space, self._formula, ends), aim, enough, work)
-        relaxed = _relaxed(goal, series.error / aim)
-        return Offer(series.error / _BIAS_SHARE, series.tails, relaxed, series.work, series.error)
+        phase = Phase(self._space, self._formula, ends)
+        series = FourierSeries(phase, aim, enough, work)
+        tails, relaxed = partial(phase.tails, series), _relaxed(goal, series.error / aim)
+        return Offer(series.error / _BIAS_SHARE, tails, relaxed, series.work, series.error)
 
     @cached_property
     def _for_tails(self) -> list[tuple[Method, float]]:

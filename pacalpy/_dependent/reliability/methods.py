@@ -20,6 +20,8 @@ from pacalpy._dependent.reliability.lines import Lines
 from pacalpy._dependent.reliability.problems import Goal, Targets
 from pacalpy._dependent.reliability.score_maps import TABLE_ERROR
 
+MOST_NESTED = 2  # variables of a `Quadrature`
+
 _IN_VIEW = 3.0  # a design point this near to the line of another is seen from that one's frame
 _MOST_SHARE = 1.5  # of the work, that one probability may take: times the mean
 _LEAST_SCALE = 0.25  # of an axis of a grid, whose curvature may hold only near the design point

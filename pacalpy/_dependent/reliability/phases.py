@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from pacalpy._base.typing import Floats
-from pacalpy._dependent.cubature.rules import Rule, hermite_rule
+from pacalpy._base.typing import Floats, Mask
+from pacalpy._dependent.cubature.rules import Estimates, Rule, hermite_rule
+from pacalpy._dependent.reliability.fourier import FourierSeries
 from pacalpy._dependent.reliability.score_maps import ScoreMap
 from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.symbolic.calculus import KINKS, sides
@@ -25,7 +26,7 @@ _CELL_TURN, _MOST_CELLS = 3.0, 1000  # radians in a cell of a finer rule
 
 
 class Phase:
-    """It runs from 0 to 2 pi between two ends, which hold all but a negligible probability."""
+    """A `Wave` that runs from 0 to 2 pi between two ends, which hold nearly all the mass."""
 
     def __init__(self, space: StandardSpace, formula: Term, ends: tuple[float, float]) -> None:
         self._space, self._ends = space, ends
@@ -36,33 +37,40 @@ class Phase:
         self.cost = space.evaluator(self._formula).cost
         lower, self.middle, upper = np.quantile(self._at(space.pilot), [0.16, 0.5, 0.84])
         self.width = 0.5 * (upper - lower)
-        self.order = _train_order(self._at, space.pilot)
+        self.order = train_order(self._at, space.pilot)
+        self.tilt, self.centre = 0.0, np.zeros(space.dimension)
 
-    def of_levels(self, levels: Floats) -> Floats:
-        return Program(self._scale).floats([np.clip(levels, *self._ends)])[0]
+    def tails(self, series: FourierSeries, levels: Floats, upper: Mask) -> Estimates:
+        """The cdf is angle / (2 pi), plus the fall of the series from 0 to that angle."""
+        angles = Program(self._scale).floats([np.clip(levels, *self._ends)])[0]
+        below = angles / math.tau + series.at(np.zeros(1)) - series.at(angles)
+        return Estimates(np.where(upper, 1 - below, below), np.full(levels.size, series.error))
 
     def _at(self, points: Floats) -> Floats:
         angles = self._space.values([self._formula], points)[0]
         return np.where(np.isfinite(angles), angles, 0.0)
 
-    def __call__(self, scores: Floats) -> Floats:
-        """From the middle, at scores that are in the order of the train."""
+    def __call__(self, scores: Floats) -> tuple[Floats, float]:
         points = np.zeros((len(self.order) + 1, len(scores)))
         points[self.order] = scores.T
-        return np.asarray(self._at(points.T) - self.middle)
+        return self._at(points.T) - self.middle, 1.0
 
     def rules(self, axis: int, ks: range, accuracy: float) -> Callable[[int], Rule]:
         """Gauss's for the variable's own law, less its far tails, in which the waves cancel."""
         if axis not in self._space.independent:
             return hermite_rule
-        each, kinks = self._space.maps[axis], self._kinks(axis)
+        each, kinks = self._space.maps[axis], kink_scores(self._space, self._formula, axis)
         if each.line and not kinks.size:
             return hermite_rule
         angles = self._at(_SCORES[:, None] * np.eye(self._space.dimension + 1)[axis])
         turned = np.append(0.0, np.cumsum(np.abs(np.diff(angles))))
         turned -= turned[_SCORES.size // 2]
         if ks[-1] * (turned[-1] - turned[0]) < _FEW_TURNS:
-            return _by_pieces(each, each.fine_rule(kinks), kinks) if kinks.size else each.gauss_rule
+            return (
+                piecewise_rules(each, each.fine_rule(kinks), kinks)
+                if kinks.size
+                else each.gauss_rule
+            )
 
         # A window erfc(x / width) leaves exp(-width^2 / 4) of a wave of frequency 1.
         width = 2 * math.sqrt(max(math.log(1 / accuracy), 1.0))
@@ -81,9 +89,8 @@ class Phase:
         u, weights = each.fine_rule(np.append(edges, kinks))
         at, x = np.interp(u, _SCORES, turned), each.values(u)
         for side in (0, 1):
-            if math.isinf(each.support[side]) and abs(centres[side]) < min(
-                math.tau, abs(turned[-side])
-            ):
+            is_reached = abs(centres[side]) < min(math.tau, abs(turned[-side]))
+            if is_reached and math.isinf(each.support[side]):
                 # It has to be smooth, so it is a function of x, and as wide as where x is slowest.
                 inner, edge, outer = np.interp(
                     centres[side] + reach[side] * np.array([-0.5, 0, 0.5]), at, x
@@ -91,21 +98,28 @@ class Phase:
                 slope = 0.5 * reach[side] / max(abs(edge - inner), abs(outer - edge))
                 weights = weights * 0.5 * special.erfc((x - edge) * slope * ks[0] / width)
         is_kept = (ends[0] <= at) & (at <= ends[1])
-        return _by_pieces(each, Rule(u[is_kept], weights[is_kept]), kinks)
-
-    def _kinks(self, axis: int) -> Floats:
-        """The scores at which the formula has one on this axis."""
-        line = np.eye(self._space.dimension + 1)[[axis]]
-        found = [
-            crossings(fence, 0 * line, line, _SCORES[-1:], np.zeros(1), _SCORES.size)[1]
-            for term in walk(self._formula)
-            if term.kind in KINKS and term.mask == 1 << axis
-            for fence in [self._space.evaluator(sides(term)[0][0])]
-        ]
-        return np.unique(np.round(np.concatenate([np.empty((0, 1)), *found]), 13))
+        return piecewise_rules(each, Rule(u[is_kept], weights[is_kept]), kinks)
 
 
-def _by_pieces(variable: ScoreMap, fine: Rule, kinks: Floats) -> Callable[[int], Rule]:
+def kink_scores(space: StandardSpace, formula: Term, axis: int) -> Floats:
+    """Where the formula has a kink that depends on this variable alone."""
+    line, found = np.eye(space.dimension + 1)[[axis]], [np.empty((0, 1))]
+    for term in walk(formula):
+        if term.kind in KINKS and term.mask == 1 << axis:
+            fence = space.evaluator(sides(term)[0][0])
+            found.append(
+                crossings(fence, 0 * line, line, _SCORES[-1:], np.zeros(1), _SCORES.size)[1]
+            )
+    return np.unique(np.round(np.concatenate(found), 13))
+
+
+def has_series(space: StandardSpace, formula: Term) -> bool:
+    """A rule can be cut at a kink only if that is on its own axis."""
+    axes = {1 << k for k in space.independent}
+    return all(term.mask in axes for term in walk(formula) if term.kind in KINKS)
+
+
+def piecewise_rules(variable: ScoreMap, fine: Rule, kinks: Floats) -> Callable[[int], Rule]:
     """Gauss's rule of each size on every piece between the kinks, or `fine` where that is less."""
     piece = np.searchsorted(kinks, fine.nodes)
     parts = [Rule(*[row[piece == k] for row in fine]) for k in np.unique(piece[fine.weights > 0])]
@@ -142,7 +156,7 @@ def _most_additive(space: StandardSpace, formula: Term, ends: tuple[float, float
     return scales[int(interactions.argmin())]
 
 
-def _train_order(function: Callable[[Floats], Floats], sample: Floats) -> list[int]:
+def train_order(function: Callable[[Floats], Floats], sample: Floats) -> list[int]:
     """Scores that interact are neighbours, since the rank grows with what a cut parts. Those that
     hardly do are at the ends, where an axis costs least."""
     size, (base, other) = sample.shape[1] - 1, np.split(sample[:16], 2)

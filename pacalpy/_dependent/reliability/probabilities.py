@@ -4,18 +4,21 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import special
 
+from pacalpy._dependent.cubature.rules import Estimates
 from pacalpy._dependent.reliability.choice import (
     Tournament,
-    Trial,
     adaptive_grids,
     sobol_points,
     sparse_grids,
     tried,
 )
-from pacalpy._dependent.reliability.methods import Method, Quadrature
+from pacalpy._dependent.reliability.methods import MOST_NESTED, Method, Quadrature
+from pacalpy._dependent.reliability.phases import has_series
 from pacalpy._dependent.reliability.problems import Goal, Problem, Targets
 from pacalpy._dependent.reliability.standard_space import StandardSpace
+from pacalpy._dependent.reliability.tilting import by_tilted_series
 from pacalpy._dependent.symbolic.terms import Term
 
 # The relative errors that are aimed at: by quadrature, on a grid, and by whatever is left.
@@ -24,6 +27,8 @@ _EXACT, _SMOOTH, _ROUGH = 1e-13, 2e-9, 5e-7
 _GRID_ROUNDS = ((6e6, 1.0), (3e7, 1.0), (1.2e8, 25.0), (5e8, 250.0))
 _SOBOL_ROUNDS = ((2e7, 1.0), (7e8, 1.0))
 _QUADRATURE_WORK = 1e9
+_PROMISING = 1e3  # times its aim: a grid with a larger error gives way to a series
+_UNSETTLED, _UNSETTLED_SAFETY, _THIN = 0.02, 4.0, 1e-5  # see `_keep`
 _SAMPLES = 16  # of each line
 
 
@@ -56,23 +61,42 @@ class Chance:
             self._estimates.append((certain, 0.0))
             return True
         conditional = self.target.problem.conditional
-        if conditional is None or len(conditional.shared) > 2:
+        if conditional is None or len(conditional.shared) > MOST_NESTED:
             return False
-        self._keep(
-            tried(Quadrature(conditional), self.target, self._goal(_EXACT), _QUADRATURE_WORK)
-        )
+        trial = tried(Quadrature(conditional), self.target, self._goal(_EXACT), _QUADRATURE_WORK)
+        self._estimates.append((float(trial.estimates.values[0]), float(trial.estimates.errors[0])))
         return self._is_within(1e-10) or self.estimate[0] == 0
 
     def on_grids(self) -> bool:
         """Whether it has come out as a smooth event should."""
-        if self.target.design_points.target.size:
-            grids = [*sparse_grids(self.target, _SAMPLES), *adaptive_grids(self.target, _SAMPLES)]
-            self._compete(grids, _SMOOTH, _GRID_ROUNDS)
+        if self.target.design_points.target.size == 0:
+            return False
+        grids = [*sparse_grids(self.target, _SAMPLES), *adaptive_grids(self.target, _SAMPLES)]
+        contest = self._tournament(grids, _SMOOTH, _GRID_ROUNDS)
+        if (best := contest.run(rounds=2)) and best.shortfall <= 1:
+            self._keep(best.estimates)
+            return True
+        if not best or best.shortfall > _PROMISING:
+            self._by_series()
+        if not self._is_within(_ROUGH) and (best := contest.run()):
+            self._keep(best.estimates)
         return self._is_within(_SMOOTH)
+
+    def _by_series(self) -> None:
+        """If it is one smooth comparison, with one design point."""
+        problem, found = self.target.problem, self.target.design_points
+        limit = problem.only_limit
+        if limit and found.target.size == 1 and has_series(problem.space, limit):
+            aim, enough = (self._goal(usual).relative for usual in (_SMOOTH, _ROUGH))
+            estimates = by_tilted_series(problem.space, limit, found, aim, enough)
+            if estimates.errors[0] < _UNSETTLED * estimates.values[0]:
+                self._keep(estimates)
 
     def on_sobol_points(self) -> None:
         if self.target.design_points.target.size and not self._is_within(_ROUGH):
-            self._compete(list(sobol_points(self.target, _SAMPLES)), _ROUGH, _SOBOL_ROUNDS)
+            methods = list(sobol_points(self.target, _SAMPLES))
+            if best := self._tournament(methods, _ROUGH, _SOBOL_ROUNDS).run():
+                self._keep(best.estimates)
 
     def best(self) -> tuple[float, float]:
         """The estimate, once the methods have been tried in turn."""
@@ -80,13 +104,17 @@ class Chance:
             self.on_sobol_points()
         return self.estimate
 
-    def _keep(self, trial: Trial) -> None:
-        values, errors = trial.estimates
-        self._estimates.append((float(values[0]), float(errors[0])))
+    def _keep(self, estimates: Estimates) -> None:
+        value, error = (float(row[0]) for row in estimates)
+        if error > _UNSETTLED * value > 0:
+            # A rule that is so far from settled may have missed most of the event. Far short of
+            # the half-space beyond a design point, it may well have missed nearly all.
+            half_spaces = float(special.ndtr(-self.target.design_points.index).sum())
+            error = math.inf if value < _THIN * half_spaces else _UNSETTLED_SAFETY * error
+        self._estimates.append((value, error))
 
-    def _compete(
+    def _tournament(
         self, methods: list[Method], usual: float, rounds: Sequence[tuple[float, float]]
-    ) -> None:
+    ) -> Tournament:
         rounds = [(work, 1.0 if self._tol else enough) for work, enough in rounds]
-        if best := Tournament(methods, self.target, self._goal(usual), rounds).run():
-            self._keep(best)
+        return Tournament(methods, self.target, self._goal(usual), rounds)

@@ -75,6 +75,12 @@ class Problem:
         event = decided(self._smooth or self._events, self._box)[0]
         return None if event.mask else event.constant
 
+    @property
+    def only_limit(self) -> Term | None:
+        """What is positive in the first event, if that is a single comparison."""
+        event = self._events[0]
+        return event.parts[0] if comparisons(event) == [event] else None
+
     @cached_property
     def conditional(self) -> Conditional | None:
         """None unless some variable can be integrated in closed form."""

@@ -149,6 +149,8 @@ class ScoreMap:
         return found
 
     def scores(self, x: Floats) -> Floats:
+        if self.line:
+            return (x - self.line[0]) / self.line[1]
         below, above = self.tails(x)
         return np.where(below < above, 1.0, -1.0) * special.ndtri(np.minimum(below, above))
 

@@ -11,7 +11,9 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats, Mask
+from pacalpy._dependent.cubature.rules import normal_tails
 from pacalpy._dependent.integration.spaces import Coupling, Space
+from pacalpy._dependent.joint_laws.covariances import loadings
 from pacalpy._dependent.reliability.score_maps import FARTHEST, ScoreMap, tabulated
 from pacalpy._dependent.symbolic.calculus import elementary
 from pacalpy._dependent.symbolic.centring import Centred, centred
@@ -46,7 +48,7 @@ class _Student:
 
 
 class StandardSpace:
-    """Score k belongs to variable k. Each Student copula adds one more, for its common factor."""
+    """Score k belongs to variable k. A common factor of some variables adds one more."""
 
     def __init__(self, space: Space) -> None:
         self._variables = space.variables
@@ -54,20 +56,38 @@ class StandardSpace:
         self.level = variable(len(self.maps))
         self.dimension = len(self.maps)
         self.independent = space.free
+        self.separate = space.free  # the variables whose own scores go into no other
         self._mixed: dict[int, tuple[list[tuple[int, float]], _Student | None]] = {}
         self._others: list[Coupling] = []
         for coupling in space.couplings:
-            joint, which, places = coupling
-            if (elliptical := joint._as_elliptical()) is None:
+            if elliptical := coupling.joint._as_elliptical():
+                self._mix(coupling, *elliptical)
+            else:
                 self._others.append(coupling)
-                continue
-            student = _Student(elliptical[1], self.dimension) if elliptical[1] < math.inf else None
-            self.dimension += student is not None
-            lower = np.linalg.cholesky(elliptical[0][np.ix_(which, which)]).tolist()
-            for place, row in zip(places, lower, strict=True):
-                self._mixed[place] = [p for p in zip(places, row, strict=True) if p[1]], student
         self._map_of = cache(ScoreMap)
         self.evaluator = cache(self._evaluator)
+
+    def _mix(self, coupling: Coupling, correlations: Floats, df: float) -> None:
+        _, which, places = coupling
+        matrix, student = loadings(correlations[np.ix_(which, which)]), None
+        scores = [*places, self.dimension][: matrix.shape[1]]
+        self.dimension += len(scores) - len(places)
+        if df < math.inf:
+            student = _Student(df, self.dimension)
+            self.dimension += 1
+        for place, row, column in zip(places, matrix.tolist(), matrix.T, strict=False):
+            self._mixed[place] = [p for p in zip(scores, row, strict=True) if p[1]], student
+            if student is None and np.count_nonzero(column) == 1:
+                self.separate.append(place)
+
+    def tails(self, k: int, x: Floats, points: Floats) -> tuple[Floats, Floats]:
+        """The cdf and the sf of a `separate` variable, given the other scores of the points."""
+        if k not in self._mixed:
+            return self.maps[k].tails(x)
+        weights = dict(self._mixed[k][0])
+        own = weights.pop(k)
+        mean = points[:, list(weights)] @ np.array(list(weights.values()))
+        return normal_tails((self.maps[k].scores(x) - mean) / abs(own))
 
     @property
     def is_compiled(self) -> Mask:

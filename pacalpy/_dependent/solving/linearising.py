@@ -5,13 +5,10 @@ Such a variable can be integrated in closed form. Each gives the formula itself 
 
 from collections import Counter, defaultdict
 
-import numpy as np
-
 from pacalpy._dependent.solving.bounds import Bounds
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.limit_states import comparisons
 from pacalpy._dependent.symbolic.terms import (
-    ONE,
     Term,
     call,
     factors,
@@ -20,24 +17,9 @@ from pacalpy._dependent.symbolic.terms import (
     rewritten,
     substituted,
     summands,
-    total,
     walk,
 )
-from pacalpy._families.symmetric import NormalDistr
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
-
-
-def decorrelated(root: Term, leaves: Leaves) -> Term:
-    """With the members of each normal joint law written as sums of independent normals."""
-    new = {}
-    for joint, members in leaves.joints:
-        which = [k for k, member in enumerate(members) if root.mask & member.mask]
-        if len(which) > 1 and (normal := joint._as_normal()):
-            means, factor = normal[0][which], normal[1][which]
-            scores = [leaves.add(NormalDistr()) for _ in which]
-            for k, mean, row in zip(which, means, np.linalg.qr(factor.T).R.T.tolist(), strict=True):
-                new[members[k]] = total([*zip(scores, row, strict=True), (ONE, float(mean))])
-    return substituted([root], new)[0]
 
 
 def with_powers_as_variables(root: Term, leaves: Leaves) -> Term:

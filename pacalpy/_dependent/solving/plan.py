@@ -18,6 +18,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from pacalpy._algebra.law import Law, law_of
+from pacalpy._algebra.queries import tail_masses
 from pacalpy._base.progress import showing_progress
 from pacalpy._dependent.integration.effort import MOST_WORK, Allowance, TooIntricate
 from pacalpy._dependent.reliability.problems import Goal
@@ -198,7 +199,17 @@ class Plan:
                 return self._over_atoms(event)
             if self._continuous and self._has_scores:
                 return self._continuous_probability(event, tol)
+        if event.kind in ("above", "from") and self._continuous > _MOST_FOR_LEVEL_SETS:
+            return self._as_tail(event)
         return Estimate.of(Plan(self._solver, event, ONE).law(None))
+
+    def _as_tail(self, event: Term) -> Estimate:
+        """Read off the law of what is compared, which reaches farther than a sample."""
+        level = event.parts[0].constant if event.parts[0].kind == "sum" else 0.0
+        law = self._solver.restricted(event.parts[0] - level, ONE)
+        assert law is not None
+        value = float(tail_masses(law, np.array([-level]), True, event.kind == "from")[0])
+        return Estimate(value, law.error, law.depth)
 
     def _over_atoms(self, event: Term) -> Estimate:
         index = self._by_atoms()

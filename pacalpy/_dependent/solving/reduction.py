@@ -13,7 +13,6 @@ from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.errors import DomainError
 from pacalpy._dependent.solving.bounds import Bounds
 from pacalpy._dependent.solving.linearising import (
-    decorrelated,
     with_powers_as_variables,
     with_sides_divided,
 )
@@ -145,7 +144,7 @@ class Reducer:
                 return substituted([event], {variable(len(self.leaves.variables) - 1): simpler})[0]
         if (simpler := self._simplified(event)) is not event:
             return simpler
-        for simplify in (decorrelated, with_powers_as_variables, with_sides_divided):
+        for simplify in (with_powers_as_variables, with_sides_divided):
             if (simpler := simplify(event, self.leaves)) is not event:
                 return simpler
         return event

@@ -5,11 +5,11 @@ from pacalpy._ext.lines.evaluator cimport BLOCK, block_wave
 import numpy as np
 
 
-def wave_sums(const double[:, :] angles, const double[:] weights, double first, double step,
+def wave_sums(const double[:, :] angles, const double[:, :] weights, double first, double step,
               Py_ssize_t count):
     """The weighted sum over each row of angles: a row of those for each of `count` values of k."""
-    if weights.shape[0] != angles.shape[1]:
-        raise ValueError("need a weight for each column")
+    if weights.shape[0] != angles.shape[0] or weights.shape[1] != angles.shape[1]:
+        raise ValueError("need a weight for each angle")
     cdef Py_ssize_t rows = angles.shape[0], blocks = (rows + BLOCK - 1) // BLOCK, block, node, k
     sums = np.zeros((blocks, count, 2, BLOCK))
     cdef double[:, :, :, ::1] out = sums
@@ -28,8 +28,9 @@ def wave_sums(const double[:, :] angles, const double[:] weights, double first, 
                 block_wave(turn, True, cosine)
                 block_wave(turn, False, sine)
                 for j in range(BLOCK):
-                    real[j] *= weights[node]
-                    imaginary[j] *= weights[node]
+                    kept = weights[min(block * BLOCK + j, rows - 1), node]
+                    real[j] *= kept
+                    imaginary[j] *= kept
                 for k in range(count):
                     total = &out[block, k, 0, 0]
                     for j in range(BLOCK):
