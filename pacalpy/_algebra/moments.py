@@ -112,7 +112,7 @@ def _require_depth(
 ) -> None:
     """Refuse a moment that owes anything to the line with which an unfinished tail goes on."""
     arms = density.curve.outline()
-    if not arms or math.isfinite(arms[-1 if upper else 0][1].high):
+    if not arms or arms[-1 if upper else 0][1].high != (math.inf if upper else -math.inf):
         return
     edge, level, is_straight = density.curve.line(upper)
     at_edge = level + order * (edge + math.log(arms[-1 if upper else 0][2] / length))
@@ -140,8 +140,7 @@ def _without_remote_tail(
         windows = [(MINUS_INFINITY, cut) if upper else (cut, INFINITY) for cut in cuts]
         cores = [superpose([Term(density)], window) for window in windows]
         less, more = (_side(core, order, centre, unit, upper) if core else 0.0 for core in cores)
-        # The two are fitted apart, and so differ by the density's roughness too.
-        if abs(more - less) <= max(1e-12, 20 * density.roughness) * max(less, least) < math.inf:
+        if abs(more - less) <= 1e-12 * max(less, least) < math.inf:
             return more
     return math.inf
 

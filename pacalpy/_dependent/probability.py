@@ -1,6 +1,16 @@
-"""What `prob` returns."""
+"""What `prob` returns, and when it warns."""
 
+import math
 from typing import Any, Self
+
+from pacalpy._algebra.queries import silent_depth
+from pacalpy._base.errors import AccuracyWarning, warn
+from pacalpy._dependent.solving.plan import Estimate
+from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._variables.events import Event
+
+_LOUD_SHARE = 1e-6  # of a probability: a larger error gives a warning
+_LOG_LEAST = 680.0  # with its slack, the depth at which doubles begin to lose digits
 
 
 class Probability(float):
@@ -29,3 +39,25 @@ class Probability(float):
     def error_estimate(self) -> float:
         """An estimate, from above, of its absolute error."""
         return self._error
+
+
+def reported(event: Event, estimate: Estimate, tol: float | None) -> Probability:
+    value, (relative, absolute, cause), depth = min(estimate.value, 1.0), *estimate[1:]
+    # A tail is known by its logarithm, whose rounding grows with its size.
+    log_size = -math.log(value) if value else 0.0
+    error = absolute + value * (relative + 8 * EPSILON * (1 + log_size))
+    if log_size > silent_depth(min(depth, _LOG_LEAST)):
+        error = max(error, value)
+        warn(
+            f"The event {event!r:.120} lies too far out in a tail to be computed. Its probability "
+            "is an extrapolation.",
+            AccuracyWarning,
+        )
+    elif error > max((tol or _LOUD_SHARE) * value, event._accepted_error()):
+        cause = cause if absolute > value * relative else "rounding"
+        warn(
+            f"The probability of {event!r:.120}, {value:.6g}, may be wrong by {error:.1e}: "
+            f"{cause}.",
+            AccuracyWarning,
+        )
+    return Probability(value, error)

@@ -10,19 +10,17 @@ import numpy as np
 from pacalpy._algebra.conditioning import Window
 from pacalpy._algebra.law import law_of
 from pacalpy._algebra.mixtures import mix
-from pacalpy._algebra.queries import silent_depth
 from pacalpy._base.checks import OPEN_PROBABILITY, is_number, require
-from pacalpy._base.errors import AccuracyWarning, DomainError, warn
+from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.joint_laws.joint import NDDistr
-from pacalpy._dependent.probability import Probability
-from pacalpy._dependent.solving.plan import Estimate
+from pacalpy._dependent.probability import Probability, reported
 from pacalpy._dependent.solving.reduction import Reducer
 from pacalpy._dependent.solving.translation import Leaves, translate
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import ONE, Term, indices
 from pacalpy._families.discrete import ConstDistr
-from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
+from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.conditions import Truncated
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.events import COMPARISONS, Event
@@ -32,9 +30,6 @@ from pacalpy._variables.node import DrawSteps, LawSteps, Node, Text
 from pacalpy._variables.sampling import by_rejection
 
 Given: TypeAlias = NDDistr | Iterable[NDDistr]
-
-_LOUD_SHARE = 1e-6  # of a probability: a larger error gives a warning
-_LOG_LEAST = 680.0  # with its slack, the depth at which doubles begin to lose digits
 
 
 def propagate(expr: Distr | float, given: Given = (), *, tol: float | None = None) -> Distr:
@@ -110,28 +105,7 @@ def prob(event: Event | bool, given: Given = (), *, tol: float | None = None) ->
     (indicator,) = translate([event], leaves)
     for leaf in leaves.variables:
         leaf._check_repeats()
-    return _reported(event, Reducer(leaves, tol).probability(indicator), tol)
-
-
-def _reported(event: Event, estimate: Estimate, tol: float | None) -> Probability:
-    value, (relative, absolute, cause), depth = min(estimate.value, 1.0), *estimate[1:]
-    # A tail is known by its logarithm, whose rounding grows with its size.
-    log_size = -math.log(value) if value else 0.0
-    error = absolute + value * (relative + 8 * EPSILON * (1 + log_size))
-    if log_size > silent_depth(min(depth, _LOG_LEAST)):
-        error = max(error, value)
-        warn(
-            f"The event {event!r:.120} lies too far out in a tail to be computed. Its probability "
-            "is an extrapolation.",
-            AccuracyWarning,
-        )
-    elif error > max((tol or _LOUD_SHARE) * value, event._accepted_error()):
-        cause = cause if absolute > value * relative else "rounding"
-        warn(
-            f"The probability of {event!r:.120}, {value:.6g}, may be wrong by {error:.1e}: {cause}.",
-            AccuracyWarning,
-        )
-    return Probability(value, error)
+    return reported(event, Reducer(leaves, tol).probability(indicator), tol)
 
 
 def accepted_error(owner: str, tol: float | None) -> float | None:

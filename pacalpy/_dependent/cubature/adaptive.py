@@ -15,7 +15,7 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._dependent.cubature.rules import Estimates, Tolerance, normal_density
+from pacalpy._dependent.cubature.rules import Estimates, Tolerance, normal_density, totals
 
 # From the number of a function, a score and its weight, for each of some points. The weights say
 # how little a value may matter.
@@ -113,11 +113,11 @@ def normal_means(
     while True:
         figures[:, wanted] = panels[wanted].figures(sampler)
         is_sampled |= wanted
-        values = np.bincount(panels.owner, figures[0], count)
+        values = totals(panels.owner, figures[0], count)
         wanting = figures[1] > _SHARE * tolerance(values)[panels.owner] + 2 * figures[2]
         wanting &= panels.high - panels.low > _NARROWEST * (1 + panels.nearest)
         if not (wanting.any() and may_go_on()):
-            return Estimates(values, np.bincount(panels.owner, figures[1] + figures[2], count))
+            return Estimates(values, totals(panels.owner, figures[1] + figures[2], count))
         # The tails are entered step by step, since what is found there may raise the tolerance.
         reached = min(reached + 1 + reached // 4, _EDGES.size - 1)
         wanted = wanting & (is_sampled | (panels.nearest < _EDGES[reached]))
@@ -167,7 +167,7 @@ def nested_means(
 
         def sampler(owner: Indices, u: Floats, weights: Floats) -> Estimates:
             def inner_tolerance(values: Floats) -> Floats:
-                np.maximum(known, np.bincount(owner, weights * values, known.size), out=known)
+                np.maximum(known, totals(owner, weights * values, known.size), out=known)
                 share = values / np.maximum(known[owner], 1e-300)
                 share = np.maximum(share, 1 / (2 * _EDGES[-1] * normal_density(u)))
                 return np.asarray(_INNER_SHARE * tolerance(known)[owner] * share)

@@ -46,6 +46,11 @@ def legendre_rule(size: int) -> Rule:
     return Rule(0.5 * (nodes + 1), 0.5 * weights)
 
 
+def totals(owner: Indices, values: Floats, count: int) -> Floats:
+    """Of the values that belong to each of `count` owners."""
+    return np.asarray(np.bincount(owner, values, count), float)
+
+
 def normal_density(u: Floats) -> Floats:
     return np.asarray(np.exp(-0.5 * u * u) / np.sqrt(2 * np.pi))
 
@@ -85,4 +90,4 @@ class GaussRules:
             self._beside.append(math.sqrt(vector @ vector))
             self._before, self._last = self._last, vector / self._beside[-1]
         nodes, vectors = eigh_tridiagonal(self._diagonal[:size], self._beside[1:size])
-        return Rule(nodes, self._mass * vectors[0] ** 2)
+        return Rule(np.asarray(nodes, float), self._mass * vectors[0] ** 2)

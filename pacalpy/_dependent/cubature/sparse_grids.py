@@ -175,7 +175,7 @@ class SparseGrid:
         doubts[self._passed] = 0.0
         if self._has_kinks:
             return doubts
-        # Many like surpluses cancel, and if they fall quickly from order to order, so will the next.
+        # Many like surpluses cancel, and if they fall fast from order to order, so will the next.
         is_of_order = np.equal.outer(
             np.arange(self._levels.sum(axis=1).max() + 1), self._levels.sum(axis=1)
         )

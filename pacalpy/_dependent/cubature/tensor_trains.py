@@ -91,5 +91,5 @@ def _least_squares(matrices: Complexes, targets: Complexes) -> Complexes:
     system = np.zeros((count, size + rank, rank + 1), complex)
     system[:, :size, :rank], system[:, :size, rank] = matrices.transpose(0, 2, 1), targets
     system[:, size:, :rank] = _RIDGE * size * np.eye(rank)
-    upper = np.linalg.qr(system, mode="r")[:, :rank]
+    upper = np.asarray(np.linalg.qr(system, mode="r"))[:, :rank]
     return np.asarray(np.linalg.solve(upper[..., :rank], upper[..., rank:])[..., 0])

@@ -41,7 +41,7 @@ def free_variables(
     order = sorted(linear, key=lambda k: (beside[k].bit_count(), -weight[k]))
 
     def greedily(first: int) -> list[int]:
-        free, barred = [], 0
+        free, barred = list[int](), 0
         for k in [first, *order]:
             if not barred >> k & 1:
                 free, barred = [*free, k], barred | beside[k]
@@ -124,7 +124,11 @@ class Conditional:
         for k, group in self._groups.items():
             lines = [self._lines[j] for j in group]
             for j, (a, b) in zip(group, lines, strict=True):
-                steep = maps[k].quantiles(_STEP_SCORES) if self.influence[j, k] < _SLIGHT else []
+                steep = (
+                    maps[k].quantiles(_STEP_SCORES)
+                    if self.influence[j, k] < _SLIGHT
+                    else np.empty(0)
+                )
                 terms += [a, *[a * x + b for x in [*maps[k].breaks, *steep] if abs(x) < 1e300]]
             terms += [a * d - b * c for (a, b), (c, d) in combinations(lines, 2)]
         return list(dict.fromkeys(terms))

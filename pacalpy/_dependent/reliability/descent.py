@@ -37,7 +37,8 @@ class Descent:
     def __init__(self, limits: Limits, points: Floats, signs: Floats) -> None:
         self._limits, self.points, self.signs = limits, points.copy(), signs
         count, size = len(points), points.shape[1] - 1
-        self.margins, self.multipliers = np.zeros((2, *signs.shape))  # in units of the scores
+        self.margins: Floats = np.zeros(signs.shape)  # in units of the scores
+        self.multipliers: Floats = np.zeros(signs.shape)
         self.lengths, self.normals = np.ones(signs.shape), np.zeros((*signs.shape, size))
         self._inverse = np.tile(np.eye(size), (count, 1, 1))  # of the Lagrangian's Hessian
         self._moves = np.zeros((count, size))

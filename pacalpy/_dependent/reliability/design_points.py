@@ -113,7 +113,7 @@ class Search:
         return _described(target, descent)[is_found]
 
     def _unexplained(self, found: DesignPoints) -> tuple[Indices, Floats]:
-        """Cut sets, and points in them that lie well short of every design point's tangent plane."""
+        """Cut sets, and points in them that lie well short of all the tangent planes."""
         count, first = self._levels.size, found[found.rank == 0]
         best = np.zeros(count)
         best[first.target] = np.maximum(first.index, 0)

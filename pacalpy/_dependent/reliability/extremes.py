@@ -33,7 +33,7 @@ def support(space: StandardSpace, formula: Term, valid: Term) -> tuple[float, fl
 def _reach(space: StandardSpace, formula: Term) -> tuple[float, float]:
     """Bounds by interval arithmetic. They are sharp where the extreme is at a corner of a box."""
     box = space.box(math.inf)
-    low, high = _bounds(formula, box)
+    low, high = bounds(formula, box)
     if np.isfinite(box[:-1]).all() and len(space.independent) == space.dimension:
         return -_corner(space, -formula, -low), _corner(space, formula, high)
     sample = space.values([formula], space.pilot)[0]
@@ -47,7 +47,7 @@ def _reach(space: StandardSpace, formula: Term) -> tuple[float, float]:
 
 def _stays_positive(space: StandardSpace, formula: Term) -> bool:
     """As a sum of squares does when it is multiplied out, though intervals cannot tell."""
-    if _bounds(formula, space.box(_REMOTE_SCORE))[0] >= 0:
+    if bounds(formula, space.box(_REMOTE_SCORE))[0] >= 0:
         return True
     search = Search(
         lambda x: space.values([formula], x), space.dimension, np.zeros(1), [-np.ones((1, 1))]
@@ -58,11 +58,6 @@ def _stays_positive(space: StandardSpace, formula: Term) -> bool:
     points = np.pad(beyond.reshape(-1, space.dimension), ((0, 0), (0, 1)))
     rounding = 1e-13 * np.nanmax(space.values([formula], space.pilot))
     return not (points.size and (space.values([formula], points) < -rounding).any())
-
-
-def _bounds(formula: Term, box: list[tuple[float, float]]) -> tuple[float, float]:
-    low, high = bounds(formula, box)
-    return -math.inf if math.isnan(low) else low, math.inf if math.isnan(high) else high
 
 
 def _corner(space: StandardSpace, formula: Term, otherwise: float) -> float:

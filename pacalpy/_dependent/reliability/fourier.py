@@ -7,9 +7,11 @@ same. They are found an octave of k at a time, until one adds too little to matt
 
 import math
 from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy import special
 
 from pacalpy._base.progress import advance
 from pacalpy._base.typing import Floats
@@ -23,6 +25,8 @@ _SPREAD = 1.3  # of the sample points' scores: a fit is worst at the edge of its
 _COST_OF_POINT, _COST_OF_TERM, _COST_OF_TRIAL = 60.0, 1.0, 1e6
 _GROWTH = 2.3  # of the work, from one rank to the next and from one octave to the next
 _HOPE = 1.6  # an error may fall so many times faster, in logarithms, than it last did
+_SAFETY = 3.0  # on the difference of two trials: enough for an error that falls as 1 / size^2
+_STEEPNESS = 9.0  # of the filter
 _FIRST_JUDGED = 3  # the place of the last rank at which an error need not yet be falling
 _USELESS = 1e3  # times the error that is enough
 _PAST_THE_BULK = 6.0  # k times the angle's deviation, from which the coefficients fall
@@ -62,7 +66,7 @@ class FourierSeries:
         self._wave, self._enough, self._most_work = wave, enough, most_work
         self._terms = np.zeros(0 if wave.tilt else 1, complex)
         self._rank, self._sizes = 0, [0] * len(wave.order)  # as places in their tables
-        self.work, self.error = 0.0, math.inf
+        self.work, self.error, self._filter = 0.0, math.inf, False
         doubt = last = 0.0
         while (done := self._terms.size) <= _MOST_TERMS:
             ks, before = range(done, max(2 * (done - 1), _FIRST_TERMS) + 1), self.work
@@ -79,6 +83,10 @@ class FourierSeries:
             rest = 2 * max(size * fall / (1 - fall), latest)
             is_falling = last and ks[-1] * wave.width > _PAST_THE_BULK
             doubt, last = doubt + octave.error, size
+            if wave.tilt:
+                self._filter, rest = min(
+                    (False, rest), (True, self._filtered_rest()), key=itemgetter(1)
+                )
             self.error = doubt + rest
             is_futile = is_falling and self._is_beyond(rest / enough, fall, self.work - before)
             if rest < max(0.6 * aim, doubt / 2) or is_futile:
@@ -86,12 +94,24 @@ class FourierSeries:
 
     def at(self, angles: Floats) -> Floats:
         ks = np.arange(self._terms.size)
-        return np.array([(np.exp(-1j * angle * ks) @ self._terms).real for angle in angles])
+        terms = self._filtered(1.0) if self._filter else self._terms
+        return np.array([(np.exp(-1j * angle * ks) @ terms).real for angle in angles])
+
+    def _filtered(self, share: float) -> Complexes:
+        """The terms, faded out smoothly before this share of them. Their sum then converges fast
+        wherever it is smooth itself, whatever breaks there are elsewhere (Boyd, 1996)."""
+        x = np.arange(self._terms.size) / (share * self._terms.size)
+        return np.asarray(self._terms * 0.5 * special.erfc(_STEEPNESS * (x - 0.6)))
+
+    def _filtered_rest(self) -> float:
+        """The error at 0 alone, which is all that is asked of a tilted series."""
+        sums = [self._filtered(share).real.sum() for share in (1.0, 0.9, 0.8, 0.7)]
+        return float(_SAFETY * np.ptp(sums))
 
     def _is_beyond(self, shortfall: float, fall: float, work: float) -> bool:
         """Whether steps that each bring such a fall, at growing cost, would take too long."""
         steps = math.log(max(shortfall, 1.0)) / (-_HOPE * math.log(min(max(fall, 1e-30), 0.5)))
-        return work * _GROWTH ** min(max(steps, 1.0), 99) > self._most_work - self.work
+        return work * math.pow(_GROWTH, min(max(steps, 1.0), 99)) > self._most_work - self.work
 
     def _octave(self, ks: range, tolerance: float) -> _Octave | None:
         """Each trial has a higher rank than the one before, new points, and other rules."""
@@ -103,7 +123,8 @@ class FourierSeries:
         found: _Octave | None = None
         extra = 0  # sizes
         for place in range(max(self._rank - 2, 0), len(_RANKS)):
-            sizes = np.take(_SIZES, np.add(self._sizes, extra + place % 2), mode="clip").tolist()
+            places = np.minimum(np.add(self._sizes, extra), len(_SIZES) - 2) + place % 2
+            sizes = np.take(_SIZES, places).tolist()
             sampled = _sampled(ks, self._wave.width, place % 2)
             work, rank = self._cheaper(sizes, _RANKS[place], len(sampled))
             if self.work + work > self._most_work:
@@ -113,7 +134,7 @@ class FourierSeries:
             chosen = [each(size) for each, size in zip(rules, sizes, strict=True)]
             new = self._trial(chosen, rank, sampled, ks)
             before = found.error if found else math.inf
-            miss = 2 * _greatest_effect(new - found.terms, ks) if found else math.inf
+            miss = _SAFETY * _greatest_effect(new - found.terms, ks) if found else math.inf
             found, self._rank = _Octave(new, miss), place
             if not miss > tolerance:
                 break

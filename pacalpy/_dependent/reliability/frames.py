@@ -57,7 +57,7 @@ class Frames(NamedTuple):
 
 
 def curvatures(limits: Limits, found: DesignPoints, levels: Floats) -> Floats:
-    """Of the event's boundary at each design point: positive where it bends away from the origin."""
+    """Of the boundary at each design point: positive if it bends away from the origin."""
     count, size = found.point.shape
     first, second = np.triu_indices(size)
     steps = 0.5 * _DIFFERENCE * np.eye(size, size + 1)

@@ -24,6 +24,7 @@ _NEGLIGIBLE = 1e-4  # of the accepted error: what a line may leave out
 _INNER_SHARE = 0.1  # and what the adaptive axis may have
 _ADAPTIVE_POINTS = 250  # that such an axis usually takes
 _MOST_ROUNDS = 25  # of its refinement
+_MOST_SHARE = 1.5  # of the work, that one function may take: times that of a probability
 _MOST_FITS = 4
 _COST_OF_AXIS = 5.0
 _FAR_MARGIN = 8.0  # a limit state this far from a design point does not shape its integral
@@ -50,16 +51,18 @@ class FramedIntegrand:
         adaptive: int | None,
         goal: Goal,
         spend: Callable[[float], None],
+        most_work: float,
     ) -> None:
         self._inner, self._found, self.axes, self._adaptive = inner, found, axes, adaptive
         self._levels, self._events = targets.levels[found.target], targets.events[found.target]
-        self._goal, self._report = goal, spend
+        self._goal, self._report, self._most_work = goal, spend, most_work
         self._expected = special.ndtr(-found.index[np.searchsorted(found.target, found.target)])
         self._negligible = np.maximum(_NEGLIGIBLE * goal(self._expected), 1e-320)
         self._inner_errors, self._typical = np.zeros((2, found.target.size))
         self._framing_cost = _COST_OF_AXIS * axes.scale.shape[1]
-        self.work, self._value_count = 0.0, 0
-        self.point_count = 0  # at which the most evaluated function has been
+        self._work, self._value_count = 0.0, 0
+        self._point_count = 0  # at which the most evaluated function has been
+        self._fair_share = _MOST_SHARE * most_work / targets.count
 
         # Among many axes the slight bends make many small surpluses, which nearly cancel. They are
         # those of a paraboloid, which is known exactly, and so is taken out as a control variate.
@@ -77,16 +80,17 @@ class FramedIntegrand:
             found.index, axes.bends * self._is_controlled[:, None]
         )
 
-    @property
-    def cost(self) -> float:
-        """The work of one value: as it has been so far, or as it is expected."""
-        if self._value_count:
-            return self.work / self._value_count
-        points = 1 if self._adaptive is None else _ADAPTIVE_POINTS
-        return (self._inner.cost + self._framing_cost) * points
+    def affords(self, functions: int, points: int) -> bool:
+        """At what a value has cost so far, or is expected to."""
+        expected = self._inner.cost + self._framing_cost
+        expected *= 1 if self._adaptive is None else _ADAPTIVE_POINTS
+        cost = self._work / self._value_count if self._value_count else expected
+        # One that will never converge must not use up what the others have left.
+        is_fair = (self._point_count + points) * cost <= self._fair_share
+        return is_fair and self._work + functions * points * cost <= self._most_work
 
     def _spend(self, work: float) -> None:
-        self.work += work
+        self._work += work
         self._report(work)
 
     def fit_axes(self, movable: Mask) -> None:
@@ -96,10 +100,11 @@ class FramedIntegrand:
         for _ in range(_MOST_FITS):
             owner, points, weights = self._points(which, y)
             logs = np.log(self._chances(owner, points).reshape(weights.shape) * weights)
-            which = self.axes.fit(which, logs[:, 0], *np.split(logs[:, 1:], 2, axis=1), movable)
+            ahead, behind = np.split(logs[:, 1:], 2, axis=1)
+            which = self.axes.fit(which, logs[:, 0], ahead, behind, movable)
             if which.size == 0:
                 break
-        self.work = 0.0
+        self._work = 0.0
 
     @property
     def may_have_kinks(self) -> bool:
@@ -125,7 +130,7 @@ class FramedIntegrand:
             self.axes.centre[:, self._adaptive], self.axes.scale[:, self._adaptive] = 0.0, 1.0
             y = np.insert(y, self._adaptive, 0.0, axis=1)
         self._value_count += which.size * len(y)
-        self.point_count += len(y)
+        self._point_count += len(y)
         step = max(1, _CHUNK // which.size // (1 if self._adaptive is None else 4))
         return np.hstack([self._values(which, y[i : i + step]) for i in range(0, len(y), step)])
 
@@ -141,7 +146,7 @@ class FramedIntegrand:
         if self._adaptive is not None:
             nearness = np.tile(np.exp(-0.25 * np.sum(y * y, axis=1)), which.size)
             means = self._across(owner, points, weights.ravel(), nearness)
-            return means.reshape(weights.shape) * weights
+            return np.asarray(means.reshape(weights.shape) * weights)
         values = self._chances(owner, points).reshape(weights.shape) * weights
         rows = np.flatnonzero(self._is_controlled[which])
         own = which[rows]
@@ -195,7 +200,7 @@ class FramedIntegrand:
             lambda rows, u, _: Estimates(values(rows, u), np.zeros(u.size)),
             breaks,
             tolerance,
-            lambda: next(rounds, None) is not None,
+            lambda: next(rounds, None) is not None and self._work < 2 * self._most_work,
         )
         np.maximum.at(self._inner_errors, owner, 2 * errors * weights * nearness)
         return means

@@ -1,4 +1,4 @@
-"""The law of a formula in many continuous variables, from the probabilities that it passes levels."""
+"""The law of a formula in many continuous variables, from its tail probabilities at some levels."""
 
 import math
 from collections.abc import Iterator
@@ -68,13 +68,23 @@ def _better(*offers: Offer | None) -> Offer | None:
 
 
 class LawOfFormula:
-    """On the event `valid`, which has the probability `mass`. `goal` is for a smooth formula."""
+    """On the event `valid`, which has the probability `mass`.
+
+    The `goal` is for a smooth formula. A rough one has its own, unless the caller has asked.
+    """
 
     def __init__(
-        self, space: StandardSpace, formula: Centred, valid: Term, mass: float, goal: Goal
+        self,
+        space: StandardSpace,
+        formula: Centred,
+        valid: Term,
+        mass: float,
+        goal: Goal,
+        is_asked: bool,
     ) -> None:
         self._space, (self._offset, self._formula), self._valid = space, formula, valid
         self._mass, self._goal, self._rough = mass, goal, max(goal, _ROUGH)
+        self._is_asked = is_asked
         count = min(int(_SAMPLE / mass), _LARGE_SAMPLE)
         points = np.random.default_rng(1).standard_normal((count, space.dimension + 1))
         values, holds = space.values([self._formula, valid], points)
@@ -93,7 +103,7 @@ class LawOfFormula:
     def exact(self) -> Law | None:
         """If the formula is smooth or falls apart, so that some method comes near the goal."""
         for offer in self._exact_offers():
-            if offer and offer.error <= _NEAR * self._goal.absolute:
+            if offer and offer.error <= (1.5 if self._is_asked else _NEAR) * self._goal.absolute:
                 self._found = self._interpolated(offer)
                 break
         return self._found
@@ -112,7 +122,7 @@ class LawOfFormula:
     def _exact_offers(self) -> Iterator[Offer | None]:
         shared = self._shared_count
         if shared < 2:
-            yield self._by_quadrature(self._goal if self._goal.absolute > 1e-10 else _EXACT)
+            yield self._by_quadrature(self._goal if self._is_asked else _EXACT)
         elif shared == 2 and any(term.kind in KINKS for term in walk(self._formula)):
             yield self._by_quadrature(self._goal)
         if is_led_smoothly(self._probes):
@@ -129,8 +139,9 @@ class LawOfFormula:
             yield _better(self._fine_series, self._by_trial(self._grids.best, fine))
         else:
             offer = self._by_series(rough, _SERIES_WORK)
-            if offer and fine < rough and offer.work < _CHEAP_SERIES / 4:
-                offer = _better(offer, self._by_series(fine, _CHEAP_SERIES))
+            work = _SERIES_WORK if self._is_asked else _CHEAP_SERIES
+            if offer and fine.absolute < offer.error and offer.work < work / 4:
+                offer = _better(offer, self._by_series(fine, work))
             yield offer
             grids += sparse_grids(probes, _SAMPLES)
         if self._shared_count <= MOST_NESTED:
@@ -168,7 +179,8 @@ class LawOfFormula:
             values, errors = self._tails(trial.method, relaxed, work, levels, upper)
             # The worst probability sets the error of the whole law, so it gets a second chance.
             is_short = (errors > _NEAR * relaxed.absolute) & (errors < _TAIL_SHARES[1] * values)
-            if is_short.any() and (more := min(8 * work, 2 * _WORKS[-1])) > 2 * work:
+            more = min(8 * work, 2 * _WORKS[-1])
+            if is_short.any() and more > 2 * work and self._spent < _MOST_WORK:
                 again = self._tails(trial.method, relaxed, more, levels[is_short], upper[is_short])
                 values[is_short], errors[is_short] = again
             return Estimates(values, errors)
@@ -238,10 +250,10 @@ class LawOfFormula:
             _ROUGH_REACH if offer.goal >= _ROUGH else reach,
             offer.bias,
         )
-        limit = self._spent + _MOST_WORK
-        spline.refine(lambda: self._spent < limit)
-        density = spline.density().transformed(shift=self._offset, log_weight=math.log(self._mass))
-        error = Error(0.0, spline.error * self._mass)
+        spline.refine(lambda: self._spent < _MOST_WORK)
+        density, miss = spline.density()
+        density = density.transformed(shift=self._offset, log_weight=math.log(self._mass))
+        error = Error(0.0, miss * self._mass)
         law = law_of(None, density, depth_for(spline.depth), self._mass, error)
         return replace(law, error=law.error._replace(cause=out_of_reach(self._space)))
 

@@ -46,7 +46,7 @@ class Lines:
             ],
             strict=True,
         )
-        first = sum(is_positive.astype(np.intp) << j for j, is_positive in enumerate(starts))
+        first = (1 << np.arange(len(starts))) @ np.array(starts)
         bits = np.repeat(1 << np.arange(len(roots)), list(map(len, roots)))
         cuts, patterns = in_order(first, np.vstack(roots), bits)
         if ends is None:

@@ -9,7 +9,7 @@ import numpy as np
 from pacalpy._base.progress import advance
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._dependent.cubature.adaptive import nested_means
-from pacalpy._dependent.cubature.rules import Estimates, Rule, hermite_rule
+from pacalpy._dependent.cubature.rules import Estimates, Rule, hermite_rule, totals
 from pacalpy._dependent.cubature.sobol import NormalPoints, SobolMeans
 from pacalpy._dependent.cubature.sparse_grids import SparseGrid
 from pacalpy._dependent.reliability.conditional import Conditional
@@ -23,7 +23,6 @@ from pacalpy._dependent.reliability.score_maps import TABLE_ERROR
 MOST_NESTED = 2  # variables of a `Quadrature`
 
 _IN_VIEW = 3.0  # a design point this near to the line of another is seen from that one's frame
-_MOST_SHARE = 1.5  # of the work, that one probability may take: times the mean
 _LEAST_SCALE = 0.25  # of an axis of a grid, whose curvature may hold only near the design point
 # The level of a first grid on each axis: out to a score of 7, or of 2.9 where a point is costly.
 _FIRST_REACH = 6, 2
@@ -78,7 +77,12 @@ class Quadrature(Method):
             return rows
 
         return nested_means(
-            chunked(chances), targets.count, len(shared), breaks, goal, lambda: self.work < limit
+            chunked(chances),
+            targets.count,
+            len(shared),
+            breaks,
+            goal.__call__,
+            lambda: self.work < limit,
         )
 
 
@@ -113,26 +117,20 @@ class Cubature(Method):
             return Estimates(np.zeros(targets.count), np.full(targets.count, np.inf))
         axes = frames(found, targets.curvatures(found), self.turned, self.fixed, has_line)
         integrand = FramedIntegrand(
-            self.inner, targets, found, axes, self.adaptive, goal, self.spend
+            self.inner, targets, found, axes, self.adaptive, goal, self.spend, most_work
         )
 
-        fair_share = _MOST_SHARE * most_work / targets.count
-
-        def totals(values: Floats) -> Floats:
-            return np.bincount(found.target, values, targets.count)
+        counts = np.bincount(found.target, minlength=targets.count)
 
         def tolerance(values: Floats) -> Floats:
-            shares = np.maximum(totals(np.ones(values.size)), 1)
-            return np.asarray((goal(totals(values)) / shares)[found.target])
+            accepted = goal(totals(found.target, values, targets.count))
+            return np.asarray(accepted[found.target] / counts[found.target])
 
-        def affords(functions: int, points: int) -> bool:
-            # One that will never converge must not use up what the others have left.
-            is_fair = (integrand.point_count + points) * integrand.cost <= fair_share
-            return is_fair and integrand.work + functions * points * integrand.cost <= most_work
-
-        values, errors = self._integrator(integrand).refined(tolerance, affords)
-        errors = totals(errors + integrand.errors)
-        return Estimates(totals(values), np.where(totals(np.ones(values.size)), errors, np.inf))
+        values, errors = self._integrator(integrand).refined(tolerance, integrand.affords)
+        errors = totals(found.target, errors + integrand.errors, targets.count)
+        return Estimates(
+            totals(found.target, values, targets.count), np.where(counts, errors, np.inf)
+        )
 
     def _off_line(self, kept: DesignPoints, new: DesignPoints) -> Floats:
         gap, line = (new.point - kept.point)[:, self.turned], kept.direction[:, self.turned]

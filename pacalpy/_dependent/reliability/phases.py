@@ -85,7 +85,7 @@ class Phase:
             np.clip(centres + reach, -math.tau, math.tau),
         )
         cells = min(int(ks[-1] * (ends[1] - ends[0]) / _CELL_TURN), _MOST_CELLS)
-        edges = np.interp(np.linspace(*ends, cells + 2), turned, _SCORES)
+        edges = np.interp(np.linspace(ends[0], ends[1], cells + 2), turned, _SCORES)
         u, weights = each.fine_rule(np.append(edges, kinks))
         at, x = np.interp(u, _SCORES, turned), each.values(u)
         for side in (0, 1):

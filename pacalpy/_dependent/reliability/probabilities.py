@@ -32,6 +32,10 @@ _UNSETTLED, _UNSETTLED_SAFETY, _THIN = 0.02, 4.0, 1e-5  # see `_keep`
 _SAMPLES = 16  # of each line
 
 
+def _is_settled(estimates: Estimates) -> bool:
+    return bool(estimates.errors[0] < _UNSETTLED * estimates.values[0])
+
+
 class Chance:
     """`tol` is the relative error that is accepted. By default it depends on the method."""
 
@@ -78,7 +82,7 @@ class Chance:
             return True
         if not best or best.shortfall > _PROMISING:
             self._by_series()
-        if not self._is_within(_ROUGH) and (best := contest.run()):
+        if not self._is_within(_ROUGH) and (best := contest.run()) and _is_settled(best.estimates):
             self._keep(best.estimates)
         return self._is_within(_SMOOTH)
 
@@ -89,7 +93,7 @@ class Chance:
         if limit and found.target.size == 1 and has_series(problem.space, limit):
             aim, enough = (self._goal(usual).relative for usual in (_SMOOTH, _ROUGH))
             estimates = by_tilted_series(problem.space, limit, found, aim, enough)
-            if estimates.errors[0] < _UNSETTLED * estimates.values[0]:
+            if _is_settled(estimates):
                 self._keep(estimates)
 
     def on_sobol_points(self) -> None:
@@ -106,7 +110,7 @@ class Chance:
 
     def _keep(self, estimates: Estimates) -> None:
         value, error = (float(row[0]) for row in estimates)
-        if error > _UNSETTLED * value > 0:
+        if not _is_settled(estimates):
             # A rule that is so far from settled may have missed most of the event. Far short of
             # the half-space beyond a design point, it may well have missed nearly all.
             half_spaces = float(special.ndtr(-self.target.design_points.index).sum())

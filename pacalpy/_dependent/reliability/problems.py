@@ -35,6 +35,11 @@ class Goal(NamedTuple):
     absolute: float
     relative: float
 
+    @classmethod
+    def within(cls, tol: float) -> "Goal":
+        """For each probability of a spline, which may miss the cdf by `tol` with all its errors."""
+        return cls(max(tol / 10, 2e-14), min(max(1e4 * tol, 1e-9), 1e-2))
+
     def __call__(self, p: Floats) -> Floats:
         # It falls as a root, since a spline would carry a larger error from a tail into the bulk.
         p = np.maximum(p, 1e-300)

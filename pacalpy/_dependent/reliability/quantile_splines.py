@@ -35,6 +35,7 @@ _MOST_FAILURES = 4  # of a step outwards
 _NARROW_IN_TAIL = 0.15  # such a cell is not halved for the sake of a relative error alone
 _NEIGHBOURS_SHARE = 0.2  # of a miss, that counts in the cells beside it
 _LEAST_OUTSIDE = 0.01  # the share of an extrapolated tail that counts as error
+_CHECKED_SHARES = np.array([0.6, 0.3, 0.1, 0.02, 0.003])  # of that tail, at which it is checked
 _MOST_GAIN = 32.0  # in the error, that halving a cell is trusted to bring
 
 
@@ -186,7 +187,7 @@ class QuantileSpline:
 
     def _extend(self, side: int, new: Knots) -> None:
         """By those of the steps out, in that order, that give well spaced scores."""
-        sign, last, kept = 2 * side - 1, self.knots.s[-side], []
+        sign, last, kept = 2 * side - 1, self.knots.s[-side], list[int]()
         for k, s in enumerate(new.s.tolist()):
             if not (sign * (s - last) > 0 and abs(s) < self._reach + 4):
                 self._beyond[side] = new.z[k]
@@ -215,12 +216,12 @@ class QuantileSpline:
         share = _LEAST_OUTSIDE + 10 * np.ptp(powers) / abs(powers[-1])
         return float(masses[-1] * np.fmin(share, 1.0))
 
-    @property
-    def error(self) -> float:
-        """Of the cdf."""
-        knots = self.knots
-        between = np.minimum(knots.doubts[:-1], normal_masses(knots.s)).max()
-        return float(between + _MAGNIFIED * knots.errors.max() + max(map(self._outside, (0, 1))))
+    def _checked_outside(self, side: int, density: Density) -> float:
+        """The same, from probabilities that are too rough for knots, but may still bound it."""
+        masses = _tail(self.knots.s[-side]) * _CHECKED_SHARES
+        levels = density.tail(bool(side)).points(np.log(masses))
+        values, errors = self._tails(levels, np.full(levels.size, bool(side)))
+        return float(np.max(1.5 * np.abs(values - masses) + errors) + masses[-1])
 
     @property
     def depth(self) -> float:
@@ -230,6 +231,14 @@ class QuantileSpline:
         nearest = np.minimum(np.abs(s[1:]), np.abs(s[:-1]))[is_wrong]
         return float(-special.log_ndtr(-min(-s[0], s[-1], nearest.min(initial=np.inf))))
 
-    def density(self) -> Density:
-        z, s = self.knots.z, self.knots.s
-        return spline_density(z, s, self._scale, self._degree, self._support, self.error)
+    def density(self) -> tuple[Density, float]:
+        """With the error of its cdf."""
+        knots = self.knots
+        between = np.minimum(knots.doubts[:-1], normal_masses(knots.s)).max()
+        inside = float(between + _MAGNIFIED * knots.errors.max())
+        density = spline_density(knots.z, knots.s, self._scale, self._degree, self._support, inside)
+        outside = [self._outside(side) for side in (0, 1)]
+        for side in (0, 1):
+            if outside[side] > inside + self._goal.absolute:
+                outside[side] = float(np.fmin(outside[side], self._checked_outside(side, density)))
+        return density, math.hypot(inside, max(outside))

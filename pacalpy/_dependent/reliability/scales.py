@@ -27,7 +27,9 @@ class Scale(NamedTuple):
 
     def inner(self, z: Abscissae) -> tuple[Floats, Floats]:
         """v, and the logarithm of its slope."""
-        below, above = (z.log_distance(end) if math.isfinite(end) else 0.0 for end in self[:2])
+        below, above = (
+            z.log_distance(end) if math.isfinite(end) else np.zeros(1) for end in self[:2]
+        )
         if math.isfinite(self.high - self.low):
             return below - above, math.log(self.high - self.low) - below - above
         if math.isinf(self.low) and math.isinf(self.high):

@@ -47,7 +47,8 @@ def _interpolation() -> tuple[Floats, Floats, Floats]:
     to_powers = np.zeros((TABLE_TERMS, TABLE_TERMS))
     for k, row in enumerate(np.eye(TABLE_TERMS)):
         to_powers[k, : k + 1] = chebyshev.cheb2poly(row)
-    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, TABLE_TERMS - 1)).T, to_powers
+    to_series = np.linalg.inv(chebyshev.chebvander(nodes, TABLE_TERMS - 1)).T
+    return nodes, np.asarray(to_series, float), to_powers
 
 
 def tabulated(
@@ -58,7 +59,7 @@ def tabulated(
     Those are errors of the argument, unless they are to be `of_values`.
     """
     nodes, to_series, to_powers = _interpolation()
-    low, high, kept = edges[:-1], edges[1:], []
+    low, high, kept = edges[:-1], edges[1:], list[Floats]()
     for remaining in range(_MOST_HALVINGS, -1, -1):
         middle = 0.5 * (low + high)
         values = logs((middle[:, None] + np.outer(high - middle, nodes)).ravel())
@@ -69,7 +70,8 @@ def tabulated(
         misses = np.maximum(np.abs(series[:, -1]) - 1e-15 * (2 + np.abs(series[:, 0])), 0.0)
         errors = misses / (1 + np.abs(series[:, 0]) if of_values else np.maximum(slope, 1e-300))
         again = errors > TABLE_ERROR
-        again &= remaining > 0 and sum(map(len, kept)) + low.size + again.sum() < _MOST_PIECES
+        pieces = sum(len(rows) for rows in kept) + low.size + again.sum()
+        again &= remaining > 0 and pieces < _MOST_PIECES
         kept.append(np.column_stack([low, errors, series @ to_powers])[~again])
         low, high = np.append(low[again], middle[again]), np.append(middle[again], high[again])
         if low.size == 0:
@@ -124,7 +126,7 @@ class ScoreMap:
 
     @cached_property
     def _tail_tables(self) -> list[Evaluator | None]:
-        """The inverses of the halves of `table`, which are ten times quicker than the law itself."""
+        """The inverses of the halves of `table`: ten times as quick as the law itself."""
         found: list[Evaluator | None] = []
         for upper, density, sign in zip((False, True), self._moved, self._signs, strict=True):
             u = self.table[0][self.table[0] >= 0 if upper else self.table[0] <= 0]
@@ -255,7 +257,7 @@ class ScoreMap:
         """`quantiles`, from the table."""
         if self.line:
             return self.line[0] + self.line[1] * u
-        return self._looked_up.at(u[:, None])[0]
+        return np.asarray(self._looked_up.at(u[:, None])[0])
 
     @cached_property
     def _looked_up(self) -> Evaluator:

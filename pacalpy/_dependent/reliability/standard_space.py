@@ -13,7 +13,7 @@ from scipy import special
 from pacalpy._base.typing import Floats, Mask
 from pacalpy._dependent.cubature.rules import normal_tails
 from pacalpy._dependent.integration.spaces import Coupling, Space
-from pacalpy._dependent.joint_laws.covariances import loadings
+from pacalpy._dependent.reliability.loadings import loadings
 from pacalpy._dependent.reliability.score_maps import FARTHEST, ScoreMap, tabulated
 from pacalpy._dependent.symbolic.calculus import elementary
 from pacalpy._dependent.symbolic.centring import Centred, centred

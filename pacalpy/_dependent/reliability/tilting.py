@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy import special
 
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.cubature.rules import Estimates, Rule, hermite_rule
@@ -20,9 +21,11 @@ from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.symbolic.terms import Term, total, variable
 
 # The period is so long that what lies one period short of 0 adds exp(-this) of the probability,
-_ALIASING = 24.0
+_ALIASING = 19.0
 _SPAN = 2.5  # and so many times as long as a sample round the design point reaches beyond 0.
+_LEAST_PULL = 2.0  # in scores: a weaker tilt would need a longer period
 _OUTERMOST = 7.5  # the score from which the weight of a rule stands for what it leaves out
+_FAINT, _CELLS = 28.0, 200  # a fine rule drops weights of exp(-this), and has so many cells more
 _USUAL_SUM = 0.05  # of the series, which is about 1 / (index sqrt(2 pi))
 _MOST_WORK = 8e8
 
@@ -38,8 +41,8 @@ class _TiltedWave:
         point, index = np.append(found.point[0], 0.0)[None], float(found.index[0])
         terms = [limit, *map(variable, range(len(space.maps)))]
         (values,), (slopes,) = gradients(lambda x: space.values(terms, x), point)
-        pull = max(index, 1.0) / max(-index, 1.0)
-        theta = pull / float(np.linalg.norm(slopes[0]))
+        pull = max(index, _LEAST_PULL) / max(-index, 1.0)
+        theta = pull / np.maximum(np.linalg.norm(slopes[0]), 1e-300)
         self._shifts = shifts = theta * slopes[0]
         self.log_factor = self.left_out = 0.0  # of the sum, and what the rules leave out of it
 
@@ -66,12 +69,19 @@ class _TiltedWave:
         self, axis: int, rate: float, origin: float, kinks: Floats
     ) -> Callable[[int], Rule]:
         each = self._space.maps[axis]
-        u, weights = each.fine_rule(kinks)
-        logs = np.log(weights) + rate * (each.values(u) - origin)
-        weights = np.exp(logs - logs.max())
-        self.log_factor += logs.max() + math.log(weights.sum())
-        weights /= weights.sum()
-        self.left_out += 0.1 * weights[np.abs(u) > _OUTERMOST].sum()
+
+        def tilted(edges: Floats) -> tuple[Floats, Floats]:
+            u, weights = each.fine_rule(np.append(edges, kinks))
+            logs = np.log(weights) + rate * (each.values(u) - origin)
+            is_kept = logs > logs.max() - _FAINT
+            return u[is_kept], logs[is_kept]
+
+        # Gauss's rules would spend their nodes where the tilt has left nothing.
+        ends = each.values(tilted(np.empty(0))[0][[0, -1]])
+        u, logs = tilted(each.scores(np.linspace(ends[0], ends[1], _CELLS)))
+        self.log_factor += (log_mass := float(special.logsumexp(logs)))
+        weights = np.exp(logs - log_mass)
+        self.left_out += 0.1 * weights[np.abs(u) > _OUTERMOST].sum() + 100 * math.exp(-_FAINT)
         return piecewise_rules(each, Rule(u, weights), kinks)
 
     def rules(self, axis: int, ks: range, accuracy: float) -> Callable[[int], Rule]:

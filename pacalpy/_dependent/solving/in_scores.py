@@ -71,13 +71,15 @@ class InScores:
     def has_sharp_breaks(self) -> bool:
         return self._space.order(self._formula.rest) < _SMOOTH_ORDER
 
-    def routes(self, goal: Goal) -> tuple[Callable[[], Law | None], Callable[[], Law | None]]:
+    def routes(
+        self, usual: Goal, tol: float | None
+    ) -> tuple[Callable[[], Law | None], Callable[[], Law | None]]:
         """The `exact` and the `best` law of a `LawOfFormula`. Each gives None if it cannot."""
-        (mass, doubt), route = self._mass, None
+        (mass, doubt), route, goal = self._mass, None, Goal.within(tol) if tol else usual
         most = max(_WORSE_THAN_SAMPLING, 10 * goal.absolute)
         with suppress(TooIntricate):
             if doubt < _ROUGHLY * mass:
-                route = LawOfFormula(self._space, self._formula, self._valid, mass, goal)
+                route = LawOfFormula(self._space, self._formula, self._valid, mass, goal, bool(tol))
 
         def attempt(method: Callable[[LawOfFormula], Law | None]) -> Law | None:
             with suppress(TooIntricate):

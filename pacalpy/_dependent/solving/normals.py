@@ -72,7 +72,7 @@ def with_fewer_normals(root: Term, leaves: Leaves) -> Term:
     gain = root.mask.bit_count() - turned.mask.bit_count()
     if gain and turned.mask.bit_count() > 3 and has_kinks(root):
         # Comparisons with one shared variable are simpler than with several.
-        return turned if repeats(turned)[0] <= repeats(root)[0] else root
+        return turned if repeats(turned) <= repeats(root) else root
     return turned if gain or repeats(turned) < repeats(root) else root
 
 

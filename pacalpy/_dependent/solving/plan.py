@@ -4,8 +4,8 @@
     all discrete                      eliminated one at a time        the same
     some with atoms                   a mixture over the atoms        the same
     one or two                        level sets                      quadrature, or level sets
-    three                             lines if smooth, or level sets  quadrature, lines, level sets
-    more                              lines or a Fourier series       quadrature or lines
+    three                             as for more, or level sets      the same
+    more                              quadrature, lines or a series   the same
 
 What none of these can do is sampled.
 """
@@ -19,6 +19,7 @@ import numpy as np
 
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.queries import tail_masses
+from pacalpy._base.errors import DomainError
 from pacalpy._base.progress import showing_progress
 from pacalpy._dependent.integration.effort import MOST_WORK, Allowance, TooIntricate
 from pacalpy._dependent.reliability.problems import Goal
@@ -58,9 +59,7 @@ class Estimate(NamedTuple):
     depth: float
 
     @classmethod
-    def of(cls, indicator: Law | None) -> "Estimate":
-        if indicator is None:
-            return cls(0.0, NO_ERROR, USUAL_DEPTH)
+    def of(cls, indicator: Law) -> "Estimate":
         atoms = indicator.atoms
         value = float(atoms.masses[atoms.points == 1].sum()) if atoms else 0.0
         return cls(value, indicator.error, indicator.depth)
@@ -77,13 +76,15 @@ class Solver(Protocol):
 
 
 class Plan:
-    """For a formula and a condition, or for an event."""
+    """For a formula where a condition is 1. An event is a formula whose values are 0 and 1."""
 
-    def __init__(self, solver: Solver, *roots: Term) -> None:
+    def __init__(self, solver: Solver, formula: Term, condition: Term = ONE) -> None:
+        roots = formula, condition
         self._solver, self._leaves, self._roots = solver, solver.leaves, roots
         needed = self._leaves.needed(*roots)
         self._laws = {i: self._leaves.variables[i]._law_at(USUAL_DEPTH) for i in needed}
-        self._space, self._terms = self._leaves.space(needed, roots)
+        self._space, (formula, condition) = self._leaves.space(needed, roots)
+        self._terms = formula, condition  # in the numbers of that space
         self._atoms = {
             i: int(np.sum(law.atoms.masses > FAINT)) + bool(law.density)
             for i, law in self._laws.items()
@@ -126,51 +127,50 @@ class Plan:
                 if self._continuous and self._atoms:
                     index, solve = self._by_atoms(), self._solver.restricted
                     return by_atoms(index, *self._roots, self._leaves, solve)
-                if self._continuous:
-                    law = self._continuous_law(tol)
-                else:
-                    law = eliminated(*self._terms, list(self._laws.values()))
+                law = self._continuous_law(tol) if self._continuous else self._eliminated()
             except TooIntricate:
                 law = sampled_law(*self._terms, self._space, tol)
         return law and replace(law, error=self._inherited.then(law.error))
 
-    def _by_level_sets(self, formula: Term, condition: Term, work: float = MOST_WORK) -> Law | None:
+    def _eliminated(self) -> Law | None:
+        return eliminated(*self._terms, list(self._laws.values()))
+
+    def _by_level_sets(self, work: float = MOST_WORK) -> Law | None:
         if self._continuous > _MOST_FOR_LEVEL_SETS:
             raise TooIntricate
         solve = self._solver.restricted
-        return by_branches(formula, condition, self._leaves, solve, Allowance(work))
+        return by_branches(*self._roots, self._leaves, solve, Allowance(work))
 
     def _continuous_law(self, tol: float | None) -> Law | None:
-        formula, condition = self._roots
         if self._continuous < _MOST_FOR_LEVEL_SETS or not self._has_scores:
-            return self._by_level_sets(formula, condition)
+            return self._by_level_sets()
         if points := plateaus(*self._terms, self._space):
             with suppress(TooIntricate):
-                return self._by_level_sets(formula, condition)
+                return self._by_level_sets()
             solver = self._solver
-            return by_plateaus(points, formula, condition, solver.restricted, solver.probability)
+            return by_plateaus(points, *self._roots, solver.restricted, solver.probability)
         problem = InScores(self._space, *self._terms)
         if problem.is_impossible:
             return None
         if self._continuous == _MOST_FOR_LEVEL_SETS and self._corners <= _MOST_CORNERS:
             return self._law_of_three(problem, tol)
-        exact, best = problem.routes(_goal(tol, _SMOOTH))
+        exact, best = problem.routes(_SMOOTH, tol)
         law = exact() or best()
-        return self._weighted(law, tol) if law else self._by_level_sets(formula, condition)
+        return self._weighted(law, tol) if law else self._by_level_sets()
 
     def _law_of_three(self, problem: InScores, tol: float | None) -> Law | None:
         """Level sets are as exact at a break as anywhere, but may take long."""
-        exact, best = problem.routes(_goal(tol, _AS_LEVEL_SETS))
+        exact, best = problem.routes(_AS_LEVEL_SETS, tol)
         law = exact() if tol or not problem.has_sharp_breaks else None
         is_deep = law and (tol or law.depth >= _LEVEL_SETS_DEPTH)
         if law and is_deep and law.error.total <= (tol or _LEVEL_SETS_ERROR) * law.mass:
             return self._weighted(law, tol)
         with suppress(TooIntricate):
-            return self._by_level_sets(*self._roots, work=_USUAL_WORK / 2)
+            return self._by_level_sets(_USUAL_WORK / 2)
         law = law or best()
         if not (law and law.error.total <= (tol or _GOOD_ENOUGH) * law.mass):
             with suppress(TooIntricate):
-                return self._by_level_sets(*self._roots)
+                return self._by_level_sets()
         if law is None:
             raise TooIntricate
         return self._weighted(law, tol)
@@ -184,7 +184,7 @@ class Plan:
     def probability(self, tol: float | None) -> Estimate:
         """That of the event. `tol` is relative to it."""
         with np.errstate(all="ignore"), showing_progress("prob", _USUAL_WORK):
-            estimate = self._probability(*self._roots, tol)
+            estimate = self._probability(self._roots[0], tol)
         return estimate if estimate.value else self.unless_possible(estimate)
 
     def unless_possible(self, zero: Estimate) -> Estimate:
@@ -198,10 +198,20 @@ class Plan:
             if self._continuous and self._atoms:
                 return self._over_atoms(event)
             if self._continuous and self._has_scores:
-                return self._continuous_probability(event, tol)
+                return self._continuous_probability(tol)
+            return self._of_indicator(
+                self._by_level_sets() if self._continuous else self._eliminated()
+            )
         if event.kind in ("above", "from") and self._continuous > _MOST_FOR_LEVEL_SETS:
             return self._as_tail(event)
-        return Estimate.of(Plan(self._solver, event, ONE).law(None))
+        return self._of_indicator(sampled_law(*self._terms, self._space, None))
+
+    def _of_indicator(self, law: Law | None) -> Estimate:
+        """Its two atoms check each other, since they have to make up the whole mass."""
+        if law is None:
+            raise DomainError("The event is not defined for any values of its variables.")
+        error = self._inherited.then(law.error)
+        return Estimate.of(law_of(law.atoms, law.density, law.depth, self.mass, error))
 
     def _as_tail(self, event: Term) -> Estimate:
         """Read off the law of what is compared, which reaches farther than a sample."""
@@ -224,18 +234,12 @@ class Plan:
             error = error.beside(part.error, weight)
         return Estimate(value, error.then(self._laws[index].error), depth)
 
-    def _continuous_probability(self, event: Term, tol: float | None) -> Estimate:
+    def _continuous_probability(self, tol: float | None) -> Estimate:
         problem = InScores(self._space, ONE, self._terms[0])
         chance = problem.chance(tol)
         if not chance.by_quadrature() and not (self._continuous > 2 and chance.on_grids()):
             with suppress(TooIntricate):
-                exact = Estimate.of(self._by_level_sets(event, ONE))
-                return exact._replace(error=self._inherited.then(exact.error))
+                return self._of_indicator(self._by_level_sets())
             chance.on_sobol_points()
         value, error = problem.settled(chance)
         return Estimate(value * self.mass, self._inherited.then(error), self._depth)
-
-
-def _goal(tol: float | None, usual: Goal) -> Goal:
-    """For each probability of a spline. It has to be well within what the whole law may miss by."""
-    return Goal(max(tol / 8, 2e-14), min(max(1e4 * tol, 1e-9), 1e-2)) if tol else usual

@@ -59,7 +59,7 @@ class Entangled(Distr):
     def _law_steps(self, depth: float) -> LawSteps:
         if depth != USUAL_DEPTH:  # the integrals go no deeper
             return (yield self, USUAL_DEPTH)
-        plan = Plan(self._reducer, self._term, ONE)
+        plan = Plan(self._reducer, self._term)
         if (law := plan.law(self._reducer.tol)) is None:
             raise DomainError("The formula is not defined for any values of its variables.")
         return law_of(law.atoms, law.density, law.depth, plan.mass, law.error)
@@ -223,7 +223,7 @@ class Reducer:
         return next(self._closed_parts(roots), None)
 
     def _closed_parts(self, roots: Sequence[Term]) -> Iterator[tuple[Term, list[Term]]]:
-        """Each closed term, and the parts that it gathers: those of x + y in (x + y + 1) / (x + y)."""
+        """Each closed term, and the parts that it gathers, as x + y does in x + y + 1."""
         parents: defaultdict[Term, list[tuple[Term, float]]] = defaultdict(list)
         for term in walk(*roots):
             for part, weight in zip(term.parts, term.weights or (0.0, 0.0), strict=False):

@@ -39,7 +39,7 @@ _CELLS = 2**14  # of a table of quantiles
 
 
 class _Model(NamedTuple):
-    """From a row of uniform numbers for each dimension: a formula less `offset`, and a condition."""
+    """A formula less `offset`, and a condition, from a row of uniform numbers for each axis."""
 
     at: Callable[[Floats], Floats]
     dimension: int

@@ -1,5 +1,6 @@
 """Evaluates formulas on arrays of doubles, of double-doubles or of intervals."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,12 +11,13 @@ import numpy as np
 from pacalpy._algebra.atoms import rounding
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.symbolic.steps import FUNCTIONS
-from pacalpy._dependent.symbolic.terms import Term, walk
+from pacalpy._dependent.symbolic.terms import Term, indices, walk
 from pacalpy._dependent.symbolic.wide import Wide, stacked
 from pacalpy._ext.implicit.tapes import INPUTS, Tape
 from pacalpy._ext.lines.evaluator import Evaluator
 
 Inputs: TypeAlias = Sequence[Any] | Mapping[int, Any]  # by the number of the variable
+Interval: TypeAlias = tuple[float, float]
 
 
 def _on_numbers(name: str, *values: Any) -> Any:
@@ -168,8 +170,10 @@ class Program:
         return list(map(Wide, *self.tape.at(*stacked(inputs))))
 
 
-def bounds(term: Term, box: Sequence[tuple[float, float]]) -> tuple[float, float]:
+def bounds(term: Term, box: Sequence[Interval] | Mapping[int, Interval]) -> Interval:
     """Of an elementary formula, by interval arithmetic, given those of its variables."""
-    return (
-        Program(term).evaluator(dict(enumerate(Register.for_inputs(len(box))))).over(list(box))[0]
-    )
+    if not (used := indices(term)):
+        return term.constant, term.constant
+    inputs = dict(zip(used, Register.for_inputs(len(used)), strict=True))
+    low, high = Program(term).evaluator(inputs).over([box[k] for k in used])[0]
+    return -math.inf if math.isnan(low) else low, math.inf if math.isnan(high) else high
