@@ -29,7 +29,7 @@ from pacalpy._piecewise.support import Interval, Support
 _SEARCHES = 3
 _TOO_LEVEL = "a function changes by little more than its rounding"
 _GUESSED = "a tail is extrapolated from where a function's slope can no longer be found"
-_LEAST_DEPTH = 16.0  # later fits to this depth still hold all of the mass, to rounding
+_LEAST_DEPTH = 36.0  # later fits that go so deep still hold all of the mass, to rounding
 
 
 class Image(NamedTuple):
@@ -77,7 +77,7 @@ def _as_far_as_known(image: Density, guesses: list[tuple[End, float]]) -> Densit
         if log_mass < image.log_tail(Point(end.edge), end.value > end.edge) - 14:
             continue  # other branches outweigh it there
         depth = -log_mass if -log_mass > USUAL_DEPTH else min(depth_for(-log_mass), SHALLOW)
-        if depth < _LEAST_DEPTH:  # then every query has to warn
+        if -log_mass < _LEAST_DEPTH:  # then every query has to warn
             image = replace(image, error=image.error.then(Error(0.0, 2 * LOUD_ERROR, _GUESSED)))
         else:
             image = replace(image, depth=min(image.depth, depth))

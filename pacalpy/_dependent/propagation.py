@@ -234,10 +234,6 @@ class Conditioned(Propagated):
         law, miss = mix([1 / part.measured_mass], [part]), abs(part.measured_mass / chance - 1)
         error = law.error.then(Error(0.0, miss, "the probability of the condition is in doubt"))
         depth = part.depth + math.log(min(chance, 1.0))
-        if depth < 25:
-            error = error.then(
-                Error(0.0, math.exp(-max(depth, 0)), "the condition is too unlikely")
-            )
         return law_of(law.atoms, law.density, max(depth, 1.0), 1.0, error)
 
     def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:

@@ -4,7 +4,6 @@ import copy
 import math
 import pickle
 import sys
-from itertools import pairwise
 
 import mpmath
 import numpy as np
@@ -129,9 +128,10 @@ def test_a_narrow_result_does_not_collapse():
 
 
 def test_a_narrow_sampled_result_does_not_collapse():
-    x = [UniformDistr(1e13, 1e13 + 1) for _ in range(70)]
-    result = propagate(pp.max(*[pp.max(a, b) for a, b in pairwise(x)]), tol=1e-3)
-    assert result.std() == close(stats.beta(70, 1).std(), 1e-2)
+    x = [UniformDistr(1e13, 1e13 + 1) for _ in range(10)]
+    result = propagate(pp.max(*x) - 0.5 * pp.min(*x), tol=1e-3)
+    # The extremes of n uniform variables have the variance n / d and the covariance 1 / d.
+    assert result.std() == close(math.sqrt((1.25 * 10 - 1) / (11 * 11 * 12)), 1e-2)
 
 
 def test_extremes_under_one_load():

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import pacalpy as pc
 from pacalpy import ExponentialDistr, UniformDistr, cupid
-from pacalpy._base import batches
+from pacalpy._base import progress
 
 U, E = UniformDistr(), ExponentialDistr(1)
 
@@ -60,7 +60,7 @@ def test_the_bar_is_shown_only_on_a_terminal(monkeypatch, is_terminal):
 
     monkeypatch.setattr("sys.stderr", stream := Stream())
     monkeypatch.setattr("tqdm.tqdm.monitor_interval", 0)
-    monkeypatch.setattr(batches, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
     assert_allclose(U.sweep(1, [2, 4], "mean"), [1, 2])
     assert ("sweep" in stream.getvalue()) == is_terminal
 

@@ -109,7 +109,8 @@ def _dual(gram: Floats, bounds: Floats) -> Floats:
     count, size = bounds.shape
     if size == 1:
         return np.maximum(bounds, 0.0) / np.maximum(gram[..., 0], 1e-11)
-    rows, active, x = np.arange(count), np.zeros(bounds.shape, bool), np.zeros(bounds.shape)
+    rows, active = np.arange(count), np.zeros(bounds.shape, bool)
+    x: Floats = np.zeros(bounds.shape)
     for _ in range(2 * size + 2):
         misses = np.where(active, 0.0, bounds - (gram @ x[..., None])[..., 0])
         is_negative = x.min(axis=1) < 0
@@ -119,5 +120,5 @@ def _dual(gram: Floats, bounds: Floats) -> Floats:
         active[rows[is_negative], x[is_negative].argmin(axis=1)] = False
         active[rows[is_missed], misses[is_missed].argmax(axis=1)] = True
         matrix = gram * (active[:, None] & active[..., None]) + 1e-11 * np.eye(size)
-        x = np.linalg.solve(matrix, (bounds * active)[..., None])[..., 0]
+        x = np.asarray(np.linalg.solve(matrix, (bounds * active)[..., None])[..., 0])
     return np.maximum(x, 0.0)

@@ -147,7 +147,7 @@ class FramedIntegrand:
             nearness = np.tile(np.exp(-0.25 * np.sum(y * y, axis=1)), which.size)
             means = self._across(owner, points, weights.ravel(), nearness)
             return np.asarray(means.reshape(weights.shape) * weights)
-        values = self._chances(owner, points).reshape(weights.shape) * weights
+        values: Floats = self._chances(owner, points).reshape(weights.shape) * weights
         rows = np.flatnonzero(self._is_controlled[which])
         own = which[rows]
         v = self.axes.centre[own, None] + self.axes.scale[own, None] * y

@@ -55,6 +55,10 @@ class Knots:
     misses: Floats
     doubts: Floats
 
+    @property
+    def is_useful(self) -> Mask:
+        return self.errors < _USELESS * _tail(self.s)
+
     def merged(self, other: "Knots") -> "Knots":
         order = np.argsort(np.append(self.z, other.z))
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
@@ -85,7 +89,7 @@ class QuantileSpline:
         levels = np.quantile(sample, special.ndtr(_FIRST_SCORES))
         self._median = float(levels[levels.size // 2])
         first = self._measured(levels)
-        self.knots = first[np.isfinite(first.s)]
+        self.knots = first[first.is_useful]
         if self.knots.s.size < 4 or (np.diff(self.knots.s) <= 0).any():
             raise TooIntricate
         self._beyond, self._failures = list(support), [0, 0]  # the nearest levels that failed
@@ -123,17 +127,16 @@ class QuantileSpline:
         fall = np.where(np.isfinite(before) & (before > 0), 4 * misses / before, 1.0)
         knots.misses[cells] = new.misses = misses
         knots.doubts[cells] = new.doubts = misses * np.clip(fall, 1 / _MOST_GAIN, 1.0)
-        # A knot that is out of order says only how large the noise is.
-        is_in_order = (knots.s[cells] < new.s) & (new.s < knots.s[cells + 1])
-        knots.doubts[cells[~is_in_order]] = 0.0
-        knots.errors[cells[~is_in_order]] += (np.fmin(new.errors, masses) + masses)[~is_in_order]
-        self.knots = knots.merged(new[is_in_order])
+        # A knot that is too rough or out of order says only how large the noise is.
+        is_kept = new.is_useful & (knots.s[cells] < new.s) & (new.s < knots.s[cells + 1])
+        knots.doubts[cells[~is_kept]] = 0.0
+        knots.errors[cells[~is_kept]] += np.fmin(misses + new.errors, masses)[~is_kept]
+        self.knots = knots.merged(new[is_kept])
 
     def _measured(self, levels: Floats) -> Knots:
         upper = levels > self._median
         values, errors = self._tails(levels, upper)
-        is_useful = errors < _USELESS * np.minimum(values, 1 - values)
-        s = np.where(is_useful, np.where(upper, -1, 1) * special.ndtri(values), np.nan)
+        s = np.where(upper, -1, 1) * special.ndtri(values)
         return Knots(levels, s, errors, *np.full((2, levels.size), np.inf))
 
     def _is_wanting(self) -> Mask:
@@ -189,7 +192,7 @@ class QuantileSpline:
         """By those of the steps out, in that order, that give well spaced scores."""
         sign, last, kept = 2 * side - 1, self.knots.s[-side], list[int]()
         for k, s in enumerate(new.s.tolist()):
-            if not (sign * (s - last) > 0 and abs(s) < self._reach + 4):
+            if not (new.is_useful[k] and sign * (s - last) > 0 and abs(s) < self._reach + 4):
                 self._beyond[side] = new.z[k]
                 break
             if sign * (s - last) > 0.2:

@@ -4,6 +4,7 @@ A point is a row of those scores followed by a level z, with which a formula may
 """
 
 import math
+from collections.abc import Sequence
 from functools import cache, cached_property
 from itertools import compress
 
@@ -127,7 +128,8 @@ class StandardSpace:
                 points[:, place] = np.clip(rows[k], -FARTHEST, FARTHEST)
         return points
 
-    def _evaluator(self, *terms: Term) -> Evaluator:
+    def _evaluator(self, *terms: Term, as_values: Sequence[int] = ()) -> Evaluator:
+        """For the variables `as_values`, it takes what their maps would give in place of scores."""
         scores, tables = Register.for_inputs(self.dimension + 1), []
 
         def looked_up(table: tuple[Floats, Floats], x: Register) -> Register:
@@ -142,7 +144,7 @@ class StandardSpace:
             mixing = student.mixing
             return (value(mixing, scores[student.place]) + mixing.centre.high) ** -0.5
 
-        inputs = {len(self.maps): scores[-1]}
+        inputs = {k: scores[k] for k in as_values} | {len(self.maps): scores[-1]}
         for k in set(indices(*terms)) - set(inputs):
             score = scores[k]
             if k in self._mixed:

@@ -20,7 +20,7 @@ from pacalpy._dependent.symbolic.terms import ONE, ZERO, Term, product
 from pacalpy._piecewise.accuracy import Error
 
 _SMOOTH_ORDER = 7.0  # of the breaks of a result that a spline can cross
-_WORSE_THAN_SAMPLING = 5e-4
+_WORSE_THAN_SAMPLING = 1e-3
 _NO_LOSS = 1e-30  # outside a domain
 _ROUGHLY = 0.01  # a relative error: for such a loss, and the most for a condition
 

@@ -139,7 +139,12 @@ class Plan:
         if self._continuous > _MOST_FOR_LEVEL_SETS:
             raise TooIntricate
         solve = self._solver.restricted
-        return by_branches(*self._roots, self._leaves, solve, Allowance(work))
+        law = by_branches(*self._roots, self._leaves, solve, Allowance(work))
+        if law is None or self._roots[1] is ONE:
+            return law
+        # The variables' tails were cut, and a rare condition may lie in them.
+        cut = Error(0.0, math.exp(-law.depth), "the condition is too unlikely")
+        return replace(law, error=law.error.then(cut))
 
     def _continuous_law(self, tol: float | None) -> Law | None:
         if self._continuous < _MOST_FOR_LEVEL_SETS or not self._has_scores:
@@ -147,8 +152,12 @@ class Plan:
         if points := plateaus(*self._terms, self._space):
             with suppress(TooIntricate):
                 return self._by_level_sets()
-            solver = self._solver
-            return by_plateaus(points, *self._roots, solver.restricted, solver.probability)
+            return by_plateaus(
+                points,
+                *self._roots,
+                lambda formula, condition: Plan(self._solver, formula, condition).law(tol),
+                self._solver.probability,
+            )
         problem = InScores(self._space, *self._terms)
         if problem.is_impossible:
             return None
@@ -178,8 +187,8 @@ class Plan:
     def _weighted(self, law: Law, tol: float | None) -> Law:
         """With the mass and the depth of its variables."""
         density = law.density and law.density.transformed(log_weight=math.log(self.mass))
-        depth = min(max(law.depth, _DEPTH_WITH_TOL if tol else 0.0), self._depth)
-        return law_of(None, density, depth, law.mass * self.mass, law.error)
+        depth = max(law.depth, _DEPTH_WITH_TOL if tol else 0.0) - math.log(law.mass)
+        return law_of(None, density, min(depth, self._depth), law.mass * self.mass, law.error)
 
     def probability(self, tol: float | None) -> Estimate:
         """That of the event. `tol` is relative to it."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,6 +16,7 @@ from pacalpy._base.progress import advance
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.cubature.sobol import sobol_blocks
 from pacalpy._dependent.integration.spaces import Space, exact_quantile
+from pacalpy._dependent.reliability.score_maps import ScoreMap
 from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.solving.domains import require_defined
 from pacalpy._dependent.solving.smoothing import law_from
@@ -31,11 +32,11 @@ _Map: TypeAlias = Callable[[Floats], Floats]
 _AIM = 1e-4  # for the error of the cdf
 _SCRAMBLES = 8
 _BLOCK = 2**13
-_COST_OF_NUMBER, _COST_OF_POINT = 30.0, 100.0
-_MOST_WORK, _MOST_WORK_ASKED = 2.5e9, 1e10  # the second is for a caller's own `tol`
+_COST_OF_NUMBER, _COST_OF_POINT = 15.0, 40.0
+_MOST_WORK, _MOST_WORK_ASKED = 4.5e9, 1e10  # the second is for a caller's own `tol`
 _POINTS = (2**13, 2**15, 2**17, 2**19, 2**21)  # for each scramble, until the error is small enough
 _MOST_KEPT = 2**22  # of the sorted values
-_CELLS = 2**14  # of a table of quantiles
+_CELLS, _TABLE_ERROR = 2**14, 1e-6  # of a table of quantiles, and its error in the cdf
 
 
 class _Model(NamedTuple):
@@ -63,16 +64,21 @@ def _model(formula: Term, condition: Term, space: Space) -> _Model:
 
         return _Model(in_values, space.dimension, len(walk(formula, condition)), Point(0.0))
 
-    # In scores it is quicker, and a narrow result keeps its digits.
-    standard, scores_of = StandardSpace(space), _table(special.ndtri)
+    # In deviations from their centres, narrow variables keep their digits.
+    standard = StandardSpace(space)
     offset, rest = standard.centred(formula)
-    terms = [rest, standard.centred(condition).whole]
+    independent = tuple(standard.independent)
+    evaluator = standard.evaluator(rest, standard.centred(condition).whole, as_values=independent)
+    rows = [_table(special.ndtri)] * standard.dimension
+    for k in independent:
+        rows[k] = _deviation(standard.maps[k])
 
-    def in_scores(uniform: Floats) -> Floats:
-        return standard.values(terms, np.pad(scores_of(uniform), ((0, 1), (0, 0))).T)
+    def in_deviations(uniform: Floats) -> Floats:
+        points = np.array([*[row(p) for row, p in zip(rows, uniform, strict=True)], uniform[0]])
+        return evaluator.at(standard.lifted(points.T))
 
-    cost = standard.evaluator(*terms).cost + standard.lifting_cost
-    return _Model(in_scores, standard.dimension, cost, offset)
+    cost = evaluator.cost + standard.lifting_cost
+    return _Model(in_deviations, standard.dimension, cost, offset)
 
 
 def sampled_law(formula: Term, condition: Term, space: Space, tol: float | None) -> Law | None:
@@ -136,16 +142,19 @@ def _unevenness(sample: _Map, dimension: int) -> float:
 
 
 def _quantile(variable: Distr) -> _Map:
-    """By linear interpolation in a table, if that is good to 1e-6 in the cdf."""
+    exact = partial(exact_quantile, variable)
+    has_atoms = variable._law_at(USUAL_DEPTH).atoms
+    return exact if has_atoms else _quickened(exact, partial(variable._values, "cdf"))
 
-    def exact(p: Floats) -> Floats:
-        return exact_quantile(variable, p)
 
-    if variable._law_at(USUAL_DEPTH).atoms:
-        return exact
-    table = _table(exact)
-    p = probabilities(np.linspace(0, 1, 2 * _CELLS + 1)[1::2].copy())
-    return table if np.abs(variable._values("cdf", table(p)) - p).max() < 1e-6 else exact
+def _deviation(variable: ScoreMap) -> _Map:
+    return _quickened(lambda p: variable.values(special.ndtri(p)), lambda x: variable.tails(x)[0])
+
+
+def _quickened(quantile: _Map, cdf: _Map) -> _Map:
+    """By linear interpolation in a table, if that is good enough."""
+    table, p = _table(quantile), probabilities(np.linspace(0, 1, 2 * _CELLS + 1)[1::2].copy())
+    return table if np.abs(cdf(table(p)) - p).max() < _TABLE_ERROR else quantile
 
 
 def _table(quantile: _Map) -> _Map:
