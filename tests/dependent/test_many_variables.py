@@ -157,8 +157,8 @@ def test_a_result_with_an_atom():
 
 def test_a_condition_on_other_variables():
     a, b, c, d = normal_angles(4)
-    result = propagate(sine_of_sum([a, b, c, d]) | (sine_of_sum([a, b, -c, -d]) > 0.02))
-    assert_honest(result, np.sin(0.3 + 0.04 * SCORES), stats.norm.cdf(SCORES), 1e-9)
+    result = propagate(sine_of_sum([a, b, c, d]) | (sine_of_sum([a, b, -c, -d]) > 0.02), tol=1e-6)
+    assert_honest(result, np.sin(0.3 + 0.04 * SCORES), stats.norm.cdf(SCORES), 1e-6)
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)

@@ -10,7 +10,7 @@ from pacalpy._base.typing import Floats, Mask
 from pacalpy._dependent.cubature.rules import Estimates
 from pacalpy._dependent.reliability.conditional import Conditional
 from pacalpy._dependent.reliability.lines import Lines
-from pacalpy._dependent.reliability.methods import Method, OnSobolPoints, OnSparseGrid
+from pacalpy._dependent.reliability.methods import FIRST_TURNED, Method, OnSobolPoints, OnSparseGrid
 from pacalpy._dependent.reliability.problems import Goal, Targets
 
 _LEAST_SHARE = 0.3  # of the gradient, that the smooth variables need for a line to run among them
@@ -93,24 +93,25 @@ def adaptive_grids(targets: Targets, samples: int) -> Iterator[Method]:
         has_axis = turned.sum() > isinstance(inner, Lines)
         if bent in fixed:
             return OnSparseGrid(inner, turned, bent)
-        is_rough = fixed.size and (share[fixed].max() > _LEAST_SHARE or not has_axis)
-        return OnSparseGrid(inner, turned, int(fixed[share[fixed].argmax()]) if is_rough else -1)
+        if fixed.size and (share[fixed].max() > _LEAST_SHARE or not has_axis):
+            return OnSparseGrid(inner, turned, int(fixed[share[fixed].argmax()]))
+        return OnSparseGrid(inner, turned, FIRST_TURNED)
 
     if (conditional := problem.conditional) and len(conditional.shared) > 2:
         is_shared = np.isin(np.arange(share.size), conditional.shared)
         yield with_adaptive(conditional, smooth_scores(targets) & is_shared, is_shared)
     if problem.is_smooth and share.size > 2:
         for turned in _turnings(targets)[-2:]:
-            yield with_adaptive(
-                Lines(problem.space, problem.states, samples), turned, turned | True
-            )
+            lines = Lines(problem.space, problem.states, samples)
+            yield with_adaptive(lines, turned, np.ones(share.size, bool))
 
 
 def sobol_points(targets: Targets, samples: int) -> Iterator[Method]:
     problem, space = targets.problem, targets.problem.space
     if space.is_compiled.any():
         yield OnSobolPoints(Lines(space, problem.states, samples), space.is_compiled)
-    if (conditional := problem.conditional) and len(conditional.free) > 1 and conditional.shared:
+    conditional, has_rivals = problem.conditional, targets.design_points.rank.any()
+    if conditional and conditional.shared and (len(conditional.free) > 1 or has_rivals):
         turned = space.is_compiled
         turned[conditional.free] = False
         yield OnSobolPoints(conditional, turned)

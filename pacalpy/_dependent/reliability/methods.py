@@ -21,6 +21,7 @@ from pacalpy._dependent.reliability.problems import Goal, Targets
 from pacalpy._dependent.reliability.score_maps import TABLE_ERROR
 
 MOST_NESTED = 2  # variables of a `Quadrature`
+FIRST_TURNED = -1  # names that axis, as its own number names a variable that keeps one
 
 _IN_VIEW = 3.0  # a design point this near to the line of another is seen from that one's frame
 _LEAST_SCALE = 0.25  # of an axis of a grid, whose curvature may hold only near the design point
@@ -90,7 +91,7 @@ class Cubature(Method):
     """A rule in a frame round each design point, over lines or over a closed form.
 
     The `turned` scores are mixed into new axes, and any other that is left keeps its own. The axis
-    in the place `adaptive` is integrated first, by adaptive quadrature.
+    `adaptive` is integrated first, by adaptive quadrature.
     """
 
     def __init__(
@@ -100,10 +101,11 @@ class Cubature(Method):
         outer = inner.shared if isinstance(inner, Conditional) else range(turned.size)
         self.fixed = [k for k in outer if not turned[k]]
         self.size = int(turned.sum()) - isinstance(inner, Lines) + len(self.fixed)
-        # A variable that keeps its axis is named by its own number, and the first turned one by -1.
-        self.adaptive = None if adaptive is None else 0 if adaptive < 0 else self._place(adaptive)
+        self.adaptive = None if adaptive is None else self._place(adaptive)
 
     def _place(self, variable: int) -> int:
+        if variable == FIRST_TURNED:
+            return 0
         return self.size - len(self.fixed) + self.fixed.index(variable)
 
     @abstractmethod
