@@ -84,11 +84,10 @@ def test_narrow_inputs_under_an_archimedean_copula():
     assert_honest(found, stats.norm.sf(3**-0.5), 1e-6)
 
 
-def test_mass_that_two_narrow_variables_lose_is_reported():
+def test_level_sets_that_lose_mass_give_way_to_another_route():
     a, b = UniformDistr(2.0**48, 2.0**48 + 1), UniformDistr(2.0**48, 2.0**48 + 1)
-    with pytest.warns(AccuracyWarning):
-        found = prob((a < 2.0**48 + 0.25) & (b < 2.0**48 + 0.5), pp.ClaytonCopula(2, [a, b]))
-    assert abs(found - (16 + 4 - 1) ** -0.5) <= found.error_estimate()
+    found = prob((a < 2.0**48 + 0.25) & (b < 2.0**48 + 0.5), pp.ClaytonCopula(2, [a, b]), tol=1e-3)
+    assert_honest(found, (16 + 4 - 1) ** -0.5, 1e-3)
 
 
 def test_a_speck_that_no_line_meets_is_not_given_a_small_error():

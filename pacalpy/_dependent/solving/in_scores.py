@@ -20,7 +20,6 @@ from pacalpy._dependent.symbolic.terms import ONE, ZERO, Term, product
 from pacalpy._piecewise.accuracy import Error
 
 _SMOOTH_ORDER = 7.0  # of the breaks of a result that a spline can cross
-_WORSE_THAN_SAMPLING = 1e-3
 _NO_LOSS = 1e-30  # outside a domain
 _ROUGHLY = 0.01  # a relative error: for such a loss, and the most for a condition
 
@@ -51,9 +50,7 @@ class InScores:
     def settled(self, chance: Chance) -> tuple[float, Error]:
         """The probability that it has come to, with all its errors."""
         value, doubt = chance.estimate
-        if math.isinf(doubt):
-            raise TooIntricate
-        error = Error(0.0, doubt if value else 0.0, out_of_reach(self._space))
+        error = Error(0.0, doubt if value or math.isinf(doubt) else 0.0, out_of_reach(self._space))
         return value, error.then(self._dropped(value))
 
     def _dropped(self, mass: float) -> Error:
@@ -76,14 +73,13 @@ class InScores:
     ) -> tuple[Callable[[], Law | None], Callable[[], Law | None]]:
         """The `exact` and the `best` law of a `LawOfFormula`. Each gives None if it cannot."""
         (mass, doubt), route, goal = self._mass, None, Goal.within(tol) if tol else usual
-        most = max(_WORSE_THAN_SAMPLING, 10 * goal.absolute)
         with suppress(TooIntricate):
             if doubt < _ROUGHLY * mass:
                 route = LawOfFormula(self._space, self._formula, self._valid, mass, goal, bool(tol))
 
         def attempt(method: Callable[[LawOfFormula], Law | None]) -> Law | None:
             with suppress(TooIntricate):
-                if route and (law := method(route)) and law.error.total < most * mass:
+                if route and (law := method(route)):
                     error = law.error.then(Error(0.0, doubt, out_of_reach(self._space)))
                     return law_of(None, law.density, law.depth, mass, error.then(self._dropped(1)))
             return None

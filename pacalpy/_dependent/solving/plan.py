@@ -7,7 +7,7 @@
     three                             as for more, or level sets      the same
     more                              quadrature, lines or a series   the same
 
-What none of these can do is sampled.
+What none of these can do, or does badly, is sampled.
 """
 
 import math
@@ -45,8 +45,10 @@ _MOST_CASES, _MOST_COSTLY_CASES = 2000, 40
 _SMOOTH = Goal(7e-11, 1e-6)
 # What the level sets give for three variables. Another route has to do as well.
 _AS_LEVEL_SETS, _LEVEL_SETS_ERROR, _LEVEL_SETS_DEPTH = Goal(1e-11, 1e-7), 1.3e-10, 21.0
+_AS_SAMPLED = 1e-3  # an error that sampling is sure to beat
 _GOOD_ENOUGH = 1e-9  # for level sets that have proved slow not to be tried again
 _DEPTH_WITH_TOL = 16.0  # which keeps the bulk from being taken for a tail
+_FAIR = 1e-6  # of a probability: with a larger error, another route is tried too
 _USUAL_WORK = 4e9
 _TOO_RARE = "it can happen, but is too rare to be computed"
 
@@ -57,6 +59,11 @@ class Estimate(NamedTuple):
     value: float
     error: Error
     depth: float
+
+    @property
+    def doubt(self) -> float:
+        """Its whole error."""
+        return self.error.absolute + self.value * self.error.relative
 
     @classmethod
     def of(cls, indicator: Law) -> "Estimate":
@@ -130,7 +137,17 @@ class Plan:
                 law = self._continuous_law(tol) if self._continuous else self._eliminated()
             except TooIntricate:
                 law = sampled_law(*self._terms, self._space, tol)
+            else:
+                if law and self._has_scores and self._miss(law) > max(_AS_SAMPLED, tol or 0.0):
+                    law = min(
+                        law, sampled_law(*self._terms, self._space, tol) or law, key=self._miss
+                    )
         return law and replace(law, error=self._inherited.then(law.error))
+
+    def _miss(self, law: Law) -> float:
+        """Its relative error, with whatever it lacks of a mass that is known."""
+        mass = self.mass if self._roots[1] is ONE else law.mass
+        return (law.error.total + abs(law.measured_mass - mass)) / max(mass, 1e-300)
 
     def _eliminated(self) -> Law | None:
         return eliminated(*self._terms, list(self._laws.values()))
@@ -198,9 +215,11 @@ class Plan:
 
     def unless_possible(self, zero: Estimate) -> Estimate:
         """A probability of 0, with an error if the event is seen to happen."""
-        if zero.error.absolute or not is_seen_to_happen(self._terms[0], list(self._laws.values())):
+        if not is_seen_to_happen(self._terms[0], list(self._laws.values())):
             return zero
-        return zero._replace(error=Error(0.0, math.exp(-min(zero.depth, USUAL_DEPTH)), _TOO_RARE))
+        # It lies beyond the depth of the integrals, or is a speck that their rounding hides.
+        bound = max(math.exp(-min(zero.depth, USUAL_DEPTH)), zero.error.total)
+        return zero._replace(error=Error(0.0, bound, _TOO_RARE))
 
     def _probability(self, event: Term, tol: float | None) -> Estimate:
         with suppress(TooIntricate):
@@ -246,9 +265,24 @@ class Plan:
     def _continuous_probability(self, tol: float | None) -> Estimate:
         problem = InScores(self._space, ONE, self._terms[0])
         chance = problem.chance(tol)
-        if not chance.by_quadrature() and not (self._continuous > 2 and chance.on_grids()):
+
+        def so_far() -> Estimate:
+            value, error = problem.settled(chance)
+            return Estimate(value * self.mass, self._inherited.then(error), self._depth)
+
+        if chance.by_quadrature() or (self._continuous > 2 and chance.on_grids()):
+            return so_far()
+        found = []
+        value, error = chance.estimate
+        if error > min(_LEVEL_SETS_ERROR, _FAIR * value):
             with suppress(TooIntricate):
-                return self._of_indicator(self._by_level_sets())
+                work = _USUAL_WORK / 2 if error < _GOOD_ENOUGH else MOST_WORK
+                found.append(self._of_indicator(self._by_level_sets(work)))
+        if not (found and found[0].doubt <= (tol or _FAIR) * found[0].value):
+            if self._continuous <= 2:
+                chance.on_grids()
             chance.on_sobol_points()
-        value, error = problem.settled(chance)
-        return Estimate(value * self.mass, self._inherited.then(error), self._depth)
+        best = min([*found, so_far()], key=lambda estimate: estimate.doubt)
+        if best.doubt > max(_AS_SAMPLED, (tol or 0.0) * best.value):
+            raise TooIntricate
+        return best

@@ -61,6 +61,7 @@ def _score_spline(u: Floats, noise: float) -> tuple[Any, Indices, float]:
     scores = special.ndtri(cdf)
     weights = np.exp(-0.5 * scores**2) / np.sqrt(cdf * (1 - cdf))
     for remaining in range(_REFINEMENTS, -1, -1):
+        knots = knots[np.unique(u[knots], return_index=True)[1]]  # rounding may have made ties
         spline: Any = make_lsq_spline(u[ranks], scores, np.pad(u[knots], 3, "edge"), w=weights)
         if not (
             spline(np.append(u[ranks], np.linspace(u[knots[0]], u[knots[-1]], 999)), 1) > 0
