@@ -64,6 +64,11 @@ def test_strengths_under_one_load(margin):
     assert prob(pp.max(a, b, c) < load) == close(exact, 1e-11)
 
 
+def test_a_hundred_members_under_one_load():
+    load, strengths = UniformDistr(), [UniformDistr() for _ in range(100)]
+    assert_honest(prob(reduce(operator.and_, [each < load for each in strengths])), 1 / 101, 1e-11)
+
+
 def test_the_best_of_five_arms():
     rates = [1.0, 2.0, 3.5, 0.4, 7.0]
     first, *others = map(pp.ExponentialDistr, rates)

@@ -71,6 +71,7 @@ class Conditional:
             if (group := tuple(j for j, limit in enumerate(limits) if limit.mask >> k & 1))
         }
         self._certain = tuple(set(range(len(limits))).difference(*self._groups.values()))
+        self.most_limits = max(map(len, [self._certain, *self._groups.values()]))  # in a pattern
 
     @cached_property
     def _lines(self) -> list[tuple[Term, Term]]:

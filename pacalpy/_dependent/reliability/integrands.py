@@ -123,7 +123,8 @@ class FramedIntegrand:
     @property
     def errors(self) -> Floats:
         """Those that the rule cannot see."""
-        return 2 * self._negligible * isinstance(self._inner, Lines) + self._inner_errors
+        left_out = self._negligible * isinstance(self._inner, Lines)
+        return np.asarray(2 * left_out + self._inner_errors)
 
     def __call__(self, which: Indices, y: Floats) -> Floats:
         if self._adaptive is not None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -219,10 +220,15 @@ class LawOfFormula:
     @cached_property
     def _for_tails(self) -> list[tuple[Method, float]]:
         """What takes over from the method of the bulk, and at what relative error."""
-        grid = self._grids.best if is_led_smoothly(self._probes) else None
-        methods = [(grid.method, _TAIL_SHARES[0])] if grid and grid.shortfall < 1e6 else []
-        last = next(sobol_points(self._probes, _SAMPLES), None)
-        return methods + ([(last, _TAIL_SHARES[1])] if last else [])
+        methods = []
+        with suppress(TooIntricate):
+            grid = self._grids.best if is_led_smoothly(self._probes) else None
+            if grid and grid.shortfall < 10 * _PROMISING:
+                methods.append((grid.method, _TAIL_SHARES[0]))
+            methods += [(each, _TAIL_SHARES[1]) for each in sobol_points(self._probes, _SAMPLES)][
+                :1
+            ]
+        return methods
 
     def _mended(self, offer: Offer, levels: Floats, upper: Mask) -> Estimates:
         """The offer's probabilities, with other methods for those that have lost their digits."""

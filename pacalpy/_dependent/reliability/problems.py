@@ -57,7 +57,7 @@ class Problem:
     def __init__(self, space: StandardSpace, events: Sequence[Term], level: float = 0.0) -> None:
         self.space, self._events, self._level = space, list(events), level
         self._box = space.box(FARTHEST)
-        self._smooth = without_kinks(events, self._box, MOST_LIMITS)
+        self._smooth = without_kinks(events, self._box, max(MOST_LIMITS, 3 * space.dimension))
 
     @cached_property
     def is_smooth(self) -> bool:
@@ -99,8 +99,10 @@ class Problem:
             cleared = LimitStates(decided(without_poles(self._smooth, self._box, True), self._box))
             if len(free_variables(self.space, cleared.limits)) > count:
                 states, count = cleared, count + 1
-        is_useful = (count or self.space.dimension == 1) and 0 < len(states.limits) <= MOST_LIMITS
-        return Conditional(self.space, states, self._level) if is_useful else None
+        if not (states.limits and (count or self.space.dimension == 1)):
+            return None
+        conditional = Conditional(self.space, states, self._level)
+        return conditional if conditional.most_limits <= MOST_LIMITS else None
 
     def limits(self, points: Floats) -> Floats:
         return self.space.values(self.states.limits, points)

@@ -132,10 +132,12 @@ class Reducer:
         return Plan(self, event).probability(self.tol)
 
     def _simpler(self, event: Term) -> Term:
-        closed = list(self._closed_parts([event]))
+        closed, done = list(self._closed_parts([event])), 0
         for part in closed:
-            if leaf := self._separated(part[0]):
-                return self._collapsed([event], part, leaf)[0]
+            if not part[0].mask & done and (leaf := self._separated(part[0])):
+                (event,), done = self._collapsed([event], part, leaf), done | part[0].mask
+        if done:
+            return event
         # A closed part may give way to any formula of the same law.
         for part in closed:
             is_split = part[0].kind in ("sum", "product") and len(self._clusters(part[0].pairs)) > 1
