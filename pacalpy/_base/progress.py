@@ -4,10 +4,10 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any
 
 _QUIET_SECONDS = 1.0
-_BAR: ContextVar[Any] = ContextVar("bar", default=None)
 
 
 def bar(label: str, total: float, **style: Any) -> Any:
@@ -19,21 +19,39 @@ def bar(label: str, total: float, **style: Any) -> Any:
     return tqdm(desc=label, total=total, delay=_QUIET_SECONDS, leave=False, **style)
 
 
+@dataclass
+class _Job:
+    bar: Any
+    work: float = 0.0
+
+
+_JOB: ContextVar[_Job | None] = ContextVar("job", default=None)
+
+
 @contextmanager
 def showing_progress(label: str, expected: float) -> Iterator[None]:
     """Shows the work that is reported to `advance` meanwhile, unless an outer call already does."""
-    own = None if _BAR.get() else bar(label, expected, bar_format="{l_bar}{bar}| {elapsed}")
-    token = _BAR.set(own or _BAR.get())
+    if _JOB.get():
+        yield
+        return
+    job = _Job(bar(label, expected, bar_format="{l_bar}{bar}| {elapsed}"))
+    token = _JOB.set(job)
     try:
         yield
     finally:
-        _BAR.reset(token)
-        if own:
-            own.close()
+        _JOB.reset(token)
+        if job.bar:
+            job.bar.close()
 
 
 def advance(work: float) -> None:
-    if shown := _BAR.get():
-        while shown.n + work > shown.total:  # it was only a guess
-            shown.total *= 2
-        shown.update(work)
+    if job := _JOB.get():
+        job.work += work
+        if job.bar:
+            while job.work > job.bar.total:  # it was only a guess
+                job.bar.total *= 2
+            job.bar.update(work)
+
+
+def work_so_far() -> float:
+    return job.work if (job := _JOB.get()) else 0.0

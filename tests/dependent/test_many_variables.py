@@ -155,6 +155,12 @@ def test_a_result_with_an_atom():
     assert_honest(regret, z, (1 - (1 - np.exp(-z)) ** 5) / (5 * np.exp(-z)), 1e-9)
 
 
+def test_a_result_with_atoms_at_both_ends():
+    result = propagate(pp.min(pp.max(sine_of_sum(normal_angles(4)), 0.25), 0.35), tol=1e-6)
+    below, above = stats.norm(0.3, 0.04).cdf(np.arcsin([0.25, 0.35]))
+    assert result.pmf([0.25, 0.35]) == close([below, 1 - above], 1e-5)
+
+
 def test_a_condition_on_other_variables():
     a, b, c, d = normal_angles(4)
     result = propagate(sine_of_sum([a, b, c, d]) | (sine_of_sum([a, b, -c, -d]) > 0.02), tol=1e-6)

@@ -5,7 +5,7 @@ import math
 import operator
 import pickle
 from functools import reduce
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import mpmath
 import numpy as np
@@ -37,6 +37,21 @@ def test_two_design_points(index):
     assert_honest(
         prob(normal_sine() ** 2 > math.sin(0.02 * index) ** 2), 2 * stats.norm.sf(index), 1e-8
     )
+
+
+@pytest.mark.parametrize("count", [5, 12])
+def test_design_points_in_opposite_pairs(count):
+    x = [NormalDistr() for _ in range(count)]
+    mean = sum(x) / count
+    # Two residuals are so large together 1e-10 times less often than one.
+    exact = 2 * count * stats.norm.sf(9 / math.sqrt(1 - 1 / count))
+    assert_honest(prob(pp.max(*[abs(each - mean) for each in x]) > 9, tol=1e-3), exact, 1e-3)
+
+
+def test_three_out_of_six_under_one_load():
+    load, strengths = NormalDistr(), [NormalDistr() for _ in range(6)]
+    ways = [(a < load) & (b < load) & (c < load) for a, b, c in combinations(strengths, 3)]
+    assert_honest(prob(reduce(operator.or_, ways)), 4 / 7, 1e-11)
 
 
 def test_a_thin_slab():

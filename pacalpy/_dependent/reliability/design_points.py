@@ -7,10 +7,13 @@ event that the points found so far do not explain, and it starts again from thos
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import TypeAlias
 
 import numpy as np
+from scipy import special
 
 from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._dependent.cubature.rules import totals
 from pacalpy._dependent.reliability.descent import LONGEST_STEP, Descent, Limits
 from pacalpy._dependent.reliability.score_maps import FARTHEST
 
@@ -22,8 +25,8 @@ _RANDOM_PROBES, _MOST_PAIRED = 128, 24  # directions; and axes, for the pairs of
 _RADII = (1.5, 3.0, 6.0, 10.0, 16.0, 25.0)  # of the spheres, for as long as nothing has been found
 _EXPLAINED = 0.7  # a probe is so if it lies this share of the way to a design point's tangent plane
 _APART = 0.6  # the greatest cosine between two new starts
-_PASSES = 4
-_MOST_POINTS = 48  # of one event
+_PASSES = 6
+_MOST_POINTS = 150  # of one event
 
 
 @dataclass
@@ -49,17 +52,19 @@ class DesignPoints:
     def merged(self, other: "DesignPoints") -> "DesignPoints":
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         both = DesignPoints(*map(np.concatenate, pairs))
-        return both[np.lexsort((both.index, both.target))].thinned(_distance, _SAME)
+        both = both[np.lexsort((both.index, both.target))]
+        return both[both.is_apart(_distance, _SAME)]
 
-    def thinned(
-        self, distance: Callable[["DesignPoints", "DesignPoints"], Floats], least: float
-    ) -> "DesignPoints":
-        """Without the points that are nearer than `least` to a likelier one that is kept."""
-        kept, rank = self, 0
-        while (later := np.flatnonzero(kept.rank > rank)).size:
+    def is_apart(self, distance: "Distance", least: float) -> Mask:
+        """Which are left without those that are nearer than `least` to a likelier one."""
+        rows, rank = np.arange(self.target.size), 0
+        while (later := np.flatnonzero((kept := self[rows]).rank > rank)).size:
             is_near = distance(kept[later - kept.rank[later] + rank], kept[later]) < least
-            kept, rank = kept[np.delete(np.arange(kept.target.size), later[is_near])], rank + 1
-        return kept
+            rows, rank = np.delete(rows, later[is_near]), rank + 1
+        return np.isin(np.arange(self.target.size), rows)
+
+
+Distance: TypeAlias = Callable[[DesignPoints, DesignPoints], Floats]
 
 
 def _distance(first: DesignPoints, second: DesignPoints) -> Floats:
@@ -76,6 +81,7 @@ class Search:
         self._signs = np.vstack(cut_sets)
         self._owner = np.repeat(np.arange(levels.size), [len(rows) for rows in cut_sets])
         self._radius = np.full(levels.size, FARTHEST + 1)  # beyond which nothing matters
+        self.unfound = np.zeros(levels.size)  # the probability that it may have left out, about
 
     def run(self, precision: float) -> DesignPoints:
         # Not quite the origin, where symmetry may leave no gradient.
@@ -83,14 +89,25 @@ class Search:
         found = self._descended(np.arange(self._owner.size), starts, precision)
         found = found.merged(found[found.target < 0])
         for _ in range(_PASSES):
+            self.unfound[:] = 0.0
             rows, starts = self._unexplained(found)
             if rows.size == 0:
                 break
             before, found = found, found.merged(self._descended(rows, starts, precision))
+            # If the last pass still finds as much, so might several more.
+            self.unfound = _PASSES * np.maximum(
+                self._half_spaces(found) - self._half_spaces(before), 0
+            )
             is_as_many = np.array_equal(found.target, before.target)
             if is_as_many and np.allclose(found.index, before.index, atol=0.1):
+                self.unfound[:] = 0.0
                 break
-        return found[(found.index < self._radius[found.target]) & (found.rank < _MOST_POINTS)]
+        found = found[found.index < self._radius[found.target]]
+        self.unfound += self._half_spaces(found[found.rank >= _MOST_POINTS])
+        return found[found.rank < _MOST_POINTS]
+
+    def _half_spaces(self, found: DesignPoints) -> Floats:
+        return totals(found.target, special.ndtr(-found.index), self._levels.size)
 
     def _descended(self, rows: Indices, starts: Floats, precision: float) -> DesignPoints:
         target = self._owner[rows]

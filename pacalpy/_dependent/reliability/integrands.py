@@ -14,7 +14,7 @@ from pacalpy._dependent.reliability.design_points import DesignPoints
 from pacalpy._dependent.reliability.frames import PROBE, Frames, paraboloid_probabilities
 from pacalpy._dependent.reliability.lines import Lines, signatures
 from pacalpy._dependent.reliability.partitions import cell_ends, mixture_shares
-from pacalpy._dependent.reliability.patterns import Stretches, chances
+from pacalpy._dependent.reliability.patterns import Stretches
 from pacalpy._dependent.reliability.problems import Goal, Targets
 
 Row = TypeVar("Row", Floats, Indices)
@@ -107,6 +107,11 @@ class FramedIntegrand:
         self._work = 0.0
 
     @property
+    def has_shares(self) -> bool:
+        """Whether some event is shared among several frames."""
+        return bool(self._found.rank.any())
+
+    @property
     def may_have_kinks(self) -> bool:
         """Where another limit state or design point takes over, or a rough variable ends."""
         found, space, inner = self._found, self._inner.space, self._inner
@@ -118,7 +123,7 @@ class FramedIntegrand:
         )
         is_rough = any(k < len(space.maps) and not space.maps[k].is_smooth for k in moving)
         has_rivals = is_near.sum(axis=1).max() > 1 if isinstance(inner, Lines) else inner.has_rivals
-        return bool(is_rough or has_rivals or found.rank.any())
+        return bool(is_rough or has_rivals or self.has_shares)
 
     @property
     def errors(self) -> Floats:
@@ -162,7 +167,7 @@ class FramedIntegrand:
             self._spend(owner.size * (self._inner.cost + self._framing_cost))
             shares = mixture_shares(self._found, owner, points[:, :-1], self._inner.shared)
             return self._inner.chances(points, self._events[owner]) * shares
-        return chances(self._inner.states, self._events[owner], [self._line(owner, points)])
+        return self._inner.chances(self._events[owner], self._line(owner, points))
 
     def _line(self, owner: Indices, points: Floats) -> Stretches:
         assert isinstance(self._inner, Lines)

@@ -11,9 +11,11 @@ from pacalpy._dependent.reliability.patterns import Stretches, around, between, 
 from pacalpy._dependent.reliability.score_maps import FARTHEST
 from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.symbolic.limit_states import LimitStates
+from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._ext.lines.crossings import crossings
 
 _COST_OF_LINE, _COST_OF_SAMPLE, _COST_OF_STRETCH, _SAMPLES_FOR_ROOT = 100.0, 5.0, 25.0, 4
+_MOST_LISTED = 8  # limit states, for all their patterns of signs to be tried
 _MIXER = 0x2545F491
 
 
@@ -22,6 +24,7 @@ class Lines:
 
     def __init__(self, space: StandardSpace, states: LimitStates, samples: int) -> None:
         self.space, self.states, self._samples = space, states, samples
+        self._events = Program(*states.events)
         self._limits = [space.evaluator(limit) for limit in states.limits]
         self.cost = self._work([samples + _SAMPLES_FOR_ROOT] * len(self._limits), 1)
 
@@ -55,6 +58,19 @@ class Lines:
             masses = between(*normal_tails(np.vstack([ends[0], np.clip(cuts, *ends), ends[1]])))
         line = Stretches(tuple(range(len(roots))), patterns, masses)
         return line, self._work(list(evaluations), len(origins)) + _COST_OF_STRETCH * masses.size
+
+    def chances(self, events: Indices, line: Stretches) -> Floats:
+        """On each line, the probability of the event with this number."""
+        patterns, size = line.patterns, len(self._limits)
+        if size > _MOST_LISTED:
+            kinds, places = np.unique(patterns, return_inverse=True)
+        else:
+            kinds, places = np.arange(1 << size), patterns
+        signs = kinds >> np.arange(size)[:, None] & 1
+        holds = np.array(self._events.floats(list(signs.astype(float))))
+        return np.asarray(
+            np.sum(line.masses * holds[events, places.reshape(patterns.shape)], axis=0)
+        )
 
 
 def signatures(line: Stretches) -> Indices:

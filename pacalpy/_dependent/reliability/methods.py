@@ -12,11 +12,13 @@ from pacalpy._dependent.cubature.adaptive import nested_means
 from pacalpy._dependent.cubature.rules import Estimates, Rule, hermite_rule, totals
 from pacalpy._dependent.cubature.sobol import NormalPoints, SobolMeans
 from pacalpy._dependent.cubature.sparse_grids import SparseGrid
+from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.reliability.conditional import Conditional
 from pacalpy._dependent.reliability.design_points import DesignPoints
 from pacalpy._dependent.reliability.frames import frames
 from pacalpy._dependent.reliability.integrands import FramedIntegrand, chunked
 from pacalpy._dependent.reliability.lines import Lines
+from pacalpy._dependent.reliability.partitions import with_frames
 from pacalpy._dependent.reliability.problems import Goal, Targets
 from pacalpy._dependent.reliability.score_maps import TABLE_ERROR
 
@@ -35,7 +37,10 @@ class Method(ABC):
     work = 0.0
 
     def __call__(self, targets: Targets, goal: Goal, most_work: float) -> Estimates:
-        values, errors = self._estimates(targets, goal, most_work)
+        try:
+            values, errors = self._estimates(targets, goal, most_work)
+        except TooIntricate:  # for this method. Another may do
+            return Estimates(np.zeros(targets.count), np.full(targets.count, np.inf))
         # An error in a score is magnified by that score.
         rounding = 0.1 * TABLE_ERROR * (1 - np.log(np.clip(values, 1e-320, 1))) ** 0.5 * values
         return Estimates(values, errors + np.abs(rounding) + targets.problem.space.floor)
@@ -113,10 +118,10 @@ class Cubature(Method):
         """It may adjust the frames to suit its rule."""
 
     def _estimates(self, targets: Targets, goal: Goal, most_work: float) -> Estimates:
-        found = targets.design_points.thinned(self._off_line, _IN_VIEW)
+        found = with_frames(targets.design_points, self._off_line, _IN_VIEW)
         has_line = isinstance(self.inner, Lines)
         if found.target.size == 0:
-            return Estimates(np.zeros(targets.count), np.full(targets.count, np.inf))
+            raise TooIntricate
         axes = frames(found, targets.curvatures(found), self.turned, self.fixed, has_line)
         integrand = FramedIntegrand(
             self.inner, targets, found, axes, self.adaptive, goal, self.spend, most_work
@@ -129,13 +134,16 @@ class Cubature(Method):
             return np.asarray(accepted[found.target] / counts[found.target])
 
         values, errors = self._integrator(integrand).refined(tolerance, integrand.affords)
-        errors = totals(found.target, errors + integrand.errors, targets.count)
+        errors = totals(found.target, errors + integrand.errors, targets.count) + targets.unfound
         return Estimates(
             totals(found.target, values, targets.count), np.where(counts, errors, np.inf)
         )
 
     def _off_line(self, kept: DesignPoints, new: DesignPoints) -> Floats:
-        gap, line = (new.point - kept.point)[:, self.turned], kept.direction[:, self.turned]
+        """In the directions that only the rule covers."""
+        ruled = self.turned.copy()
+        ruled[[k for k in self.fixed if self._place(k) != self.adaptive]] = True
+        gap, line = (new.point - kept.point) * ruled, kept.direction * self.turned
         if isinstance(self.inner, Lines):
             along = np.sum(gap * line, axis=1) / np.maximum(np.sum(line * line, axis=1), 1e-300)
             gap = gap - along[:, None] * line
@@ -147,6 +155,8 @@ class OnSparseGrid(Cubature):
 
     def _integrator(self, integrand: FramedIntegrand) -> SparseGrid:
         space, axes = self.inner.space, integrand.axes
+        if isinstance(self.inner, Conditional) and integrand.has_shares:
+            raise TooIntricate  # they rise so steeply that a grid would misjudge its error
         rules: list[Callable[[int], Rule]] = [hermite_rule] * self.size
         for k in self.fixed:
             if k in space.independent and not space.maps[k].is_smooth:

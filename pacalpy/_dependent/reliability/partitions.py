@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._dependent.reliability.design_points import DesignPoints
+from pacalpy._dependent.reliability.design_points import DesignPoints, Distance
 
 
 def _contests(found: DesignPoints, owner: Indices) -> Iterator[tuple[int, Indices, Mask]]:
@@ -16,6 +16,20 @@ def _contests(found: DesignPoints, owner: Indices) -> Iterator[tuple[int, Indice
         rivals = found.target == found.target[own]
         rivals[own] = False
         yield own, np.flatnonzero(owner == own), rivals
+
+
+def with_frames(found: DesignPoints, distance: Distance, in_view: float) -> DesignPoints:
+    """Those that need an integral of their own. Any other is in view from the point that has it."""
+    is_kept = found.is_apart(distance, in_view)
+    while not is_kept.all():
+        kept, others = found[is_kept], np.flatnonzero(~is_kept)
+        beyond = found.point[others] @ kept.direction.T - kept.index
+        beyond[found.target[others, None] != kept.target] = -np.inf
+        is_lost = distance(kept[beyond.argmax(axis=1)], found[others]) >= in_view
+        if not is_lost.any():
+            break
+        is_kept[others[is_lost]] = True
+    return found[is_kept]
 
 
 def cell_ends(found: DesignPoints, owner: Indices, origins: Floats, lines: Floats) -> Floats | None:

@@ -90,7 +90,12 @@ class Chance:
         """If it is one smooth comparison, with one design point."""
         problem, found = self.target.problem, self.target.design_points
         limit = problem.only_limit
-        if limit and found.target.size == 1 and has_series(problem.space, limit):
+        if (
+            limit
+            and found.target.size == 1
+            and not self.target.unfound[0]
+            and has_series(problem.space, limit)
+        ):
             aim, enough = (self._goal(usual).relative for usual in (_SMOOTH, _ROUGH))
             estimates = by_tilted_series(problem.space, limit, found, aim, enough)
             if _is_settled(estimates):

@@ -1,6 +1,7 @@
 """Events in standard space, and the probabilities that are asked of them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -65,14 +66,24 @@ class Problem:
         most = max(_MOST_PIECES, len(comparisons(*self._events)))
         return self._smooth is not None and len(comparisons(*self._smooth)) <= most
 
-    @cached_property
-    def states(self) -> LimitStates:
-        """As lines and design points use them."""
-        events = self._smooth if self._smooth and self.is_smooth else self._events
+    def _limit_states(self, events: list[Term]) -> LimitStates:
         states = LimitStates(decided(without_poles(events, self.space.box(NEAR_SCORE)), self._box))
         if len(states.limits) > MOST_LIMITS:
             raise TooIntricate
         return states
+
+    @cached_property
+    def states(self) -> LimitStates:
+        """As lines use them."""
+        return self._limit_states(self._smooth if self._smooth and self.is_smooth else self._events)
+
+    @cached_property
+    def _for_search(self) -> tuple[LimitStates, list[Floats]]:
+        """Limit states and their cut sets. Smooth pieces give each design point a start."""
+        if self._smooth and not self.is_smooth:
+            with suppress(TooIntricate):
+                return _with_cut_sets(self._limit_states(self._smooth))
+        return _with_cut_sets(self.states)
 
     @property
     def certainty(self) -> float | None:
@@ -105,14 +116,19 @@ class Problem:
         return conditional if conditional.most_limits <= MOST_LIMITS else None
 
     def limits(self, points: Floats) -> Floats:
-        return self.space.values(self.states.limits, points)
+        """Those of the search for design points."""
+        return self.space.values(self._for_search[0].limits, points)
 
-    @cached_property
+    @property
     def cut_sets(self) -> list[Floats]:
-        found = [self.states.cut_sets(event, _MOST_CUT_SETS) for event in self.states.events]
-        if any(rows is None for rows in found):
-            raise TooIntricate
-        return [rows for rows in found if rows is not None]
+        return self._for_search[1]
+
+
+def _with_cut_sets(states: LimitStates) -> tuple[LimitStates, list[Floats]]:
+    found = [states.cut_sets(event, _MOST_CUT_SETS) for event in states.events]
+    if not states.limits or any(rows is None for rows in found):
+        raise TooIntricate
+    return states, [rows for rows in found if rows is not None]
 
 
 class Targets:
@@ -121,13 +137,15 @@ class Targets:
     def __init__(self, problem: Problem, events: Indices, levels: Floats) -> None:
         self.problem, self.events, self.levels = problem, events, levels
         self.count = events.size
+        self.unfound = np.zeros(self.count)  # as the last `Search` gave it
 
     def search(self, precision: float) -> DesignPoints:
         problem = self.problem
-        if not problem.states.limits:
-            raise TooIntricate
         cut_sets = [problem.cut_sets[event] for event in self.events]
-        return Search(problem.limits, problem.space.dimension, self.levels, cut_sets).run(precision)
+        search = Search(problem.limits, problem.space.dimension, self.levels, cut_sets)
+        found = search.run(precision)
+        self.unfound = search.unfound
+        return found
 
     @cached_property
     def design_points(self) -> DesignPoints:

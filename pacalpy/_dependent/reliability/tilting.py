@@ -27,6 +27,7 @@ _LEAST_PULL = 2.0  # in scores: a weaker tilt would need a longer period
 _OUTERMOST = 7.5  # the score from which the weight of a rule stands for what it leaves out
 _FAINT, _CELLS = 28.0, 200  # a fine rule drops weights of exp(-this), and has so many cells more
 _USUAL_SUM = 0.05  # of the series, which is about 1 / (index sqrt(2 pi))
+_SAFETY = 3.0  # since an error at one point may hide by chance, as the greatest over all cannot
 _MOST_WORK = 8e8
 
 
@@ -107,5 +108,5 @@ def by_tilted_series(
     wave = _TiltedWave(space, limit, found)
     series = FourierSeries(wave, aim * _USUAL_SUM, enough * _USUAL_SUM, _MOST_WORK)
     value, factor = series.at(np.zeros(1)), np.exp(wave.log_factor)
-    error = series.error + wave.left_out + math.exp(-_ALIASING)
+    error = _SAFETY * series.error + wave.left_out + math.exp(-_ALIASING)
     return Estimates(factor * value, factor * np.full(1, error))

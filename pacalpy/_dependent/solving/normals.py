@@ -72,8 +72,14 @@ def with_fewer_normals(root: Term, leaves: Leaves) -> Term:
     gain = root.mask.bit_count() - turned.mask.bit_count()
     if gain and turned.mask.bit_count() > 3 and has_kinks(root):
         # Comparisons with one shared variable are simpler than with several.
-        return turned if repeats(turned) <= repeats(root) else root
+        return turned if _shared(turned) < _shared(root) else root
     return turned if gain or repeats(turned) < repeats(root) else root
+
+
+def _shared(root: Term) -> int:
+    """How many variables are in more than one of its distinct parts."""
+    uses = Counter(part for term in walk(root) for part in term.parts if part.kind == "variable")
+    return sum(count > 1 for count in uses.values())
 
 
 def has_kinks(root: Term) -> bool:

@@ -48,8 +48,9 @@ _AS_LEVEL_SETS, _LEVEL_SETS_ERROR, _LEVEL_SETS_DEPTH = Goal(1e-11, 1e-7), 1.3e-1
 _AS_SAMPLED = 1e-3  # an error that sampling is sure to beat
 _GOOD_ENOUGH = 1e-9  # for level sets that have proved slow not to be tried again
 _DEPTH_WITH_TOL = 16.0  # which keeps the bulk from being taken for a tail
-_FAIR = 1e-6  # of a probability: with a larger error, another route is tried too
-_USUAL_WORK = 4e9
+_FAIR = 1e-6  # the error that is aimed at where there are kinks or bounded variables
+_USUAL_WORK = 4e9  # for the progress bar
+_SHORT_TRIAL, _LONG_TRIAL = 2e9, 1.2e10
 _TOO_RARE = "it can happen, but is too rare to be computed"
 
 
@@ -153,7 +154,7 @@ class Plan:
         return eliminated(*self._terms, list(self._laws.values()))
 
     def _by_level_sets(self, work: float = MOST_WORK) -> Law | None:
-        if self._continuous > _MOST_FOR_LEVEL_SETS:
+        if self._continuous > _MOST_FOR_LEVEL_SETS or not work:
             raise TooIntricate
         solve = self._solver.restricted
         law = by_branches(*self._roots, self._leaves, solve, Allowance(work))
@@ -166,23 +167,26 @@ class Plan:
     def _continuous_law(self, tol: float | None) -> Law | None:
         if self._continuous < _MOST_FOR_LEVEL_SETS or not self._has_scores:
             return self._by_level_sets()
+        is_few = self._continuous == _MOST_FOR_LEVEL_SETS and (tol or 0.0) < _AS_SAMPLED
         if points := plateaus(*self._terms, self._space):
             with suppress(TooIntricate):
-                return self._by_level_sets()
+                return self._by_level_sets(_SHORT_TRIAL if is_few else 0.0)
+            # Its parts are not reduced again, or the formula in them would be this very problem.
             return by_plateaus(
                 points,
                 *self._roots,
                 lambda formula, condition: Plan(self._solver, formula, condition).law(tol),
-                self._solver.probability,
+                lambda event: Plan(self._solver, event).probability(tol),
             )
         problem = InScores(self._space, *self._terms)
         if problem.is_impossible:
             return None
-        if self._continuous == _MOST_FOR_LEVEL_SETS and self._corners <= _MOST_CORNERS:
+        if is_few and self._corners <= _MOST_CORNERS:
             return self._law_of_three(problem, tol)
         exact, best = problem.routes(_SMOOTH, tol)
-        law = exact() or best()
-        return self._weighted(law, tol) if law else self._by_level_sets()
+        if law := exact() or best():
+            return self._weighted(law, tol)
+        return self._by_level_sets(MOST_WORK if is_few else 0.0)
 
     def _law_of_three(self, problem: InScores, tol: float | None) -> Law | None:
         """Level sets are as exact at a break as anywhere, but may take long."""
@@ -192,11 +196,12 @@ class Plan:
         if law and is_deep and law.error.total <= (tol or _LEVEL_SETS_ERROR) * law.mass:
             return self._weighted(law, tol)
         with suppress(TooIntricate):
-            return self._by_level_sets(_USUAL_WORK / 2)
+            return self._by_level_sets(_SHORT_TRIAL)
         law = law or best()
-        if not (law and law.error.total <= (tol or _GOOD_ENOUGH) * law.mass):
+        error = law.error.total / law.mass if law else math.inf
+        if error > (tol or _GOOD_ENOUGH):
             with suppress(TooIntricate):
-                return self._by_level_sets()
+                return self._by_level_sets(_patience(error))
         if law is None:
             raise TooIntricate
         return self._weighted(law, tol)
@@ -276,8 +281,7 @@ class Plan:
         value, error = chance.estimate
         if error > min(_LEVEL_SETS_ERROR, _FAIR * value):
             with suppress(TooIntricate):
-                work = _USUAL_WORK / 2 if error < _GOOD_ENOUGH else MOST_WORK
-                found.append(self._of_indicator(self._by_level_sets(work)))
+                found.append(self._of_indicator(self._by_level_sets(_patience(error))))
         if not (found and found[0].doubt <= (tol or _FAIR) * found[0].value):
             if self._continuous <= 2:
                 chance.on_grids()
@@ -286,3 +290,8 @@ class Plan:
         if best.doubt > max(_AS_SAMPLED, (tol or 0.0) * best.value):
             raise TooIntricate
         return best
+
+
+def _patience(error: float) -> float:
+    """The work that level sets may take to beat another route, which has come to this error."""
+    return _SHORT_TRIAL if error < _GOOD_ENOUGH else _LONG_TRIAL if error < _FAIR else MOST_WORK

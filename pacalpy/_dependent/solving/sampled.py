@@ -12,7 +12,7 @@ from scipy import special
 from pacalpy._algebra.arithmetic import affine
 from pacalpy._algebra.law import Law
 from pacalpy._base.errors import LimitError
-from pacalpy._base.progress import advance
+from pacalpy._base.progress import advance, work_so_far
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.cubature.sobol import sobol_blocks
 from pacalpy._dependent.integration.spaces import Space, exact_quantile
@@ -32,7 +32,7 @@ _Map: TypeAlias = Callable[[Floats], Floats]
 _AIM = 1e-4  # for the error of the cdf
 _SCRAMBLES = 8
 _BLOCK = 2**13
-_COST_OF_NUMBER, _COST_OF_POINT = 15.0, 40.0
+_COST_OF_NUMBER, _COST_OF_MIRRORING, _COST_OF_POINT = 15.0, 25.0, 40.0
 _MOST_WORK, _MOST_WORK_ASKED = 4.5e9, 1e10  # the second is for a caller's own `tol`
 _POINTS = (2**13, 2**15, 2**17, 2**19, 2**21)  # for each scramble, until the error is small enough
 _MOST_KEPT = 2**22  # of the sorted values
@@ -83,7 +83,7 @@ def _model(formula: Term, condition: Term, space: Space) -> _Model:
 
 def sampled_law(formula: Term, condition: Term, space: Space, tol: float | None) -> Law | None:
     """With the mass of the condition. More points are drawn until the error is within `tol`."""
-    model = _model(formula, condition, space)
+    model, spent = _model(formula, condition, space), work_so_far()
     size, aim = model.dimension, _AIM if tol is None else 0.6 * tol
     cost = model.cost + _COST_OF_NUMBER * size + _COST_OF_POINT
 
@@ -93,11 +93,13 @@ def sampled_law(formula: Term, condition: Term, space: Space, tol: float | None)
         advance(cost * values.size)
         return np.asarray(values[(holds != 0) & np.isfinite(values)])
 
-    work = _MOST_WORK if tol is None else _MOST_WORK_ASKED
-    most = 2 ** int(math.log2(work / (_SCRAMBLES * cost)))
-    block = min(_BLOCK, most // 4)
     turns: list[_Map] = [np.asarray, _mirror(model)]
     turn = min(turns, key=lambda turn: _unevenness(lambda u: sample(turn(u)), size))
+    cost += _COST_OF_MIRRORING * size * (turn is turns[1])
+    # The routes that failed before it have used some of the caller's patience.
+    work = _MOST_WORK_ASKED if tol else max(_MOST_WORK - 2 * spent, _MOST_WORK / 3)
+    most = 2 ** int(math.log2(work / (_SCRAMBLES * cost)))
+    block = min(_BLOCK, most // 4)
     streams = [sobol_blocks(size, seed, block) for seed in range(_SCRAMBLES)]
     samples, count = [np.empty(0) for _ in streams], 0
     for wanted in sorted({min(points, most) for points in _POINTS}):
