@@ -19,6 +19,7 @@ from pacalpy._piecewise.positions import Positions
 
 _PARTS = 8  # of a cell, in the table that starts the spline's inversion
 _NEWTON_STEPS = 4
+_NOISE_SHARE, _NOISES = 0.003, (1e-14, 1e-8)  # of the error, that the fit may add; and its bounds
 _SLIGHT_BEND = 0.15  # of a tail: it is taken to be straight
 _LEAST_SLOPE = 0.02  # of the spline, as a share of its cell's chord
 
@@ -55,7 +56,7 @@ def spline_density(
         ((Point(support[0]), Point(support[1])),),
         [bump(centre, 0.5 * (high - low)), *joins],
         USUAL_DEPTH,
-        noise=min(max(0.05 * error, 1e-14), 1e-8),
+        noise=float(np.clip(_NOISE_SHARE * error, *_NOISES)),
     )
     return replace(density, error=density.error.then(Error(0.0, doubt, density.error.cause)))
 
