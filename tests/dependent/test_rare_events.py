@@ -54,6 +54,18 @@ def test_three_out_of_six_under_one_load():
     assert_honest(prob(reduce(operator.or_, ways)), 4 / 7, 1e-11)
 
 
+def test_a_heavy_tail_that_winds_through_several_periods():
+    angles = [0.01 * pp.StudentTDistr(4) for _ in range(2)] + [
+        NormalDistr(0, 1e-3) for _ in range(2)
+    ]
+    found = prob(sine_of_sum(angles) > math.sin(1.5), tol=0.5)
+    # So far out one of the two makes the sum, and the rest adds 1e-3 of the probability at most.
+    starts = 100 * (1.5 + math.tau * np.arange(-50, 50))
+    ends = np.sort(np.abs([starts, starts + 100 * (math.pi - 3)]), axis=0)
+    exact = 2 * np.sum(stats.t(4).sf(ends[0]) - stats.t(4).sf(ends[1]))
+    assert abs(found - exact) <= found.error_estimate() + 2e-3 * exact
+
+
 def test_a_thin_slab():
     assert_honest(prob(normal_sine(4) ** 2 < 4e-16), stats.chi(1).cdf(1e-6), 1e-6)
 

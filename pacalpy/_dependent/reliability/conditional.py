@@ -11,8 +11,7 @@ from operator import or_
 
 import numpy as np
 
-from pacalpy._base.typing import Floats, Indices
-from pacalpy._dependent.integration.effort import TooIntricate
+from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._dependent.reliability.descent import gradients
 from pacalpy._dependent.reliability.patterns import Stretches, around, chances, in_order
 from pacalpy._dependent.reliability.score_maps import FARTHEST
@@ -134,8 +133,10 @@ class Conditional:
             terms += [a * d - b * c for (a, b), (c, d) in combinations(lines, 2)]
         return list(dict.fromkeys(terms))
 
-    def breaks(self, origins: Floats, directions: Floats, ignored: int = 0) -> tuple[Floats, float]:
-        """A row of them along each line, and the work that took.
+    def breaks(
+        self, origins: Floats, directions: Floats, ignored: int = 0
+    ) -> tuple[Floats, Mask, float]:
+        """A row of them along each line, whether that may be incomplete, and the work.
 
         Switches that depend on the `ignored` variables, a mask, are left for inner integrals.
         """
@@ -147,7 +148,9 @@ class Conditional:
         samples = int(np.clip(_SCANNED // count, *_SWITCH_SAMPLES))
         reach, exactly = np.full(count, FARTHEST), np.zeros(count)
         found = [crossings(s, origins, directions, reach, exactly, samples)[1] for s in switches]
-        if any(len(roots) > samples / _SAMPLES_PER_ROOT for roots in found):
-            raise TooIntricate  # it oscillates, and the scan may have missed some
+        # Where a switch oscillates, the scan may have missed some of its roots.
+        most = samples // _SAMPLES_PER_ROOT
+        is_doubtful = np.isfinite(np.vstack([np.empty((0, count)), *[r[most:] for r in found]]))
         work = count * (samples + 10) * sum(switch.cost + 5 for switch in switches)
-        return np.vstack([np.empty((0, count)), *found]).T, work
+        rows = np.vstack([np.empty((0, count)), *[roots[:most] for roots in found]]).T
+        return rows, is_doubtful.any(axis=0), work

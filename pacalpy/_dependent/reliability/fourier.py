@@ -26,6 +26,7 @@ _COST_OF_POINT, _COST_OF_TERM, _COST_OF_TRIAL = 60.0, 1.0, 1e6
 _GROWTH = 2.3  # of the work, from one rank to the next and from one octave to the next
 _HOPE = 1.6  # an error may fall so many times faster, in logarithms, than it last did
 _SAFETY = 3.0  # on the difference of two trials: enough for an error that falls as 1 / size^2
+_STRICTNESS = 1.2, 1.5  # powers of the accuracy that is needed of a rule, for trials in turn
 _STEEPNESS = 9.0  # of the filter
 _FIRST_JUDGED = 3  # the place of the last rank at which an error need not yet be falling
 _USELESS = 1e3  # times the error that is enough
@@ -116,10 +117,14 @@ class FourierSeries:
     def _octave(self, ks: range, tolerance: float) -> _Octave | None:
         """Each trial has a higher rank than the one before, new points, and other rules."""
         accuracy = 3 * tolerance / len(self._sizes)
-        rules = [self._wave.rules(axis, ks, accuracy) for axis in self._wave.order]
+        # What a rule leaves out is seen only if the next trial leaves out less.
+        rules = [
+            [self._wave.rules(axis, ks, accuracy**power) for axis in self._wave.order]
+            for power in _STRICTNESS
+        ]
         # The other axes damp the error of a rule, and the trials would show what is left of it.
         damped = accuracy * max(ks[0], 1) / 3
-        self._sizes = [self._size(k, each, ks[-1], damped) for k, each in enumerate(rules)]
+        self._sizes = [self._size(k, each, ks[-1], damped) for k, each in enumerate(rules[1])]
         found: _Octave | None = None
         extra = 0  # sizes
         for place in range(max(self._rank - 2, 0), len(_RANKS)):
@@ -131,7 +136,7 @@ class FourierSeries:
                 break
             self.work += work + _COST_OF_TRIAL
             advance(work)
-            chosen = [each(size) for each, size in zip(rules, sizes, strict=True)]
+            chosen = [each(size) for each, size in zip(rules[place % 2], sizes, strict=True)]
             new = self._trial(chosen, rank, sampled, ks)
             before = found.error if found else math.inf
             miss = _SAFETY * _greatest_effect(new - found.terms, ks) if found else math.inf

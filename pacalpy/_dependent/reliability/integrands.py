@@ -9,6 +9,7 @@ from scipy import special
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._dependent.cubature.adaptive import changes, normal_means
 from pacalpy._dependent.cubature.rules import Estimates
+from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.reliability.conditional import Conditional
 from pacalpy._dependent.reliability.design_points import DesignPoints
 from pacalpy._dependent.reliability.frames import PROBE, Frames, paraboloid_probabilities
@@ -25,6 +26,7 @@ _INNER_SHARE = 0.1  # and what the adaptive axis may have
 _ADAPTIVE_POINTS = 250  # that such an axis usually takes
 _MOST_ROUNDS = 25  # of its refinement
 _MOST_SHARE = 1.5  # of the work, that one function may take: times that of a probability
+_CLOSE_SCAN, _ROOT_ERROR = 257, 1e-12  # samples of a line; and a relative change that is rounding
 _MOST_FITS = 4
 _COST_OF_AXIS = 5.0
 _FAR_MARGIN = 8.0  # a limit state this far from a design point does not shape its integral
@@ -106,6 +108,20 @@ class FramedIntegrand:
                 break
         self._work = 0.0
 
+    def _unscanned(self) -> Floats:
+        """What a much closer scan changes on each central line, as where the formula oscillates."""
+        if not isinstance(self._inner, Lines):
+            return np.zeros(self._levels.size)
+        owner, points, weights = self._points(
+            np.arange(self._levels.size), np.zeros((1, self.axes.scale.shape[1]))
+        )
+        usual, close = (
+            self._inner.chances(self._events, self._line(owner, points, samples))
+            for samples in (None, _CLOSE_SCAN)
+        )
+        misses = np.abs(close - usual) - _ROOT_ERROR * usual - 4 * self._negligible
+        return np.asarray(np.maximum(misses, 0.0) * weights[:, 0])
+
     @property
     def has_shares(self) -> bool:
         """Whether some event is shared among several frames."""
@@ -129,7 +145,7 @@ class FramedIntegrand:
     def errors(self) -> Floats:
         """Those that the rule cannot see."""
         left_out = self._negligible * isinstance(self._inner, Lines)
-        return np.asarray(2 * left_out + self._inner_errors)
+        return np.asarray(2 * left_out + self._inner_errors + 3 * self._unscanned())
 
     def __call__(self, which: Indices, y: Floats) -> Floats:
         if self._adaptive is not None:
@@ -169,12 +185,12 @@ class FramedIntegrand:
             return self._inner.chances(points, self._events[owner]) * shares
         return self._inner.chances(self._events[owner], self._line(owner, points))
 
-    def _line(self, owner: Indices, points: Floats) -> Stretches:
+    def _line(self, owner: Indices, points: Floats, samples: int | None = None) -> Stretches:
         assert isinstance(self._inner, Lines)
         lines = self.axes.direction
         ends = cell_ends(self._found, owner, points[:, :-1], lines)
         directions, negligible = _padded(lines)[owner], self._negligible[owner]
-        line, work = self._inner.stretches(points, directions, negligible, ends)
+        line, work = self._inner.stretches(points, directions, negligible, ends, samples)
         self._spend(work + owner.size * self._framing_cost)
         return line
 
@@ -195,8 +211,10 @@ class FramedIntegrand:
             return _INNER_SHARE * self._goal(self._typical[owner]) / (weights * nearness + 1e-300)
 
         if isinstance(self._inner, Conditional):
-            breaks, work = self._inner.breaks(points, axis)
+            breaks, is_doubtful, work = self._inner.breaks(points, axis)
             self._spend(work)
+            if is_doubtful.any():
+                raise TooIntricate
         else:
             centres = np.einsum("nd,nd->n", axis[:, :-1], self._found.point[owner])
             precision = 0.1 * min(self._goal.absolute, self._goal.relative) ** (2 / 3)

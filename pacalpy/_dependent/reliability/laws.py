@@ -48,6 +48,7 @@ _EXACT, _ROUGH = Goal(2e-14, 1e-10), Goal(1.2e-7, 1e-3)
 _AS_SAMPLING = 1e-4  # an error that sampling would match
 _PROMISING = 1e5  # times its goal: a grid with a larger error gets no last round
 _NEAR = 9.0  # times its goal: an error that is still no reason to try something else
+_SETTLING = 0.03  # a probability with a larger relative error is not worth a second try
 _BIAS_SHARE = 3.0  # a series may have so many times the error, since a spline does not magnify it
 _TAIL_SHARES = 1e-5, 3e-3  # the relative errors at which a grid takes over, and Sobol points
 # The scores as far as which tails are followed.
@@ -179,9 +180,9 @@ class LawOfFormula:
         def tails(levels: Floats, upper: Mask) -> Estimates:
             values, errors = self._tails(trial.method, relaxed, work, levels, upper)
             # The worst probability sets the error of the whole law, so it gets a second chance.
-            is_short = (errors > _NEAR * relaxed.absolute) & (errors < _TAIL_SHARES[1] * values)
-            more = min(8 * work, 2 * _WORKS[-1])
-            if is_short.any() and more > 2 * work and self._spent < _MOST_WORK:
+            is_short = (errors > _NEAR * relaxed.absolute) & (errors < _SETTLING * values)
+            more = min(8 * work, max(work, 2 * _WORKS[-1]))
+            if is_short.any() and self._spent < _MOST_WORK:
                 again = self._tails(trial.method, relaxed, more, levels[is_short], upper[is_short])
                 values[is_short], errors[is_short] = again
             return Estimates(values, errors)

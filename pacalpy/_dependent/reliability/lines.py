@@ -34,7 +34,12 @@ class Lines:
         return each * lines + float(np.dot(costs, evaluations))
 
     def stretches(
-        self, origins: Floats, directions: Floats, negligible: Floats, ends: Floats | None
+        self,
+        origins: Floats,
+        directions: Floats,
+        negligible: Floats,
+        ends: Floats | None,
+        samples: int | None = None,
     ) -> tuple[Stretches, float]:
         """Of the lines origin + t direction, to within `negligible`, and perhaps between ends.
 
@@ -44,7 +49,7 @@ class Lines:
         reach = np.minimum(np.sqrt(-2 * np.log(negligible)), FARTHEST + 1)
         starts, roots, evaluations = zip(
             *[
-                crossings(limit, origins, directions, reach, negligible, self._samples)
+                crossings(limit, origins, directions, reach, negligible, samples or self._samples)
                 for limit in self._limits
             ],
             strict=True,

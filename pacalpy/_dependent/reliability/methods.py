@@ -62,6 +62,7 @@ class Quadrature(Method):
     def _estimates(self, targets: Targets, goal: Goal, most_work: float) -> Estimates:
         conditional, limit = self._conditional, self.work + most_work
         size, shared = conditional.space.dimension + 1, conditional.shared
+        has_failed = np.zeros(targets.count, bool)
 
         def points(which: Indices, scores: Floats) -> Floats:
             rows = np.zeros((which.size, size))
@@ -76,20 +77,26 @@ class Quadrature(Method):
         def breaks(which: Indices, scores: Floats) -> Floats:
             axis, *inner = shared[scores.shape[1] :]
             lines = np.tile(np.eye(size)[axis], (which.size, 1))
-            rows, work = conditional.breaks(
-                points(which, scores), lines, sum(1 << k for k in inner)
-            )
+            ignored = sum(1 << k for k in inner)
+            rows, is_doubtful, work = conditional.breaks(points(which, scores), lines, ignored)
             self.spend(work)
-            return rows
+            has_failed[which[is_doubtful]] = True
+            if has_failed.all():
+                raise TooIntricate
+            return np.where(has_failed[which, None], np.inf, rows)
 
-        return nested_means(
+        def tolerance(values: Floats) -> Floats:
+            return np.where(has_failed, np.inf, goal(values))
+
+        values, errors = nested_means(
             chunked(chances),
             targets.count,
             len(shared),
             breaks,
-            goal.__call__,
+            tolerance,
             lambda: self.work < limit,
         )
+        return Estimates(values, np.where(has_failed, np.inf, errors))
 
 
 class Cubature(Method):

@@ -50,7 +50,7 @@ _GOOD_ENOUGH = 1e-9  # for level sets that have proved slow not to be tried agai
 _DEPTH_WITH_TOL = 16.0  # which keeps the bulk from being taken for a tail
 _FAIR = 1e-6  # the error that is aimed at where there are kinks or bounded variables
 _USUAL_WORK = 4e9  # for the progress bar
-_SHORT_TRIAL, _LONG_TRIAL = 2e9, 1.2e10
+_SHORT_TRIAL, _LONG_TRIAL = 2e9, 5e9
 _TOO_RARE = "it can happen, but is too rare to be computed"
 
 
