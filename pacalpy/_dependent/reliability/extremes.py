@@ -35,7 +35,7 @@ def _reach(space: StandardSpace, formula: Term) -> tuple[float, float]:
     box = space.box(math.inf)
     low, high = bounds(formula, box)
     if np.isfinite(box[:-1]).all() and len(space.independent) == space.dimension:
-        return -_corner(space, -formula, -low), _corner(space, formula, high)
+        low, high = -_corner(space, -formula, -low), _corner(space, formula, high)
     sample = space.values([formula], space.pilot)[0]
     least, most = np.nanmin(sample), np.nanmax(sample)
     if low < 0 < least < _NEAR_ZERO * (most - least) and _stays_positive(space, formula):

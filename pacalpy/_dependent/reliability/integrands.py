@@ -123,11 +123,6 @@ class FramedIntegrand:
         return np.asarray(np.maximum(misses, 0.0) * weights[:, 0])
 
     @property
-    def has_shares(self) -> bool:
-        """Whether some event is shared among several frames."""
-        return bool(self._found.rank.any())
-
-    @property
     def may_have_kinks(self) -> bool:
         """Where another limit state or design point takes over, or a rough variable ends."""
         found, space, inner = self._found, self._inner.space, self._inner
@@ -139,7 +134,7 @@ class FramedIntegrand:
         )
         is_rough = any(k < len(space.maps) and not space.maps[k].is_smooth for k in moving)
         has_rivals = is_near.sum(axis=1).max() > 1 if isinstance(inner, Lines) else inner.has_rivals
-        return bool(is_rough or has_rivals or self.has_shares)
+        return bool(is_rough or has_rivals or found.rank.any())
 
     @property
     def errors(self) -> Floats:

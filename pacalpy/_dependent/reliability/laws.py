@@ -142,7 +142,7 @@ class LawOfFormula:
         else:
             offer = self._by_series(rough, _SERIES_WORK)
             work = _SERIES_WORK if self._is_asked else _CHEAP_SERIES
-            if offer and fine.absolute < offer.error and offer.work < work / 4:
+            if offer and fine.absolute < offer.error <= rough.absolute and offer.work < work / 4:
                 offer = _better(offer, self._by_series(fine, work))
             yield offer
             grids += sparse_grids(probes, _SAMPLES)

@@ -125,7 +125,7 @@ class Cubature(Method):
         """It may adjust the frames to suit its rule."""
 
     def _estimates(self, targets: Targets, goal: Goal, most_work: float) -> Estimates:
-        found = with_frames(targets.design_points, self._off_line, _IN_VIEW)
+        found = self._with_frames(targets.design_points)
         has_line = isinstance(self.inner, Lines)
         if found.target.size == 0:
             raise TooIntricate
@@ -146,6 +146,9 @@ class Cubature(Method):
             totals(found.target, values, targets.count), np.where(counts, errors, np.inf)
         )
 
+    def _with_frames(self, found: DesignPoints) -> DesignPoints:
+        return with_frames(found, self._off_line, _IN_VIEW)
+
     def _off_line(self, kept: DesignPoints, new: DesignPoints) -> Floats:
         """In the directions that only the rule covers."""
         ruled = self.turned.copy()
@@ -160,10 +163,15 @@ class Cubature(Method):
 class OnSparseGrid(Cubature):
     """A rough variable that keeps its own axis has the Gauss rules of its own law."""
 
+    def _with_frames(self, found: DesignPoints) -> DesignPoints:
+        found = super()._with_frames(found)
+        if isinstance(self.inner, Lines):
+            return found
+        # The shares of several frames rise so steeply that a grid would misjudge its error.
+        return found[~np.isin(found.target, found.target[found.rank > 0])]
+
     def _integrator(self, integrand: FramedIntegrand) -> SparseGrid:
         space, axes = self.inner.space, integrand.axes
-        if isinstance(self.inner, Conditional) and integrand.has_shares:
-            raise TooIntricate  # they rise so steeply that a grid would misjudge its error
         rules: list[Callable[[int], Rule]] = [hermite_rule] * self.size
         for k in self.fixed:
             if k in space.independent and not space.maps[k].is_smooth:

@@ -56,8 +56,8 @@ class Chance:
         """The best so far, with its error. One that another contradicts is not trusted."""
         pairs = self._estimates
         value, error = min(pairs, key=lambda pair: pair[1], default=(0.0, math.inf))
-        gaps = [abs(other - value) - doubt for other, doubt in pairs[-1:] if math.isfinite(doubt)]
-        return value, max([error, *[2 * gap for gap in gaps if gap > error]])
+        gaps = [abs(other - value) - doubt for other, doubt in pairs if math.isfinite(doubt)]
+        return value, max([error, *[3 * gap for gap in gaps if gap > error]])
 
     def by_quadrature(self) -> bool:
         """Whether it falls apart once one or two variables are fixed, and has come out exactly."""

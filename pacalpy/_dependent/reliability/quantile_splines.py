@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._dependent.cubature.rules import Estimates, normal_masses
+from pacalpy._dependent.cubature.rules import Estimates, normal_density, normal_masses
 from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.reliability.problems import Goal
 from pacalpy._dependent.reliability.scales import Scale, best_scale, spline_through
@@ -27,7 +27,7 @@ Tails: TypeAlias = Callable[[Floats, Mask], Estimates]
 _FIRST_SCORES = np.linspace(-2.4, 2.4, 7)
 _ROUNDS, _MOST_KNOTS = 30, 1500
 _SPLINE_SHARE = 2.5  # the spline may miss by so many times the error of the probabilities
-_MAGNIFIED = 1.3  # by a spline, the errors of its knots
+_SAFETY = 1.5  # since a spline magnifies the errors of its knots, and is worst off the middle
 _USELESS = 0.03  # a probability with this relative error is left out
 _TRUSTED = 3e-5  # a tail is right as far as it has this one, or ten times its goal
 _NARROWEST, _MOST_RATIO = 1e-6, 4.5  # a cell's width in the score, and that over its neighbour's
@@ -139,9 +139,19 @@ class QuantileSpline:
         s = np.where(upper, -1, 1) * special.ndtri(values)
         return Knots(levels, s, errors, *np.full((2, levels.size), np.inf))
 
+    def _doubts(self) -> Floats:
+        """Of each cell. Its last test knows nothing of the knots that have come since, whose noise
+        spreads along the spline. A spline of a higher degree shows that."""
+        knots = self.knots
+        s, y = knots.s, self._scale(knots.z)
+        middles = 0.5 * (s[1:] + s[:-1])
+        own, higher = (spline_through(s, y, self._degree + more)(middles) for more in (0, 2))
+        moved = np.abs(own - higher) * np.diff(s) / np.diff(y) * normal_density(middles)
+        return np.maximum(knots.doubts[:-1], np.fmin(moved, normal_masses(s)))
+
     def _is_wanting(self) -> Mask:
         knots = self.knots
-        widths, doubts = np.diff(knots.s), knots.doubts[:-1]
+        widths, doubts = np.diff(knots.s), self._doubts() * (knots.doubts[:-1] > 0)
         # Where the probabilities pass from one method to another, a bias is a jump like any noise.
         is_biased = knots.errors == self._bias
         is_biased &= np.roll(is_biased, 2) & np.roll(is_biased, -2)
@@ -206,7 +216,7 @@ class QuantileSpline:
     def _relative_errors(self) -> Floats:
         """From each knot to the next."""
         knots = self.knots
-        errors = knots.doubts[:-1] + np.maximum(knots.errors[1:], knots.errors[:-1])
+        errors = self._doubts() + np.maximum(knots.errors[1:], knots.errors[:-1])
         return errors / _tail(0.5 * (knots.s[1:] + knots.s[:-1]))
 
     def _outside(self, side: int) -> float:
@@ -237,8 +247,8 @@ class QuantileSpline:
     def density(self) -> tuple[Density, float]:
         """With the error of its cdf."""
         knots = self.knots
-        between = np.minimum(knots.doubts[:-1], normal_masses(knots.s)).max()
-        inside = float(between + _MAGNIFIED * knots.errors.max())
+        between = np.minimum(self._doubts(), normal_masses(knots.s)).max()
+        inside = _SAFETY * float(between + knots.errors.max())
         density = spline_density(knots.z, knots.s, self._scale, self._degree, self._support, inside)
         outside = [self._outside(side) for side in (0, 1)]
         for side in (0, 1):

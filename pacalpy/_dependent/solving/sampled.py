@@ -97,7 +97,7 @@ def sampled_law(formula: Term, condition: Term, space: Space, tol: float | None)
     turn = min(turns, key=lambda turn: _unevenness(lambda u: sample(turn(u)), size))
     cost += _COST_OF_MIRRORING * size * (turn is turns[1])
     # The routes that failed before it have used some of the caller's patience.
-    work = _MOST_WORK_ASKED if tol else max(_MOST_WORK - 2 * spent, _MOST_WORK / 3)
+    work = _MOST_WORK_ASKED if tol else max(_MOST_WORK - 2 * spent, _MOST_WORK / 4)
     most = 2 ** int(math.log2(work / (_SCRAMBLES * cost)))
     block = min(_BLOCK, most // 4)
     streams = [sobol_blocks(size, seed, block) for seed in range(_SCRAMBLES)]
