@@ -17,7 +17,7 @@ from pacalpy._piecewise.accuracy import EPSILON
 _SIZES = (1, 3, 5, 7, 9, 13, 17, 23, 31, 41, 55, 73, 97, 129, 171)
 _FIRST_ORDER = 2  # the sum of the levels in the first grid, which sees all pairs of axes
 _GREED = 0.03  # a round passes no index with less than this share of the greatest surplus
-_SAFETY = 2.0  # on the sum of the last surpluses
+_SAFETY = 2.0, 3.0  # on the sum of the last surpluses: where smooth, and where not
 _LEAST_RATIO = 0.003, 0.5  # that is assumed of two surpluses: where smooth, and where not
 _MOST_CREDIT = 0.005  # for their cancelling
 
@@ -152,9 +152,9 @@ class SparseGrid:
         values, errors = self._estimates
         values[self._open] = surpluses.sum(axis=0)
         rounding = 4 * EPSILON * np.abs(self._sums).sum(axis=0)
-        errors[self._open] = _SAFETY * doubts.sum(axis=0) + rounding
+        errors[self._open] = _SAFETY[self._has_kinks] * doubts.sum(axis=0) + rounding
         accepted = np.maximum(tolerance(values)[self._open], 3 * rounding + 1e-300)
-        self._scores = _SAFETY * doubts / accepted
+        self._scores = _SAFETY[self._has_kinks] * doubts / accepted
         self._keep(np.flatnonzero(errors[self._open] > accepted))
 
     def _keep(self, which: Indices) -> None:

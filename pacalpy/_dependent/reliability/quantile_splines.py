@@ -147,7 +147,7 @@ class QuantileSpline:
         middles = 0.5 * (s[1:] + s[:-1])
         own, higher = (spline_through(s, y, self._degree + more)(middles) for more in (0, 2))
         moved = np.abs(own - higher) * np.diff(s) / np.diff(y) * normal_density(middles)
-        return np.maximum(knots.doubts[:-1], np.fmin(moved, normal_masses(s)))
+        return np.asarray(np.maximum(knots.doubts[:-1], np.fmin(moved, normal_masses(s))))
 
     def _is_wanting(self) -> Mask:
         knots = self.knots

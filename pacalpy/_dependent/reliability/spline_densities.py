@@ -32,7 +32,7 @@ def spline_density(
     fine = np.interp(np.arange(_PARTS * (y.size - 1) + 1) / _PARTS, np.arange(y.size), s)
     spline, doubt = _rising(s, y, fine, degree)
     table, least_slopes = spline(fine), _LEAST_SLOPE * np.diff(y) / np.diff(s)
-    tails = [_Tail(z, s, scale, side, float(spline(s[-side], 1))) for side in (0, 1)]
+    tails = [_Tail(z, s, scale, side, float(spline(s[-side], 1)), support[side]) for side in (0, 1)]
 
     def levels(at: Positions) -> Floats:
         wanted, log_slope = scale.at(at)
@@ -80,7 +80,9 @@ class _Tail:
     `slope` is that of y in the score, at the last knot.
     """
 
-    def __init__(self, z: Floats, s: Floats, scale: Scale, side: int, slope: float) -> None:
+    def __init__(
+        self, z: Floats, s: Floats, scale: Scale, side: int, slope: float, end: float
+    ) -> None:
         z, s = (z[-3:], s[-3:]) if side else (z[2::-1], s[2::-1])
         self._scale = scale.for_tail(side)
         y, depths = self._scale(z), -special.log_ndtr(-np.abs(s))
@@ -91,9 +93,17 @@ class _Tail:
         slope *= float(np.exp(self._scale.log_slope(z) - scale.log_slope(z))[-1])
         rate = math.exp(depths[-1]) * float(normal_density(s)[-1]) / max(slope, 1e-300)
         self._length = self._power * self._depth / np.clip(rate, rates[1] / 2, 4 * rates[1])
+        # What it would put past the end of the support has to stay inside.
+        self._log_kept = 0.0
+        if math.isfinite(end) and math.isinf(scale[side]):
+            growth = np.abs(self._scale(np.array([end]))[0] - self._start) / self._length
+            self._log_kept = float(
+                np.log(-np.expm1(self._depth * (1 - (1 + growth) ** self._power)))
+            )
 
     def log_density(self, at: Positions) -> Floats:
         y, log_slope = self._scale.at(at)
         growth = np.log1p(np.abs(y - self._start) / self._length)
+        depth = self._depth * np.exp(self._power * growth)
         log_rate = math.log(self._depth * self._power / self._length) + (self._power - 1) * growth
-        return np.asarray(log_slope + log_rate - self._depth * np.exp(self._power * growth))
+        return np.asarray(log_slope + log_rate - depth - self._log_kept)

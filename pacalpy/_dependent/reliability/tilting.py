@@ -20,9 +20,9 @@ from pacalpy._dependent.reliability.phases import kink_scores, piecewise_rules, 
 from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.symbolic.terms import Term, total, variable
 
-# The period is so long that what lies one period short of 0 adds exp(-this) of the probability,
+# The period is so long that what lies one period from 0 adds exp(-this) of the probability.
 _ALIASING = 19.0
-_SPAN = 2.5  # and so many times as long as a sample round the design point reaches beyond 0.
+_STEPS = np.linspace(-10, 10, 81)  # along an axis, as far as Hermite's rules go
 _LEAST_PULL = 2.0  # in scores: a weaker tilt would need a longer period
 _OUTERMOST = 7.5  # the score from which the weight of a rule stands for what it leaves out
 _FAINT, _CELLS = 28.0, 200  # a fine rule drops weights of exp(-this), and has so many cells more
@@ -59,12 +59,23 @@ class _TiltedWave:
 
         pilot = space.pilot + np.append(shifts, 0.0)
         sample = space.values([limit], pilot)[0]
-        period = max((_ALIASING - min(self.log_factor, 0.0)) / theta, _SPAN * np.nanmax(sample))
+        reach = np.nanmax(sample) + self._reach(limit, theta)
+        period = max((_ALIASING - min(self.log_factor, 0.0)) / theta, reach)
         self._terms = [limit * (math.tau / period), limit * theta - linear]
         self.tilt, self.cost = theta * period / math.tau, space.evaluator(*self._terms).cost + 15
         self.middle, self.width = 0.0, float(np.nanstd(sample)) * math.tau / period
         self.order = train_order(lambda x: np.nan_to_num(space.values([limit], x)[0]), pilot)
         self.centre = shifts[self.order]
+
+    def _reach(self, limit: Term, theta: float) -> float:
+        """How far the tilt carries the limit state along any one axis, as in a skewed tail."""
+        size = self._space.dimension
+        points = np.append(self._shifts, 0.0) + _STEPS[:, None, None] * np.eye(size, size + 1)
+        values = self._space.values([limit], points.reshape(-1, size + 1))[0].reshape(-1, size)
+        logs = np.nan_to_num(theta * values - 0.5 * np.sum(points**2, axis=2), nan=-np.inf)
+        logs -= logs.max(axis=0)
+        self.left_out += float(np.exp(logs[[0, -1]]).sum())
+        return float(values[logs > -_ALIASING].max(initial=0.0))
 
     def _tilted_rules(
         self, axis: int, rate: float, origin: float, kinks: Floats
