@@ -6,9 +6,11 @@ probability. Errors are absolute in the cdf, and relative in a probability.
 
 import argparse
 import functools
+import importlib
 import multiprocessing
 import statistics
 import time
+import warnings
 from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -21,7 +23,7 @@ from benchmarks.formulas import NAMES
 from benchmarks.published import MODELS, Model
 from benchmarks.report import print_table
 from benchmarks.speed import milliseconds
-from pacalpy import NormalDistr, UniformDistr, exp, prob, propagate
+from pacalpy import AccuracyWarning, NormalDistr, UniformDistr, exp, prob, propagate
 
 REPEATS, PATIENCE = 3, 2.0  # the best of so many runs, or of as many as fit into so many seconds
 
@@ -90,6 +92,8 @@ def main() -> None:
         parser.error(f"no model has the name or the group {text!r}")
     x, y = UniformDistr(1, 2), NormalDistr(5, 1)
     propagate(x * y + exp(x + y)).interval(0.95)  # start-up is not the job
+    importlib.import_module("scipy.stats")  # which some routes load on first use
+    warnings.simplefilter("ignore", AccuracyWarning)  # the table has the stated errors
     rows, ratios = [], []
     for model in tqdm(chosen, disable=None):
         (ours, errors), (theirs, rough) = (
