@@ -98,7 +98,7 @@ class Budget:
             places = digits - 1 - math.floor(math.log10(self.exact.std))
 
         def shown(x: float) -> str:
-            return f"{round(x, places) + 0.0:.16g}"
+            return repr(float(round(x, places)) + 0.0).removesuffix(".0")
 
         results = [("result", "mean", "std", f"{100 * self.coverage:g}% interval")]
         for name, (mean, std, (low, high)) in (
