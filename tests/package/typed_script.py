@@ -5,7 +5,19 @@ from typing import assert_type
 import numpy as np
 from numpy.typing import NDArray
 
-from pacalpy import Distr, Gt, NormalDistr, UniformDistr, atan, cupid, iid_sum, max, prob, propagate
+from pacalpy import (
+    Distr,
+    Gt,
+    NormalDistr,
+    Probability,
+    UniformDistr,
+    atan,
+    cupid,
+    iid_sum,
+    max,
+    prob,
+    propagate,
+)
 
 Y, X = UniformDistr(1, 2), UniformDistr(3, 4)
 angle = assert_type(atan(Y / X), Distr)
@@ -17,4 +29,4 @@ assert_type(angle.rand(10, rng=1), NDArray[np.float64])
 assert_type(max(NormalDistr() | Gt(0), 2 * iid_sum(cupid.Exponential(1), 3)), Distr)
 
 share = assert_type(propagate(Y / (X + Y)), Distr)
-assert abs(assert_type(prob(share < 0.25), float) - 1 / 6) < 1e-9
+assert abs(assert_type(prob(share < 0.25), Probability) - 1 / 6) < 1e-9
