@@ -69,7 +69,8 @@ class Chance:
             return False
         trial = tried(Quadrature(conditional), self.target, self._goal(_EXACT), _QUADRATURE_WORK)
         self._estimates.append((float(trial.estimates.values[0]), float(trial.estimates.errors[0])))
-        return self._is_within(1e-10) or self.estimate[0] == 0
+        value, error = self.estimate
+        return self._is_within(1e-10) or (value == 0 and math.isfinite(error))
 
     def on_grids(self) -> bool:
         """Whether it has come out as a smooth event should."""
