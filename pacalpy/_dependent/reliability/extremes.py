@@ -8,7 +8,7 @@ from pacalpy._base.typing import Floats
 from pacalpy._dependent.reliability.descent import gradients
 from pacalpy._dependent.reliability.design_points import Search
 from pacalpy._dependent.reliability.score_maps import FARTHEST
-from pacalpy._dependent.reliability.standard_space import StandardSpace
+from pacalpy._dependent.reliability.standard_space import StandardSpace, at_level_zero
 from pacalpy._dependent.symbolic.programs import bounds
 from pacalpy._dependent.symbolic.terms import Term, factors
 
@@ -55,7 +55,7 @@ def _stays_positive(space: StandardSpace, formula: Term) -> bool:
     found = search.run(precision=0.01)
     found = found[found.index < _REMOTE_SCORE]
     beyond = found.point + np.multiply.outer(_STEPS_BEYOND, found.direction)
-    points = np.pad(beyond.reshape(-1, space.dimension), ((0, 0), (0, 1)))
+    points = at_level_zero(beyond.reshape(-1, space.dimension))
     rounding = 1e-13 * np.nanmax(space.values([formula], space.pilot))
     return not (points.size and (space.values([formula], points) < -rounding).any())
 

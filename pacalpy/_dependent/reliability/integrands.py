@@ -17,6 +17,7 @@ from pacalpy._dependent.reliability.lines import Lines, signatures
 from pacalpy._dependent.reliability.partitions import cell_ends, mixture_shares
 from pacalpy._dependent.reliability.patterns import Stretches
 from pacalpy._dependent.reliability.problems import Goal, Targets
+from pacalpy._dependent.reliability.standard_space import at_level_zero
 
 Row = TypeVar("Row", Floats, Indices)
 
@@ -184,14 +185,14 @@ class FramedIntegrand:
         assert isinstance(self._inner, Lines)
         lines = self.axes.direction
         ends = cell_ends(self._found, owner, points[:, :-1], lines)
-        directions, negligible = _padded(lines)[owner], self._negligible[owner]
+        directions, negligible = at_level_zero(lines)[owner], self._negligible[owner]
         line, work = self._inner.stretches(points, directions, negligible, ends, samples)
         self._spend(work + owner.size * self._framing_cost)
         return line
 
     def _across(self, owner: Indices, points: Floats, weights: Floats, nearness: Floats) -> Floats:
         """The means along the adaptive axis. Those that are not near the centre count for less."""
-        axis = _padded(self.axes.axes[:, self._adaptive])[owner]
+        axis = at_level_zero(self.axes.axes[:, self._adaptive])[owner]
 
         @chunked
         def values(rows: Indices, u: Floats) -> Floats:
@@ -223,8 +224,3 @@ class FramedIntegrand:
         )
         np.maximum.at(self._inner_errors, owner, 2 * errors * weights * nearness)
         return means
-
-
-def _padded(directions: Floats) -> Floats:
-    """With 0 for the level."""
-    return np.pad(directions, ((0, 0), (0, 1)))

@@ -30,10 +30,10 @@ from pacalpy._dependent.reliability.phases import Phase, has_series
 from pacalpy._dependent.reliability.problems import Goal, Problem, Targets, out_of_reach
 from pacalpy._dependent.reliability.quantile_splines import QuantileSpline, Tails
 from pacalpy._dependent.reliability.standard_space import StandardSpace
-from pacalpy._dependent.symbolic.calculus import KINKS
+from pacalpy._dependent.symbolic.calculus import has_kinks
 from pacalpy._dependent.symbolic.centring import Centred
 from pacalpy._dependent.symbolic.limit_states import above
-from pacalpy._dependent.symbolic.terms import ONE, Term, walk
+from pacalpy._dependent.symbolic.terms import ONE, Term
 from pacalpy._piecewise.accuracy import Error
 
 _SAMPLE, _LARGE_SAMPLE, _LEAST_SAMPLE = 2**12, 2**17, 200  # which shows where the bulk is
@@ -125,7 +125,7 @@ class LawOfFormula:
         shared = self._shared_count
         if shared < 2:
             yield self._by_quadrature(self._goal if self._is_asked else _EXACT)
-        elif shared == 2 and any(term.kind in KINKS for term in walk(self._formula)):
+        elif shared == 2 and has_kinks(self._formula):
             yield self._by_quadrature(self._goal)
         if is_led_smoothly(self._probes):
             best = self._grids.run(rounds=2)

@@ -32,6 +32,11 @@ _SLIGHT_EFFECT = 0.003  # beside the greatest: too slight to round off a break
 _OFFSET = FARTHEST + 1  # makes a score positive, for a table
 
 
+def at_level_zero(scores: Floats) -> Floats:
+    """Rows of scores as the points of a `StandardSpace`, which end with a level."""
+    return np.pad(np.atleast_2d(scores), [(0, 0), (0, 1)])
+
+
 class _Student:
     """A score y / sqrt(W) of Student's law, with W a gamma variable, made a normal score."""
 

@@ -5,6 +5,7 @@ index holds one group fixed while the others vary, so their values are found apa
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple, TypeAlias, cast
@@ -39,7 +40,7 @@ class Nodes(NamedTuple):
     weights: Floats
 
 
-class Group:
+class Group(ABC):
     """A variable, or those of one joint law. It has a normal score on each of its `axes`."""
 
     centres: list[Point]  # of its variables. One is 0 unless its variable is narrow
@@ -61,9 +62,9 @@ class Group:
         rows = self._values(np.reshape(arrays, (len(arrays), -1)))
         return dict(zip(self.places, rows.reshape(-1, *arrays[0].shape), strict=True))
 
+    @abstractmethod
     def _values(self, scores: Floats) -> Floats:
         """A row for each variable, from a row for each axis."""
-        raise NotImplementedError
 
     def drawn(self, scores: Floats, rng: np.random.Generator) -> Deviations:
         """Values with its law, as many as the scores."""

@@ -11,10 +11,9 @@ from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.reliability.design_points import DesignPoints
 from pacalpy._dependent.reliability.problems import Problem, Targets
-from pacalpy._dependent.reliability.standard_space import StandardSpace
+from pacalpy._dependent.reliability.standard_space import StandardSpace, at_level_zero
 from pacalpy._dependent.sensitivity.stationary_points import (
     Stationary,
-    at_level_zero,
     linearised,
     refined,
 )

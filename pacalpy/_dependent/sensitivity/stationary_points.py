@@ -12,6 +12,7 @@ import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.reliability.descent import Limits
+from pacalpy._dependent.reliability.standard_space import at_level_zero
 
 # The step of a difference, in scores. Its fourth power and 1e-13 over it are both below 1e-9.
 _STEP = 2e-3
@@ -27,11 +28,6 @@ class Stationary(NamedTuple):
     multipliers: Floats  # the point is the sum of these times the limit states' unit normals
     error: float  # of the point. It is infinite at a saddle
     is_isolated: bool = True  # whether the points beside it on the boundary are farther
-
-
-def at_level_zero(scores: Floats) -> Floats:
-    """Rows of scores as the points of a `StandardSpace`, which end with a level."""
-    return np.pad(np.atleast_2d(scores), [(0, 0), (0, 1)])
 
 
 def linearised(functions: Limits, u: Floats, step: float = _STEP) -> tuple[Floats, Floats]:

@@ -3,9 +3,9 @@
 import math
 
 from pacalpy._dependent.solving.translation import Leaves
-from pacalpy._dependent.symbolic.calculus import KINKS, elementary
+from pacalpy._dependent.symbolic.calculus import elementary, has_kinks
 from pacalpy._dependent.symbolic.programs import Interval, bounds
-from pacalpy._dependent.symbolic.terms import Term, indices, walk
+from pacalpy._dependent.symbolic.terms import Term, indices
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 
 _NEVER = 690.0  # a tail of exp(-690) = 1e-300 is left out
@@ -33,7 +33,7 @@ class Bounds:
 
     def _may_be_flat(self, term: Term) -> bool:
         laws = [self._leaves.variables[i]._law_at(USUAL_DEPTH) for i in indices(term)]
-        return any(law.atoms for law in laws) or any(part.kind in KINKS for part in walk(term))
+        return any(law.atoms for law in laws) or has_kinks(term)
 
     def _over(self, term: Term, depth: float) -> Interval:
         return bounds(elementary(term), {i: self._range(i, depth) for i in indices(term)})

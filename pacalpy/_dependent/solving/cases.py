@@ -17,12 +17,12 @@ from pacalpy._dependent.integration.transformation import branch_density
 from pacalpy._dependent.solving.domains import require_defined
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.calculus import (
-    KINKS,
     Branch,
     as_fraction,
     branches,
     derivative,
     elementary,
+    has_kinks,
 )
 from pacalpy._dependent.symbolic.limit_states import above
 from pacalpy._dependent.symbolic.programs import Program
@@ -34,7 +34,6 @@ from pacalpy._dependent.symbolic.terms import (
     number,
     substituted,
     variable,
-    walk,
 )
 from pacalpy._dependent.symbolic.wide import Wide
 from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
@@ -100,7 +99,7 @@ def _mixed(parts: Sequence[tuple[float, Law | None]]) -> Law | None:
 
 def plateaus(formula: Term, condition: Term, space: Space) -> list[float]:
     """The values that a formula in continuous variables takes again and again: its atoms."""
-    if not any(term.kind in KINKS for term in walk(formula)):
+    if not has_kinks(formula):
         return []
     values, holds = Program(formula, condition).floats(_pilot(space))
     points, counts = np.unique(values[(holds == 1) & np.isfinite(values)], return_counts=True)

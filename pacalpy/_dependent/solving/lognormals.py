@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from pacalpy._dependent.solving.normal_laws import as_lognormal
-from pacalpy._dependent.solving.normals import has_kinks, jointly_normal, with_normals_turned
+from pacalpy._dependent.solving.normals import jointly_normal, with_normals_turned
 from pacalpy._dependent.solving.translation import Leaves
+from pacalpy._dependent.symbolic.calculus import has_kinks
 from pacalpy._dependent.symbolic.terms import (
     HOMOGENEOUS,
     STEPS,

@@ -12,7 +12,7 @@ from pacalpy._base.typing import Floats
 from pacalpy._dependent.solving.bounds import Bounds
 from pacalpy._dependent.solving.normal_laws import Normal, as_normal
 from pacalpy._dependent.solving.translation import Leaves
-from pacalpy._dependent.symbolic.calculus import KINKS, derivative
+from pacalpy._dependent.symbolic.calculus import derivative, has_kinks
 from pacalpy._dependent.symbolic.terms import (
     ONE,
     Term,
@@ -80,10 +80,6 @@ def _shared(root: Term) -> int:
     """How many variables are in more than one of its distinct parts."""
     uses = Counter(part for term in walk(root) for part in term.parts if part.kind == "variable")
     return sum(count > 1 for count in uses.values())
-
-
-def has_kinks(root: Term) -> bool:
-    return any(term.kind in KINKS for term in walk(root))
 
 
 def with_normals_turned(roots: Sequence[Term], leaves: Leaves) -> Sequence[Term]:

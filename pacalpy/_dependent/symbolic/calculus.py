@@ -138,6 +138,10 @@ def as_fraction(root: Term, clears: Callable[[Term], bool] = lambda _: True) -> 
     return found[root]
 
 
+def has_kinks(root: Term) -> bool:
+    return any(term.kind in KINKS for term in walk(root))
+
+
 def domain_limits(*roots: Term) -> list[Term]:
     """The parts that have to be positive for elementary formulas to be defined."""
     limits = []

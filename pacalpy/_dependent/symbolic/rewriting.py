@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import product as choices
 
-from pacalpy._dependent.symbolic.calculus import KINKS
+from pacalpy._dependent.symbolic.calculus import has_kinks
 from pacalpy._dependent.symbolic.terms import (
     Term,
     call,
@@ -112,7 +112,7 @@ def _divided_through(term: Term, never_zero: int) -> Iterator[Term]:
             (base, weight)
             for base, weight in term.pairs
             if base is not host and base.mask & host.mask and not base.mask & ~never_zero
-            if not any(part.kind in KINKS for part in walk(base))
+            if not has_kinks(base)
         ]
         for taken in [guests, *[[guest] for guest in guests]] if guests else ():
             factor = product(taken) ** power
