@@ -8,6 +8,7 @@ import numpy as np
 
 from pacalpy._base.errors import LimitError
 from pacalpy._base.limits import MOST_ATOMS, require_at_most
+from pacalpy._base.summation import running_sums
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._piecewise.accuracy import EPSILON
 
@@ -55,9 +56,7 @@ class Atoms:
     def sums(self, upper: bool) -> Floats:
         """Item i is the mass of the atoms before number i, or of those from it on."""
         if upper not in self._sums:
-            sums = np.zeros(len(self) + 1)
-            sums[1:] = np.cumsum(self.masses[::-1] if upper else self.masses, dtype=np.longdouble)
-            self._sums[upper] = sums[::-1] if upper else sums
+            self._sums[upper] = running_sums(self.masses, upper)
         return self._sums[upper]
 
     def log_sums(self, upper: bool) -> Floats:

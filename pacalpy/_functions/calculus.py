@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from pacalpy._base.summation import running_sums
 from pacalpy._base.typing import Floats
 from pacalpy._functions.fitted import Cumulative, Fitted
 from pacalpy._functions.forms import Form, Power, Product, Restricted, Sum, pieces_between
@@ -44,8 +45,8 @@ class Accumulated(Form):
         self.pieces = pieces_between(np.append(form.pieces, [-math.inf, math.inf]))
         self.source = form.table
         self.source.integral()  # for its warning
-        self.passed = _running(self.source.integrals, upper)
-        self.noise = _running(np.where(self.source.is_noise, 0.0, self.source.doubt), upper)
+        self.passed = running_sums(self.source.integrals, upper)
+        self.noise = running_sums(np.where(self.source.is_noise, 0.0, self.source.doubt), upper)
 
     def evaluate(self, places: Places) -> Sampled:
         index, offset, _ = self.source.locate(places)
@@ -61,7 +62,7 @@ class Steps(Form):
     """The total of the masses up to and at x, or beyond x if `upper`."""
 
     def __init__(self, masses: Masses, upper: bool) -> None:
-        self.masses, self.passed = masses, _running(masses.values, upper)
+        self.masses, self.passed = masses, running_sums(masses.values, upper)
         self.pieces = pieces_between(np.append(masses.points, [-math.inf, math.inf]))
 
     def evaluate(self, places: Places) -> Sampled:
@@ -72,13 +73,6 @@ class Steps(Form):
 
     def exact_slope(self) -> Form:
         return Sum((0.0, self))
-
-
-def _running(amounts: Floats, upper: bool) -> Floats:
-    """Item i is the total before number i, or from it on."""
-    with np.errstate(invalid="ignore"):
-        sums = np.cumsum(np.append(0.0, amounts[::-1] if upper else amounts), dtype=np.longdouble)
-    return np.asarray(sums[::-1] if upper else sums, dtype=np.float64)
 
 
 def interpolated(form: Form) -> Form:
