@@ -12,7 +12,7 @@ from pacalpy._base.summation import running_sums
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._piecewise.accuracy import EPSILON
 
-NEGLIGIBLE_MASS = 1e-12  # may be dropped where an operation is not defined
+NEGLIGIBLE_MASS = 1e-12  # may be dropped without a word, as where a value overflows
 FEWER_ATOMS = "Round the points to a grid, or use a continuous law in place of one operand."
 
 
@@ -73,6 +73,11 @@ class Atoms:
 
     def count_below(self, x: Floats) -> Indices:
         return np.searchsorted(self.points + self.slack, x, side="left")
+
+    def snapped(self, x: Floats) -> Floats:
+        """With each number that differs from an atom only by rounding moved onto it."""
+        through = self.count_through(x)
+        return np.where(self.count_below(x) < through, self.points[through - 1], x)
 
     def selected(self, keep: Mask, limits: tuple[float, float] | None = None) -> "Atoms | None":
         if not keep.any():

@@ -5,12 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from pacalpy._algebra.atoms import NEGLIGIBLE_MASS, Atoms
+from pacalpy._algebra.atoms import Atoms
 from pacalpy._algebra.law import Law
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Mask
 from pacalpy._ext.points import Point
 from pacalpy._piecewise.accuracy import Error
+
+# So much probability outside a domain is dropped, and counted as error. A million samples would
+# hardly meet it, so a model that others check by Monte Carlo has an answer here too.
+MOST_OUTSIDE = 1e-6
 
 
 def inside(x: Law, name: str, low: float, high: float = math.inf, *, closed: bool = True) -> Law:
@@ -31,7 +35,7 @@ def inside(x: Law, name: str, low: float, high: float = math.inf, *, closed: boo
         atoms = atoms.selected(keep, limits if atoms.is_cut_short else None)
         if atoms:
             atoms = replace(atoms, points=np.clip(atoms.points, low, high), limits=atoms.limits)
-    if outside > NEGLIGIBLE_MASS:
+    if outside > MOST_OUTSIDE:
         needs, condition = f"{'at least' if closed else 'above'} {low:g}", f"Gt({low:g})"
         if high < math.inf:
             needs, condition = f"between {low:g} and {high:g}", f"Between({low:g}, {high:g})"
@@ -51,7 +55,7 @@ def without(x: Law, name: str, barred: Mask, where: str, remedy: str) -> Law:
     if x.atoms is None or not barred.any():
         return x
     mass = float(x.atoms.masses[barred].sum())
-    if mass > NEGLIGIBLE_MASS:
+    if mass > MOST_OUTSIDE:
         raise DomainError(
             f"{name} is not defined at {where}, which has a probability of {mass:.3g}. "
             f"To leave that out, condition first: {remedy}."

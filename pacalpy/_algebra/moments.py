@@ -21,7 +21,8 @@ def mean(law: Law) -> Point:
     """As a Point, so that central moments of a narrow law far from 0 lose nothing."""
     centre = _centre(law)
     offset = moment(law, 1, centre)
-    return centre * law.total + offset if math.isfinite(offset) else Point(offset)
+    # Mass that was lost counts as lying at the centre. At 0 it would pull a narrow law's mean away.
+    return centre * law.mass + offset if math.isfinite(offset) else Point(offset)
 
 
 def central_moment(law: Law, order: float, unit: float = 1.0) -> float:

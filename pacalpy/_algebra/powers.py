@@ -7,8 +7,8 @@ import numpy as np
 from pacalpy._algebra import functions
 from pacalpy._algebra.arithmetic import add, multiply
 from pacalpy._algebra.atom_pairs import pairwise
-from pacalpy._algebra.atoms import NEGLIGIBLE_MASS, Atoms, atom_at
-from pacalpy._algebra.domains import inside
+from pacalpy._algebra.atoms import Atoms, atom_at
+from pacalpy._algebra.domains import MOST_OUTSIDE, inside
 from pacalpy._algebra.law import ROUNDING, Law, derived, law_of
 from pacalpy._algebra.mixtures import mix
 from pacalpy._base.errors import DomainError
@@ -65,7 +65,7 @@ def _discrete_power(x: Atoms, y: Atoms, depth: float) -> Law:
 
 
 def _refuse(mass: float) -> None:
-    if mass > NEGLIGIBLE_MASS:
+    if mass > MOST_OUTSIDE:
         raise DomainError(
             "A power is not defined for 0 to a negative exponent, or a negative base to a "
             f"fractional one, and that has a probability of {mass:.3g}. "

@@ -18,7 +18,7 @@ from pacalpy._algebra.tails import cdf_features
 from pacalpy._base.special import log_one_minus_exp
 from pacalpy._base.typing import Floats, Mask
 from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import EPSILON, Error
+from pacalpy._piecewise.accuracy import EPSILON, LOUD_ERROR, Error
 from pacalpy._piecewise.combination import Term, superpose
 from pacalpy._piecewise.density import Density, side_by_side
 from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, bump
@@ -188,8 +188,7 @@ def quantile_of(x: Law, p: Law) -> Law:
     """The law of Q_X(P), where P lies in [0, 1]."""
     atoms, parts = [], []
     if p.atoms:
-        values = inverse(x, p.atoms.points, False)
-        atoms.append(gathered(values, p.atoms.masses, 8 * rounding(values), p.atoms.logs))
+        atoms.append(_quantiles_at(x, p.atoms))
     if p.density and x.atoms:
         atoms.append(_weighted_atoms(x, x.atoms, p.density))
     if p.density and x.density:
@@ -203,6 +202,19 @@ def quantile_of(x: Law, p: Law) -> Law:
     return _finished(
         pooled(atoms), parts, p, x, log_near_ends(p, x), [p.density] if p.density else []
     )
+
+
+def _quantiles_at(x: Law, p: Atoms) -> Atoms | None:
+    """Their slack covers the rounding of the probabilities, and that of the fitted cdf."""
+    values = inverse(x, p.points, False)
+    slack = 8 * rounding(values)
+    if x.density:
+        doubt = p.slack + (8 * EPSILON + x.error.relative) * np.minimum(p.points, 1 - p.points)
+        with np.errstate(all="ignore"):
+            shift = doubt * np.exp(-x.density.curve.log_values(values, 0.0)[0])
+        # Where the density vanishes, its slope says nothing of how far a quantile may move.
+        slack += np.where(shift < LOUD_ERROR * (np.abs(values) + x.density.curve.finest), shift, 0)
+    return gathered(values, p.masses, slack, p.logs)
 
 
 def _weighted_atoms(x: Law, atoms: Atoms, p: Density) -> Atoms | None:

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, TypeVar
 
+from pacalpy._base.errors import Record, warn
 from pacalpy._base.progress import bar
+from pacalpy._base.warning_scopes import recorded
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -21,7 +23,7 @@ def map_with_progress(
     """The function's results, in the order of the items. `owner` names the bar and the errors.
 
     For a pool of processes, the function and the items have to be picklable. The first failure
-    is raised, and whatever has not started by then is cancelled.
+    is raised, and whatever has not started by then is cancelled. Workers' warnings are given here.
     """
     items = list(items)
     if executor is None:
@@ -34,12 +36,23 @@ def map_with_progress(
     futures = []
     try:
         for item in items:
-            futures.append(executor.submit(function, item))
-        return _collected(owner, (future.result() for future in futures), len(items))
+            futures.append(executor.submit(_with_warnings, function, item))
+        return _collected(owner, (_relayed(*future.result()) for future in futures), len(items))
     except BaseException:
         for future in futures:
             future.cancel()
         raise
+
+
+def _with_warnings(function: Callable[[Item], Result], item: Item) -> tuple[Result, Record]:
+    with recorded() as record:
+        return function(item), record
+
+
+def _relayed(result: Result, record: Record) -> Result:
+    for message, category in dict.fromkeys(record):
+        warn(message, category)
+    return result
 
 
 def _collected(label: str, results: Iterable[Result], count: int) -> list[Result]:

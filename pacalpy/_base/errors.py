@@ -4,6 +4,7 @@ import sys
 import warnings
 from contextvars import ContextVar
 from types import FrameType
+from typing import TypeAlias
 
 
 class AccuracyWarning(UserWarning):
@@ -13,7 +14,7 @@ class AccuracyWarning(UserWarning):
 
 
 class DependenceWarning(UserWarning):
-    """A variable occurs twice in a formula, and was taken as two independent copies."""
+    """Variables that depend on each other were taken as independent, as in ``X + X``."""
 
     __module__ = "pacalpy"
 
@@ -30,14 +31,19 @@ class LimitError(ValueError):
     __module__ = "pacalpy"
 
 
-# True while a search tries laws that the user will never see. Unlike `warnings.catch_warnings`,
-# it leaves other threads alone.
-MUFFLED = ContextVar("muffled", default=False)
+Record: TypeAlias = list[tuple[str, type[Warning]]]
+
+# Both are set through `warning_scopes`, and for one thread alone.
+MUFFLED = ContextVar("muffled", default=False)  # while laws are tried that the user will never see
+RECORD: ContextVar[Record | None] = ContextVar("record", default=None)  # of a worker's task
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn, blaming the first caller outside this package."""
     if MUFFLED.get():
+        return
+    if (record := RECORD.get()) is not None:  # the caller's filters decide, not the worker's
+        record.append((message, category))
         return
     frame: FrameType | None = sys._getframe()
     level = 1

@@ -23,6 +23,19 @@ def plus_minus(value: float, uncertainty: float, digits: int) -> str:
     return f"({centre:zf} ± {rounded:f})e{power:+03d}"
 
 
+def to_place(value: float | Decimal, size: float, digits: int) -> str:
+    """The value, rounded to the last place of so many digits of `size`. Final zeros go."""
+    if not (math.isfinite(value) and 0 < size < math.inf):
+        return f"{float(value) + 0.0:.15g}"
+    unit = Decimal(f"1e{Decimal(str(size)).adjusted() + 1 - digits}")
+    number = Decimal(str(value)).quantize(unit, context=EXACT).normalize(EXACT)
+    if not number:
+        return "0"
+    if -4 <= number.adjusted() < 16:
+        return f"{number:f}"
+    return f"{number.scaleb(-number.adjusted(), EXACT):f}e{number.adjusted():+03d}"
+
+
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     """A line for each row, with the first column flush left and the others flush right."""
     first, *widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

@@ -71,11 +71,10 @@ class Figures:
             return f"(anywhere from {' to '.join(ends)})"
         return rounded(x, max(high - x, x - low))
 
-    def moment(self, value: float) -> str:
-        """The mean or the standard deviation."""
+    def moment(self, value: float, spread: float) -> str:
+        """The mean or the standard deviation, which is `spread`."""
         low, high = self.variable.interval(0.99)
         size = max(abs(value), high - low)
-        spread = self.variable.std()
         return rounded(
             value, (self.relative + 4 * self.absolute) * (spread if spread < size else size)
         )

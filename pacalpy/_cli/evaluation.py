@@ -12,8 +12,8 @@ import numpy as np
 from pacalpy import Between, ConstDistr, Distr, Gt, Lt, NormalDistr, propagate
 from pacalpy._cli import vocabulary
 from pacalpy._cli.syntax import Statement, Step
+from pacalpy._variables.dependence import repeated_variable
 from pacalpy._variables.events import Event
-from pacalpy._variables.node import repeated_variable
 
 _ARITHMETIC = {
     "+": operator.add,

@@ -1,17 +1,29 @@
 """An uncertainty budget: what each input adds to a result, to first order and in truth."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple, overload
 
 import numpy as np
 from scipy import special
 
+from pacalpy._algebra.law import Law
 from pacalpy._base.checks import OPEN_PROBABILITY, require
 from pacalpy._base.errors import AccuracyWarning, warn
-from pacalpy._base.notation import aligned
+from pacalpy._base.notation import EXACT, aligned, to_place
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.budget_inputs import BudgetInputs, percent, right_digits
+from pacalpy._dependent.budget_inputs import (
+    MISSING,
+    STD_DIGITS,
+    BudgetInputs,
+    figure,
+    input_mean,
+    percent,
+    right_digits,
+    trimming_note,
+)
 from pacalpy._dependent.event_budgets import EventBudget, event_budget
 from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.joint_laws.joint import NDDistr
@@ -24,9 +36,11 @@ from pacalpy._dependent.propagation import (
 )
 from pacalpy._dependent.sensitivity.shares import SHARE_TOLERANCE, first_order_shares
 from pacalpy._dependent.symbolic.calculus import derivative, elementary
+from pacalpy._dependent.symbolic.centring import centred
 from pacalpy._dependent.symbolic.programs import Program
-from pacalpy._dependent.symbolic.terms import Term
-from pacalpy._variables.distr import Distr
+from pacalpy._dependent.symbolic.terms import Term, call, number
+from pacalpy._ext.points import Point
+from pacalpy._variables.distr import Distr, apply
 from pacalpy._variables.events import Event
 
 if TYPE_CHECKING:
@@ -34,7 +48,7 @@ if TYPE_CHECKING:
 
 _BESIDE = 2.0**-20  # standard deviations
 _COVERAGE = 0.95
-_STD_DIGITS = 4  # in the table, where means and intervals are shown to the same decimal place
+_RESULTS = ("first order", "exact")
 _NOTABLE_GAP = 0.01  # between the first-order and the exact std, relatively
 _STD_ERROR = 4.0  # the relative error of a std, for each unit of error in the cdf
 
@@ -72,6 +86,9 @@ class Budget:
         The exact law.
     share_error : float
         An estimate, from above, of the absolute error of each share and of `interactions`.
+    notes : tuple of str
+        Sentences below the table. They say which means and deviations are of the central 99.9999%
+        of the probability, because there is strictly no variance.
     """
 
     inputs: tuple[Input, ...]
@@ -80,6 +97,8 @@ class Budget:
     coverage: float
     result: Distr
     share_error: float = 0.0
+    notes: tuple[str, ...] = ()
+    _remainder: float = field(default=0.0, kw_only=True)  # of the first-order mean, past its double
 
     @property
     def interactions(self) -> float:
@@ -89,29 +108,36 @@ class Budget:
     def __repr__(self) -> str:
         head = ("input", "mean", "std", "sensitivity", "contribution", "share")
         rows = [
-            (name, f"{mean:.10g}", *[f"{x + 0.0:.4g}" for x in figures], percent(share))
-            for name, mean, *figures, share in self.inputs
+            (name, input_mean(mean, std), *map(figure, (std, *figures)), percent(share))
+            for name, mean, std, *figures, share in self.inputs
         ]
         rows.append(("interactions", "", "", "", "", percent(self.interactions)))
-        digits, places = right_digits(self._std_error, _STD_DIGITS), 6
-        if 0 < self.exact.std < math.inf:
-            places = digits - 1 - math.floor(math.log10(self.exact.std))
-
-        def shown(x: float) -> str:
-            return repr(float(round(x, places)) + 0.0).removesuffix(".0")
-
-        results = [("result", "mean", "std", f"{100 * self.coverage:g}% interval")]
-        for name, (mean, std, (low, high)) in (
-            ("first order", self.first_order),
-            ("exact", self.exact),
-        ):
-            results.append(
-                (name, shown(mean), f"{std:.{digits}g}", f"[{shown(low)}, {shown(high)}]")
-            )
         lines = aligned([head, *rows])
         if self.share_error > SHARE_TOLERANCE:
             lines.append(f"A share may be wrong by {100 * self.share_error:.2g} percentage points.")
-        return "\n".join([*lines, *aligned(results), *self._verdict()])
+        return "\n".join([*lines, *aligned(self._results()), *self.notes, *self._verdict()])
+
+    def _results(self) -> list[tuple[str, ...]]:
+        """The rows of the lower table. Without a standard deviation it has the median."""
+        first, (mean, std, (low, high)) = self.first_order, self.exact
+        has_std, digits = math.isfinite(std), right_digits(self._std_error, STD_DIGITS)
+        size = std if has_std else (high - low) / 4 or self.result.iqrange(0.025) / 4
+        mean = mean if has_std else self.result.median()
+        places: list[Sequence[float | Decimal]] = [(first.mean, *first.interval), (mean, low, high)]
+        if math.ulp(mean) > size * 10.0**-digits:  # doubles would round the interval's ends
+            reach, rest = _coverage_factor(self.coverage) * first.std, self.result - mean
+            middle = rest._spread().mean if has_std else rest.median()
+            places = [
+                _exact_sums(first.mean, self._remainder + np.array([0, -reach, reach])),
+                _exact_sums(mean, np.array([middle, *rest.interval(self.coverage)])),
+            ]
+        interval = f"{100 * self.coverage:g}% interval"
+        rows: list[tuple[str, ...]] = [("result", "mean" if has_std else "median", "std", interval)]
+        for name, estimate, row in zip(_RESULTS, (first, self.exact), places, strict=True):
+            centre, *ends = (MISSING if math.isnan(x) else to_place(x, size, digits) for x in row)
+            shown = MISSING if MISSING in ends else f"[{', '.join(ends)}]"
+            rows.append((name, centre, figure(estimate.std, digits), shown))
+        return rows
 
     @property
     def _std_error(self) -> float:
@@ -142,6 +168,14 @@ class Budget:
             first = np.square(np.divide([row.contribution for row in self.inputs], self.exact.std))
         exact = np.array([*[row.share for row in self.inputs], self.interactions])
         shares.draw_shares(canvas.axes_or_current(ax), names, exact, np.append(first, 0.0))
+
+
+def _coverage_factor(coverage: float) -> float:
+    return float(special.ndtri(0.5 + coverage / 2))
+
+
+def _exact_sums(centre: float, offsets: Floats) -> list[Decimal]:
+    return [EXACT.add(Decimal(centre), Decimal(offset)) for offset in offsets.tolist()]
 
 
 @overload
@@ -210,12 +244,14 @@ def _formula_budget(
     root: Distr, joints: list[NDDistr], coverage: float, tol: float | None
 ) -> Budget:
     result = Propagated(root, *joints, tol=tol)
-    exact = Estimate(result.mean(), result.std(), result.interval(coverage))
+    spread = result._spread()
+    exact = Estimate(spread.mean, spread.std, result.interval(coverage))
     accepted = max(SHARE_TOLERANCE, tol or 0.0)
 
     inputs = BudgetInputs(root, joints)
     space, used, means, stds = inputs.space, inputs.used, inputs.means, inputs.stds
-    value, slopes = _linearised(elementary(inputs.renumbered), means, stds)
+    formula = elementary(inputs.renumbered)
+    value, slopes = _linearised(formula, means, stds)
 
     with np.errstate(all="ignore"):
         effects = np.multiply(slopes, stds)
@@ -225,7 +261,8 @@ def _formula_budget(
     shares, error = np.full(len(used), math.nan), math.nan
     if 0 < exact.std < math.inf:
         gain = float(np.abs(fractions).max(initial=1.0))
-        found = first_order_shares(inputs.term, inputs.leaves, result, accepted / gain)
+        term, law = _clipped(inputs.term, result, spread.central)
+        found = first_order_shares(term, inputs.leaves, law, accepted / gain)
         shares, error = fractions * [found.of_inputs[i] for i in used], gain * found.error
     if error > accepted:
         warn(
@@ -233,11 +270,27 @@ def _formula_budget(
             "interact too strongly, or too far out in their tails, to be integrated more closely.",
             AccuracyWarning,
         )
-    reach = std * float(special.ndtri(0.5 + coverage / 2))
+    reach = std * _coverage_factor(coverage)
     columns = means.tolist(), stds.tolist(), slopes, np.abs(effects).tolist(), shares.tolist()
     rows = tuple(map(Input, inputs.names, *columns))
     first_order = Estimate(value, std, (value - reach, value + reach))
-    return Budget(rows, first_order, exact, coverage, result, error)
+    notes = trimming_note(inputs.trimmed + ["the result"] * bool(spread.central))
+    remainder = _remainder(formula, value, means, stds)
+    return Budget(
+        rows, first_order, exact, coverage, result, error, tuple(notes), _remainder=remainder
+    )
+
+
+def _clipped(term: Term, result: Distr, central: Law | None) -> tuple[Term, Distr]:
+    """The formula and its law, held within the ends of the central part if it needs one.
+
+    Trimming would make the inputs depend on each other. Clipping gives much the same variance.
+    """
+    if central is None:
+        return term, result
+    low, high = central.bounds
+    clipped = call("min", call("max", term, number(low)), number(high))
+    return clipped, apply("min", apply("max", result, low), high)
 
 
 def _linearised(formula: Term, means: Floats, stds: Floats) -> tuple[float, list[float]]:
@@ -250,6 +303,16 @@ def _linearised(formula: Term, means: Floats, stds: Floats) -> tuple[float, list
         sides[k] += np.array([-1, 1]) * max(_BESIDE * stds[k], 2 * np.spacing(abs(means[k])))
         found[k] = float(Program(slopes[k]).floats(list(sides))[0].mean())
     return value, found
+
+
+def _remainder(formula: Term, value: float, means: Floats, stds: Floats) -> float:
+    """What rounding took from the formula's value at the means, if the inputs are narrow."""
+    if not (means.size and np.isfinite([value, *means]).all()):
+        return 0.0
+    steps = np.outer(np.nan_to_num(stds, posinf=0.0), [-1.0, 0.0, 1.0])
+    with np.errstate(all="ignore"):
+        offset, rest = centred(formula, list(map(Point, means)), list(means[:, None] + steps))
+        return (offset - value).high + float(Program(rest).floats(list(0 * steps))[0][0])
 
 
 def _correlations(space: Space) -> Floats:

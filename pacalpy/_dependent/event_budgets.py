@@ -10,7 +10,15 @@ from scipy import special
 
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.notation import aligned
-from pacalpy._dependent.budget_inputs import BudgetInputs, percent, right_digits
+from pacalpy._dependent.budget_inputs import (
+    STD_DIGITS,
+    BudgetInputs,
+    figure,
+    input_mean,
+    percent,
+    right_digits,
+    trimming_note,
+)
 from pacalpy._dependent.joint_laws.joint import NDDistr
 from pacalpy._dependent.probability import Probability
 from pacalpy._dependent.propagation import prob
@@ -28,7 +36,6 @@ if TYPE_CHECKING:
 
 _LOUD_DISTANCE = 1e-6  # in normal scores: a larger error of the design point gives a warning
 _SHOWN_DIGITS, _INDEX_PLACES = 6, 4  # of the probability and of the index, at most
-_STD_DIGITS = 4  # a design point is shown to the same decimal place
 _ROUNDING = 1e-10  # of the std: a design point that is nearer to 0 is shown as 0
 
 
@@ -74,7 +81,7 @@ class EventBudget:
     def __repr__(self) -> str:
         head = ("input", "mean", "std", "design point", "share")
         rows = [
-            (name, f"{mean:.10g}", f"{std:.{_STD_DIGITS}g}", _beside(point, std), percent(share))
+            (name, input_mean(mean, std), figure(std), _beside(point, std), percent(share))
             for name, mean, std, point, share in self.inputs
         ]
         p, error = self.probability, self.probability.error_estimate()
@@ -100,11 +107,11 @@ class EventBudget:
 def _beside(value: float, std: float) -> str:
     """To the last decimal place that is shown of the std, or with as many digits if it is small."""
     if not 0 < std < math.inf or not math.isfinite(value):
-        return f"{value:.{_STD_DIGITS}g}"
+        return figure(value)
     if abs(value) < _ROUNDING * std:
         return "0"
     extra = max(math.floor(math.log10(abs(value))) - math.floor(math.log10(std)), 0)
-    return f"{value:.{min(_STD_DIGITS + extra, 17)}g}"
+    return f"{value:.{min(STD_DIGITS + extra, 17)}g}"
 
 
 def event_budget(event: Event, joints: Sequence[NDDistr], tol: float | None) -> EventBudget:
@@ -131,6 +138,7 @@ def event_budget(event: Event, joints: Sequence[NDDistr], tol: float | None) -> 
         caveat = f"may be wrong{size}, and its shares too: the boundary is not smooth enough there."
         warn(f"The design point of {event!r:.120} {caveat}", AccuracyWarning)
         notes.append(f"The design point {caveat}")
+    notes += trimming_note(inputs.trimmed)
     columns = inputs.means, inputs.stds, found.values, found.shares
     rows = tuple(map(EventInput, inputs.names, *[column.tolist() for column in columns]))
     return EventBudget(p, index, rows, found.others, index_error, tuple(notes))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Iterable, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -17,11 +18,13 @@ from pacalpy._dependent.joint_laws.joint import NDDistr
 from pacalpy._dependent.probability import Probability, reported
 from pacalpy._dependent.solving.reduction import Reducer
 from pacalpy._dependent.solving.translation import Leaves, translate
+from pacalpy._dependent.symbolic.calculus import has_kinks
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import ONE, Term, indices
 from pacalpy._families.discrete import ConstDistr
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.conditions import Truncated
+from pacalpy._variables.dependence import ignored_in
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.events import COMPARISONS, Event
 from pacalpy._variables.formulas import bracketed
@@ -51,7 +54,8 @@ def propagate(expr: Distr | float, given: Given = (), *, tol: float | None = Non
     Returns
     -------
     Distr
-        A new variable. A later formula does not know what it was made from.
+        A new variable. A later formula takes it as independent of what it was made from, and
+        under `propagate`, `prob` or `budget` warns if that is in the formula too.
 
     Examples
     --------
@@ -101,10 +105,9 @@ def prob(event: Event | bool, given: Given = (), *, tol: float | None = None) ->
             f"prob: event must be a comparison such as X > 0, got {event!r:.80}"
             f"{'. ' * bool(hint)}{hint}."
         )
+    Propagated(event, *joints)._check_dependence()
     leaves = Leaves(joints)
     (indicator,) = translate([event], leaves)
-    for leaf in leaves.variables:
-        leaf._check_repeats()
     return reported(event, Reducer(leaves, tol).probability(indicator), tol)
 
 
@@ -139,7 +142,12 @@ def joint_laws(owner: str, given: Any) -> list[NDDistr]:
                     f"{owner}: {member!r:.60} is in two of the joint laws in given. Give one law "
                     "of all the variables that depend on each other, such as a GaussianCopula."
                 )
-    return [joint for joint in dict.fromkeys(joints) if not joint._is_independent]
+    # Independence needs no saying, unless it overrules the joint law that made the variables.
+    return [
+        joint
+        for joint in dict.fromkeys(joints)
+        if not joint._is_independent or any(member._maker for member in joint.Vars)
+    ]
 
 
 class Propagated(Distr):
@@ -163,6 +171,18 @@ class Propagated(Distr):
         options = f", given=[{given}]" * bool(given) + f", tol={self._tol!r}" * bool(self._tol)
         return Text(f"propagate({arguments[0].text}{options})")
 
+    @property
+    def _given(self) -> list[list[Distr]]:
+        return [[*joint.Vars, *joint.marginals] for joint in self._joints]
+
+    @property
+    def _made_from(self) -> list[Node]:  # type: ignore[override]
+        return [*self._roots, *chain(*self._given)]
+
+    @cached_property
+    def _own_fault(self) -> str | None:
+        return ignored_in(self._roots, self._given)
+
     @cached_property
     def _translation(self) -> tuple[Reducer, list[Term]]:
         leaves = Leaves(self._joints)
@@ -180,12 +200,17 @@ class Propagated(Distr):
     ) -> Generator[tuple[Node, int], Floats, list[Floats]]:
         reducer, terms = self._translation
         values = {-1: np.empty(n)}
-        for joint, members in zip(self._joints, reducer.leaves.joints, strict=True):
-            values.update(zip(indices(*members[1]), joint._sample(n, rng), strict=True))
+        for joint, members in reducer.leaves.joints:
+            rows = cast(NDDistr, joint)._sample(n, rng)
+            values.update(zip(indices(*members), rows, strict=True))
         for index in indices(*terms):
             if index not in values:
                 values[index] = yield reducer.leaves.variables[index], n
-        return Program(*terms).floats(values)
+        if not any(map(has_kinks, terms)):
+            return Program(*terms).floats(values)
+        # As in the law, atoms that differ only by rounding tie in a comparison.
+        inputs = [values.get(i, np.zeros(n)) for i in range(max(*values, 0) + 1)]
+        return [value for value, _ in Program(*terms).rounded(inputs)]
 
 
 class Conditioned(Propagated):

@@ -8,22 +8,27 @@ from html import escape
 from matplotlib.figure import Figure
 
 from pacalpy._algebra.law import Law
+from pacalpy._algebra.trimming import CENTRAL, Spread
+from pacalpy._base.notation import to_place
 from pacalpy._drawing.framing import central_window, chosen_window, natural_window
 from pacalpy._drawing.laws import draw_band, draw_density
 
 _INCHES = (3.6, 1.7)
+_DIGITS = 6  # of the spread. A location is shown to the same decimal place
 
 
-def card(formula: str, law: Law, mean: float, std: float, error: float) -> str:
+def card(formula: str, law: Law, spread: Spread, error: float) -> str:
     low, high = central_window(law, 0.025)
     median = central_window(law, 0.5)[0]
-    # Enough digits to tell the ends of the interval apart, however far from 0 it lies.
-    digits = 6 + int(math.log10(max(1.0, abs(median) / (high - low or math.inf))))
+    (mean, std, central), reach = spread, (high - low) or abs(median)
+    whose = f" of {CENTRAL}" * bool(central)
+    moments = {f"mean{whose}": to_place(mean, reach, _DIGITS)} if math.isfinite(mean) else {}
+    if math.isfinite(std):
+        moments[f"standard deviation{whose}"] = f"{std:.{_DIGITS}g}"
     figures = {
-        "mean": f"{mean:.{digits}g}",
-        "standard deviation": f"{std:.6g}",
-        "median": f"{median:.{digits}g}",
-        "95% interval": f"{low:.{digits}g} to {high:.{digits}g}",
+        **moments,
+        "median": to_place(median, reach, _DIGITS),
+        "95% interval": " to ".join(to_place(end, reach, _DIGITS) for end in (low, high)),
         "error of the cdf": f"{error:.0e}",
     }
     rows = "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in figures.items())

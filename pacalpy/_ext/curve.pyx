@@ -122,7 +122,8 @@ cdef class Curve:
         cdef double distance = arm.sign * ((x - arm.anchor.high) - arm.anchor.low)
         if x == arm.anchor.high and fabs(arm.anchor.low) < 1e-14 * arm.unit.size:
             distance = 0.0
-        elif distance < 0:
+        elif distance < 0 or (x == arm.end.high and fabs(arm.end.low) > 1e-14 * arm.unit.size):
+            # An arm may be shorter than the step between doubles, and x then lies far past it.
             return self.locate(Exact(x, 0.0), Offset(1.0, of_size(0.0)), 0.0)
         cdef Length r = Length(distance / arm.unit.size, 0.0)
         if not 1e-290 < r.size < 1e290:

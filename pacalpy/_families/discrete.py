@@ -1,11 +1,15 @@
 """PaCAL's named discrete laws."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from pacalpy._algebra.atoms import Atoms, atom_at, gathered
+from pacalpy._algebra.law import Law
 from pacalpy._base.checks import (
     NON_NEGATIVE,
     OPEN_PROBABILITY,
@@ -20,6 +24,8 @@ from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
 from pacalpy._families.discrete_family import Counting, DiscreteDistr, counting_atoms
 from pacalpy._families.long_counts import WIDEST_LISTED, TailFormula, beta_tail
+from pacalpy._piecewise.accuracy import Error
+from pacalpy._variables.cut_tails import CUT_TAIL, LATER_CUT
 from pacalpy._variables.distr import Distr
 
 _MASS = Domain("above 0 and at most 1.01", 0, 1.01, includes_high=True)
@@ -159,7 +165,8 @@ def poisson_atoms(mean: float, depth: float) -> Atoms | None:
 class PoissonDistr(DiscreteDistr):
     """Poisson's law with mean lmbda, cut off where less than `trunk_eps` of the mass is left.
 
-    What is cut off is not made up for. `pacalpy.cupid.Poisson` is the law with its whole tail.
+    What is cut off counts as error, and an answer that depends on it gives an `AccuracyWarning`.
+    `pacalpy.cupid.Poisson` is the law with its whole tail.
 
     Parameters
     ----------
@@ -182,3 +189,11 @@ class PoissonDistr(DiscreteDistr):
         atoms = poisson_atoms(self.lmbda, depth)
         assert atoms is not None
         return atoms.selected(atoms.sums(True)[:-1] >= self.trunk_eps, (0.0, -math.inf))
+
+    def _compute(self, operands: Sequence[Law], depth: float) -> Law:
+        law = super()._compute(operands, depth)
+        cut = float(special.pdtrc(law.bounds[1], self.lmbda))
+        return replace(law, error=law.error.then(Error(0.0, cut, CUT_TAIL)))
+
+    def _with_later_cut(self) -> "PoissonDistr | None":
+        return PoissonDistr(self.lmbda, LATER_CUT) if self.trunk_eps > LATER_CUT else None

@@ -37,6 +37,13 @@ class Cancellation(NamedTuple):
         noise = np.exp2(np.minimum(np.polyval(self.noise, s), 900))
         return np.where(share > -50, noise, 0.0), share > 0
 
+    def loss(self, x: Floats) -> Floats:
+        """How wrong the function is: by its rounding, but at most by its own true size."""
+        s = np.log2(self.side * (x - self.origin))
+        share = np.polyval(self.share, s)
+        loss = np.exp2(np.minimum(np.polyval(self.noise, s) - np.maximum(share, 0), 900))
+        return np.where((share > -50) & np.isfinite(s), loss, 0.0)
+
 
 def cancellations(
     function: Callable[[Floats], Floats], low: float, high: float

@@ -3,7 +3,7 @@
 from types import ModuleType
 from typing import Any
 
-from pacalpy._variables.node import DEPENDENCE_WARNINGS
+from pacalpy._variables.dependence import DEPENDENCE_WARNINGS
 
 
 class Settings(ModuleType):

@@ -13,7 +13,7 @@ NOT_FINITE = {"nan": math.nan, "inf": math.inf, "-inf": -math.inf}
 
 def written(number: float) -> float | str:
     """The number itself, or its name if JSON has no way to write it."""
-    return number if math.isfinite(number) else repr(float(number))
+    return float(number) if math.isfinite(number) else repr(float(number))
 
 
 def written_row(row: Floats) -> list[Any]:
@@ -35,7 +35,8 @@ def field(record: Any, key: str, kind: type = object) -> Any:
 def _number(value: Any, key: str) -> float:
     if isinstance(value, str) and value in NOT_FINITE:
         return NOT_FINITE[value]
-    is_double = type(value) is float or (type(value) is int and abs(value) < 1e308)
+    # Pickles that are already written may hold NumPy's doubles, which are a kind of float.
+    is_double = isinstance(value, float) or (type(value) is int and abs(value) < 1e308)
     expect(is_double, f"{key!r} must hold numbers, not {value!r:.40}")
     return float(value)
 

@@ -63,7 +63,7 @@ def flattened(root: Node, carries: Carries) -> Flattened:
         elif carries(node, node):
             return {"kind": "object", **carried(node)}
         else:
-            node._check_repeats()
+            node._check_dependence()
             label = f"{node!r:.200}"
             record = {"kind": "fitted", "label": label, **law_record(node._law_at(USUAL_DEPTH))}
         return record if node.sym is None else {**record, "name": str(node.sym)}

@@ -20,6 +20,7 @@ class Event(Portable):
     """Something that happens or does not. Pass it to `prob`, or write ``X | event``."""
 
     __array_ufunc__ = None
+    _pointwise = True
 
     def __init__(self, symbol: str, *sides: Any) -> None:
         self.symbol = symbol

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any, overload
 
 import numpy as np
@@ -10,21 +11,55 @@ from numpy.typing import ArrayLike
 from pacalpy._algebra import functions, moments
 from pacalpy._algebra.arithmetic import affine
 from pacalpy._algebra.law import Law
+from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.callables import on_arrays, require_callable
 from pacalpy._base.checks import EXTENDED, NON_NEGATIVE, require, require_ordered
+from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.typing import Array, Floats
 from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._piecewise.accuracy import EPSILON, LOUD_ERROR, USUAL_DEPTH
+from pacalpy._piecewise.integrals import integrate
 from pacalpy._piecewise.positions import Abscissae
 from pacalpy._piecewise.support import ZERO
 from pacalpy._variables.chances import Chances
 from pacalpy._variables.pointwise import elementwise
+
+_TYPICAL = 64  # quantiles, at which a function shows its size
 
 
 def _interval(owner: str, a: float, b: float) -> tuple[float, float]:
     low, high = require(owner, "a", a, EXTENDED), require(owner, "b", b, EXTENDED)
     require_ordered(owner, False, a=low, b=high)
     return low, high
+
+
+def _warn_of_cancellation(law: Law, function: Callable[[Floats], Floats]) -> None:
+    """A formula such as (1 - cos x) / x^2 is smooth, and wrong, where it has no digit left."""
+    from pacalpy._functions.cancellation import cancellations
+
+    if (density := law.density) is None:
+        return
+    first, last = (density.tail(upper).point(-USUAL_DEPTH).high for upper in (False, True))
+
+    def where_it_matters(x: Floats) -> Floats:
+        values, inside = np.full(x.shape, np.nan), (first <= x) & (x <= last)
+        values[inside] = function(x[inside])
+        return values
+
+    with np.errstate(all="ignore"):
+        ends = [end.high for interval in density.support for end in interval]
+        found = [c for a, b in pairwise(ends) for c in cancellations(where_it_matters, a, b)]
+        if not found:
+            return
+        doubt = integrate(density, lambda at, _: np.sum([c.loss(at.value) for c in found], 0))[0]
+        typical = function(inverse(law, (np.arange(_TYPICAL) + 0.5) / _TYPICAL, False))
+        size = float(np.mean(np.nan_to_num(np.abs(typical))))
+    if doubt > LOUD_ERROR * size:
+        warn(
+            f"expect: the result may be wrong by {doubt:.1e}: the function loses digits to "
+            "cancellation. Write it in a form that does not cancel.",
+            AccuracyWarning,
+        )
 
 
 class Expectations(Chances):
@@ -60,15 +95,18 @@ class Expectations(Chances):
         Warns
         -----
         AccuracyWarning
-            If the integral diverges or does not settle.
+            If the integral diverges or does not settle, or if g loses digits to cancellation.
         """
         from pacalpy._algebra.windows import expectation_at_doubles
 
         require_callable("expect", "g", g)
         function, (low, high) = on_arrays(g), _interval("expect", a, b)
-        return self._measure_times_chance(
-            low, high, lambda law: expectation_at_doubles("expect", law, function)
-        )
+
+        def mean(law: Law) -> float:
+            _warn_of_cancellation(law, function)
+            return expectation_at_doubles("expect", law, function)
+
+        return self._measure_times_chance(low, high, mean)
 
     def partial_moment(self, a: float, b: float, k: float, c: float = 0) -> float:
         """E[(X - c)^k; a <= X <= b], which is not divided by the probability of the interval.

@@ -87,6 +87,11 @@ class _OnPoints(_OnIntegers):
         return _Continuous.rvs(self, *args, **options)
 
 
+def original_of(frozen: Any) -> Any:
+    """The variable behind a law that `exported` made, and None for any other law."""
+    return frozen.dist.variable if isinstance(getattr(frozen, "dist", None), _Answers) else None
+
+
 def exported(variable: Any) -> Any:
     """A frozen distribution."""
     law = variable._law()

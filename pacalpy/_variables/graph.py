@@ -24,6 +24,12 @@ def post_order(root: Item, children: Callable[[Item], Iterable[Item]]) -> Iterat
             yield item
 
 
+def below(roots: Iterable[Item], children: Callable[[Item], Iterable[Item]]) -> list[Item]:
+    """`post_order` from several roots."""
+    top: Any = object()
+    return list(post_order(top, lambda item: roots if item is top else children(item)))[:-1]
+
+
 def unwind(start: Callable[[Request], Generator[Request, Answer, Answer]], root: Request) -> Answer:
     """Runs a recursion that is written with `answer = yield request` for each inner call."""
     stack = [start(root)]

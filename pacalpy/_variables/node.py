@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 
+from pacalpy._algebra.atoms import Atoms
 from pacalpy._algebra.law import Law
 from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.checks import REAL, Domain, require
-from pacalpy._base.errors import MUFFLED, AccuracyWarning, DependenceWarning, warn
-from pacalpy._base.limits import MOST_NODES, require_at_most
+from pacalpy._base.errors import MUFFLED, AccuracyWarning, warn
 from pacalpy._base.typing import Floats
 from pacalpy._piecewise.accuracy import (
     GREATEST_DEPTH,
@@ -19,6 +19,7 @@ from pacalpy._piecewise.accuracy import (
     TooShallow,
     depth_reaching,
 )
+from pacalpy._variables.dependence import ignored_dependence, warn_of
 from pacalpy._variables.graph import post_order, unwind
 
 Answer = TypeVar("Answer")
@@ -55,12 +56,15 @@ class Node:
     _pointwise = False
     _is_random = True
     _allows_repeats = False  # whether a variable may recur below it without a warning
+    _made_from: Sequence["Node"] = ()  # what a result of `propagate` depends on, but has forgotten
+    _maker: "Node | None" = None  # the joint law that made it, as one of its variables
     _draw_cost = 1.0  # numbers drawn for each of its own
-    _is_piloted = _is_spoilt = False  # see pilot.py
+    _is_piloted = _is_spoilt = False  # these three: see pilot.py
+    _snaps_to: Atoms | None = None
     _fitted: Law | None = None
     _checked: Law | None = None  # the same, once the warnings about it have been given
     _deeper: dict[float, Law] | None = None
-    _repeats_checked = False
+    _dependence_checked = False
     _tol: float | None = None  # an error of its cdf that the user has accepted
 
     # Building
@@ -124,6 +128,19 @@ class Node:
     def _format(self, arguments: Sequence[Text]) -> Text:
         return Text(f"{self._title()}({', '.join(argument.text for argument in arguments)})")
 
+    def _depends_on(self, other: "Node") -> bool:
+        """Whether they have one `_maker`, under which they are not independent."""
+        return False
+
+    @property
+    def _own_fault(self) -> str | None:
+        """The dependence that it ignores, if it `_allows_repeats`."""
+        return None
+
+    def _with_later_cut(self) -> "Node | None":
+        """The same law with more of its tail, if that is cut off. See cut_tails.py."""
+        return None
+
     # Evaluation
 
     def _law_at(self, depth: float) -> Law:
@@ -137,7 +154,7 @@ class Node:
         """The law, for a query. The first one gives whatever warnings are due."""
         if self._checked is not None:
             return self._checked
-        self._check_repeats()
+        self._check_dependence()
         law = self._law_at(USUAL_DEPTH)
         if not (law.error.total <= LOUD_ERROR or law.error.total <= self._accepted_error()):
             cause = law.error.cause if law.error.absolute > law.error.relative else "rounding"
@@ -171,25 +188,10 @@ class Node:
                 depth = depth_reaching(min(max(1.05 * shallow.depth, 2 * depth), 1000 * depth))
                 law = self._law_at(depth)
 
-    def _check_repeats(self) -> None:
-        if self._repeats_checked:
-            return
-        repeated = repeated_variable(self)
-        if repeated is not None and DEPENDENCE_WARNINGS.wanted:
-            warn(
-                f"Warning: arguments treated as independent. {repeated!r:.80} occurs more than "
-                "once, and each occurrence was taken as a copy. If they are one variable, use "
-                "propagate(...) on the formula.",
-                DependenceWarning,
-            )
-        self._repeats_checked = True
-
-
-class _Switch:
-    wanted = True
-
-
-DEPENDENCE_WARNINGS = _Switch()  # what PaCAL's params.general.warn_on_dependent sets
+    def _check_dependence(self) -> None:
+        if not self._dependence_checked:
+            warn_of(fault := ignored_dependence(self))
+            self._dependence_checked = not (fault and MUFFLED.get())
 
 
 def _evaluation(request: tuple[Node, float]) -> LawSteps:
@@ -202,24 +204,6 @@ def _evaluation(request: tuple[Node, float]) -> LawSteps:
         else:
             node._deeper = {**(node._deeper or {}), depth: law}
     return law
-
-
-def repeated_variable(root: Node) -> Node | None:
-    """A random variable that some formula below the root uses twice."""
-    if not root._operands:
-        return None
-    nodes = list(post_order(root, lambda node: () if node._allows_repeats else node._operands))
-    require_at_most(MOST_NODES, len(nodes), "nodes in one expression", "Use iid_sum or its like.")
-    inner = [n for n in nodes if not (n._pointwise or n._allows_repeats)]
-    formulas = {id(o): o for o in (root, *(o for n in inner for o in n._operands)) if o._pointwise}
-    for formula in formulas.values():
-        seen = set()
-        for node in post_order(formula, lambda node: node._operands if node._pointwise else ()):
-            for operand in node._operands if node._pointwise else ():
-                if operand._is_random and id(operand) in seen:
-                    return operand
-                seen.add(id(operand))
-    return None
 
 
 def is_ours(kind: type) -> bool:

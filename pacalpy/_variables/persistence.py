@@ -8,7 +8,7 @@ from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.node import Node, is_ours
 from pacalpy._variables.subclassing import DENSITY_METHODS, FITS, Subclassing
 
-_NOT_STATE = {*FITS, *DENSITY_METHODS, "_pdf_function", "_twin", "_repeats_checked", "_token"}
+_NOT_STATE = {*FITS, *DENSITY_METHODS, "_pdf_function", "_twin", "_dependence_checked", "_token"}
 
 
 def is_users(node: Node) -> bool:

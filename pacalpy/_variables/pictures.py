@@ -19,6 +19,7 @@ from pacalpy._base.checks import (
 from pacalpy._base.errors import DomainError, LimitError
 from pacalpy._base.typing import Array, Seed
 from pacalpy._variables.pacal_methods import PacalMethods
+from pacalpy._variables.reporting import Reporting
 from pacalpy._variables.sampling import generator
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 _BATCH = 10**6  # draws that are held at once
 
 
-class Pictures(PacalMethods):
+class Pictures(PacalMethods, Reporting):
     def plot(
         self,
         xmin: float | None = None,
@@ -204,7 +205,7 @@ class Pictures(PacalMethods):
         from pacalpy._drawing import card
 
         try:
-            law, mean, std = self._law(), self.mean(), self.std()
+            law, spread = self._law(), self._spread()
         except (DomainError, LimitError) as error:  # it may yet have a law under `propagate`
             return card.refusal(repr(self), str(error))
-        return card.card(repr(self), law, mean, std, self.error_estimate())
+        return card.card(repr(self), law, spread, self.error_estimate())

@@ -1,6 +1,7 @@
 """The density, the probabilities and the quantiles of a variable, with NumPy's manners."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
@@ -10,8 +11,10 @@ from pacalpy._algebra import queries
 from pacalpy._algebra.law import Law
 from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.checks import as_floats
+from pacalpy._base.errors import MUFFLED
 from pacalpy._base.typing import Array, Floats
-from pacalpy._variables.node import Node
+from pacalpy._variables import cut_tails
+from pacalpy._variables.node import Answer, Node
 
 Query: TypeAlias = Literal[
     "pdf", "logpdf", "pmf", "cdf", "sf", "logcdf", "logsf", "quantile", "isf"
@@ -60,11 +63,30 @@ class Pointwise(Node):
         """A query on a flat array."""
         values = self._closed_form(query, x)
         if values is None:
-            return self._ask(lambda law: _FROM_LAW[query](law, x))
+            return self._from_law(query, x)
         open_ = np.isnan(values)
         if open_.any() and (open_ := open_ & ~np.isnan(x)).any():
-            values[open_] = self._ask(lambda law: _FROM_LAW[query](law, x[open_]))
+            values[open_] = self._from_law(query, x[open_])
         return values
+
+    @cached_property
+    def _longer_tailed(self) -> Law | None:
+        return cut_tails.longer_tailed_law(self) if self._law().error.absolute else None
+
+    def _from_law(self, query: Query, x: Floats) -> Floats:
+        def at(law: Law) -> Floats:
+            return _FROM_LAW[query](law, x)
+
+        values = super()._ask(at)
+        if not MUFFLED.get() and (longer := self._longer_tailed):
+            cut_tails.check_values(self, longer, at, query, x, values)
+        return values
+
+    def _ask(self, query: Callable[[Law], Answer]) -> Answer:
+        answer = super()._ask(query)
+        if not MUFFLED.get() and (longer := self._longer_tailed):
+            cut_tails.check_figure(self, longer, query, answer)
+        return answer
 
     def _query(self, query: Query, x: ArrayLike) -> Any:
         return elementwise(query, lambda flat: self._values(query, flat), x)
@@ -73,6 +95,7 @@ class Pointwise(Node):
         law = self._checked
         is_computed = type(self)._closed_form is Pointwise._closed_form
         is_plain = law is not None and law.atoms is None and law.depth > queries.SHALLOW
+        is_plain = is_plain and not self._longer_tailed
         if is_computed and law and is_plain and isinstance(x, float | int):
             return law.share(upper).value(x)  # the same, without NumPy's overhead
         return self._query("sf" if upper else "cdf", x)

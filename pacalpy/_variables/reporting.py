@@ -1,16 +1,73 @@
-"""What a statement of uncertainty needs: a coverage interval, and a rounded mean and deviation."""
+"""What a statement of uncertainty needs: a summary, a coverage interval, and rounded figures."""
 
+import math
 import re
+from typing import Any
 
+from pacalpy._algebra import moments
 from pacalpy._algebra.shortest import shortest_interval
+from pacalpy._algebra.trimming import CENTRAL, Spread, trimmed_spread
 from pacalpy._base.checks import PROBABILITY, require
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._variables.statistics import Statistics
 
 _FORMAT = r"(?P<padding>(?:.?[<>^])?(?:[1-9]\d*)?)(?:\.(?P<digits>1[0-7]|[1-9]))?u"
+_SUMMARY = (
+    "mean", "var", "skewness", "kurtosis", "entropy", "median", "mode", "medianad",
+    "iqrange(0.025)", "interval(0.95)", "range", "tailexp", "int_err",
+)  # fmt: skip
 
 
 class Reporting(Statistics):
+    def _spread(self) -> Spread:
+        """The mean and the deviation for a report: its own, or else those of its central part."""
+        # From the class, since a user's subclass may have an attribute called mean.
+        own = Spread(type(self).mean(self), type(self).std(self))
+        if math.isfinite(own.mean) and math.isfinite(own.std):
+            return own
+        return trimmed_spread(self._law()) or own
+
+    def summary_map(self) -> dict[str, Any]:
+        """The figures of `summary` by name, and the standard deviation. Its moments are strict."""
+        figures = {name: getattr(type(self), name)(self) for name in _SUMMARY if name.isalpha()}
+        figures["iqrange(0.025)"], figures["interval(0.95)"] = self.iqrange(), self.interval()
+        return {**figures, "std": self.std(), "int_err": self.int_error()}
+
+    def _caption(self) -> str:
+        return repr(self)
+
+    def summary(self, show_moments: bool = False) -> None:
+        """Print the main figures.
+
+        If only remote tails deny it a variance, the four moments are those of the central
+        99.9999% of the probability, and a last line says so.
+
+        Parameters
+        ----------
+        show_moments : bool
+            Whether to add the raw moments of orders 0 to 10.
+        """
+        figures, (mean, std, central) = self.summary_map(), self._spread()
+        missing = next((name for name in ("mean", "var") if not math.isfinite(figures[name])), "")
+        if central:
+            figures["mean"], figures["var"] = mean, std * std
+            figures["skewness"] = moments.standard_moment(central, 3)
+            figures["kurtosis"] = moments.standard_moment(central, 4)
+        print(f"{' summary ':=^35}\n  {self._caption()}")
+        for name in _SUMMARY:
+            print(f"{name:>20}  =  {figures[name]!r}")
+        print(f"{'error_estimate':>20}  =  {self.error_estimate():.1e}")
+        for k in range(11 if show_moments else 0):
+            print(f"{f'moment({k}, 0)':>20}  =  {self.moment(k, 0)!r}")
+        if missing:
+            powers = [power for power in figures["tailexp"] if power not in (None, -math.inf)]
+            reason = f"the density falls only like |x|^{max(powers):.4g}" if powers else "overflow"
+            advice = f"The moments above are those of {CENTRAL} of the probability."
+            print(
+                f"  There is no finite {'variance' if missing == 'var' else missing}: {reason}. "
+                f"{advice if central else 'Use the median and the interval.'}"
+            )
+
     def shortest_interval(self, p: float = 0.95) -> tuple[float, float]:
         """The shortest interval that holds at least the probability p, ends included.
 
@@ -41,13 +98,18 @@ class Reporting(Statistics):
     def __format__(self, specification: str) -> str:
         """With ``.2u``, the mean ± the standard deviation, to two digits of the latter.
 
+        Without a variance it gives those of the central 99.9999% of the probability, and says so.
+        If the tails are too heavy even for that, it gives the median and the 95% interval.
+
         Examples
         --------
         >>> from pacalpy import NormalDistr
         >>> f"{NormalDistr(9.80665, 0.0123):.2u}"
         '9.807 ± 0.012'
+        >>> f"{NormalDistr(61, 6.1) / NormalDistr(36.6, 5.49):.2u}"
+        '1.71 ± 0.33 (of the central 99.9999%)'
         """
-        from pacalpy._base.notation import plus_minus
+        from pacalpy._base.notation import plus_minus, to_place
 
         if not specification:
             return str(self)
@@ -57,5 +119,12 @@ class Reporting(Statistics):
                 f"A distribution has no format {specification!r}. Use '.2u' for its mean ± "
                 "deviation with 2 digits of uncertainty (from 1 to 17), or !r for its formula."
             )
-        text = plus_minus(self.mean(), self.std(), int(parts["digits"] or 2))
+        (mean, std, central), digits = self._spread(), int(parts["digits"] or 2)
+        if math.isfinite(mean) and math.isfinite(std):
+            text = plus_minus(mean, std, digits) + f" (of {CENTRAL})" * bool(central)
+        else:
+            median, (low, high) = self.median(), self.interval()
+            reach = min(median - low, high - median) or high - low
+            shown = [to_place(x, reach, digits) for x in (median, low, high)]
+            text = "median {}, 95% interval [{}, {}]".format(*shown)
         return format(text, parts["padding"])

@@ -6,12 +6,14 @@ from typing import Any, overload
 
 import numpy as np
 
+from pacalpy._algebra.atoms import NEGLIGIBLE_MASS
 from pacalpy._base.checks import require_whole
+from pacalpy._base.errors import LimitError
 from pacalpy._base.limits import MOST_DRAWS, require_at_most
 from pacalpy._base.typing import Floats, Seed
 from pacalpy._variables.graph import unwind
 from pacalpy._variables.node import DrawSteps, Node
-from pacalpy._variables.pilot import mark_spoilt
+from pacalpy._variables.pilot import mark_spoilt, mended_draws
 
 _AFFORDABLE_DRAWS = 3e8  # beyond this many, in all the operands, inversion takes over
 _AFFORDABLE_NODES = 1e6
@@ -31,9 +33,9 @@ def draw(root: Node, n: int, rng: np.random.Generator) -> Floats:
     def steps(request: tuple[Node, int]) -> DrawSteps:
         node, count = request
         affordable = max(10, min(_AFFORDABLE_NODES, _AFFORDABLE_DRAWS / max(count, 1)))
-        if node._is_spoilt or node._draw_cost > affordable:
+        if node._draw_cost > affordable:
             return Node._draw(node, count, rng)
-        return (yield from node._draw_steps(count, rng))
+        return (yield from mended_draws(node, count, rng))
 
     with np.errstate(all="ignore"):
         mark_spoilt(root)
@@ -88,8 +90,22 @@ class Sampling(Node):
         if isinstance(cache, int | np.integer | np.random.Generator | np.random.RandomState):
             raise TypeError(f"rand: a seed is given by keyword, as rand(n, rng={cache!r:.40}).")
         shape = shape_of(n)
-        self._check_repeats()
-        values = draw(self, math.prod(shape), generator(rng))
-        if np.isnan(values).any():
-            self._law()  # says which operation was not defined
+        self._check_dependence()
+        source = generator(rng)
+        values = draw(self, math.prod(shape), source)
+        if self._operands and not np.isfinite(values).all():
+            self._redraw_undefined(values, source)
         return float(values[0]) if n is None else values.reshape(shape)
+
+    def _redraw_undefined(self, values: Floats, rng: np.random.Generator) -> None:
+        """Draws that fell outside a domain are dropped, as that mass is dropped from the law."""
+        try:
+            law = self._law()  # which refuses more than a little of such mass
+        except LimitError:
+            if np.isnan(values).any():
+                raise
+            return  # they overflowed
+        if law.error.absolute > NEGLIGIBLE_MASS:
+            low, high = law.bounds
+            undefined = np.isnan(values) | (np.isinf(values) & ((values < low) | (values > high)))
+            values[undefined] = Node._draw(self, int(undefined.sum()), rng)

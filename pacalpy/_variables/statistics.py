@@ -1,7 +1,6 @@
 """Numbers that describe a variable."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -14,11 +13,6 @@ from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._piecewise.integrals import tail_power
 from pacalpy._piecewise.peaks import highest_point
 from pacalpy._variables.pointwise import Pointwise
-
-_SUMMARY = (
-    "mean", "var", "skewness", "kurtosis", "entropy", "median", "mode", "medianad",
-    "iqrange(0.025)", "interval(0.95)", "range", "tailexp", "int_err",
-)  # fmt: skip
 
 
 class Statistics(Pointwise):
@@ -147,37 +141,3 @@ class Statistics(Pointwise):
     def error_estimate(self) -> float:
         """An estimate, from above, of the absolute error of the cdf at any point."""
         return self._law().error.total + EPSILON
-
-    def summary_map(self) -> dict[str, Any]:
-        """The figures that `summary` prints, by name, and the standard deviation."""
-        # From the class, since a user's subclass may have an attribute called mean.
-        figures = {name: getattr(type(self), name)(self) for name in _SUMMARY if name.isalpha()}
-        figures["iqrange(0.025)"], figures["interval(0.95)"] = self.iqrange(), self.interval()
-        return {**figures, "std": self.std(), "int_err": self.int_error()}
-
-    def _caption(self) -> str:
-        return repr(self)
-
-    def summary(self, show_moments: bool = False) -> None:
-        """Print the main figures.
-
-        Parameters
-        ----------
-        show_moments : bool
-            Whether to add the raw moments of orders 0 to 10.
-        """
-        figures = self.summary_map()
-        print(f"{' summary ':=^35}\n  {self._caption()}")
-        for name in _SUMMARY:
-            print(f"{name:>20}  =  {figures[name]!r}")
-        print(f"{'error_estimate':>20}  =  {self.error_estimate():.1e}")
-        for k in range(11 if show_moments else 0):
-            print(f"{f'moment({k}, 0)':>20}  =  {self.moment(k, 0)!r}")
-        missing = next((name for name in ("mean", "var") if not math.isfinite(figures[name])), "")
-        powers = [power for power in figures["tailexp"] if power not in (None, -math.inf)]
-        if missing:
-            reason = f"the density falls only like |x|^{max(powers):.4g}" if powers else "overflow"
-            print(
-                f"  There is no finite {'variance' if missing == 'var' else missing}: {reason}. "
-                "Use the median and the interval."
-            )

@@ -28,7 +28,8 @@ FITS = ("_fitted", "_checked", "_deeper")
 
 def overrides(kind: type, name: str) -> bool:
     """Whether the class has this method from outside pacalpy."""
-    return not is_ours(next(base for base in kind.__mro__ if name in vars(base)))
+    owner = next((base for base in kind.__mro__ if name in vars(base)), None)
+    return owner is not None and not is_ours(owner)
 
 
 class Subclassing(Statistics, Sampling):

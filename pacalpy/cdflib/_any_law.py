@@ -1,7 +1,6 @@
 """`solve`: the value of any parameter of any distribution that gives a probability."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from itertools import zip_longest
 from typing import Any
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from pacalpy._base.checks import REAL, Domain
 from pacalpy._base.errors import LimitError
+from pacalpy._base.warning_scopes import muffled
 from pacalpy._variables.arguments import require_distr
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.parameters import chosen_parameter
@@ -87,7 +87,7 @@ class _Search:
         self.greatest_error = max(1e-6, 100 * error)
 
     def root(self) -> float:
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        with muffled(), np.errstate(all="ignore"):
             roots = (self._refined(*bracket) for bracket in self._brackets())
             root = next((each for each in roots if not math.isnan(each)), None)
             if root is None:

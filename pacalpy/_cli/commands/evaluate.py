@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pacalpy import ConstDistr, Distr, budget, prob, propagate, save
+from pacalpy._algebra.trimming import CENTRAL, TRIMMED
 from pacalpy._cli import output
 from pacalpy._cli.digits import Figures, event_probability
 from pacalpy._cli.evaluation import as_one, described
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 _QUERIES = ("pdf", "cdf", "sf", "quantile")
 _IN_SUMMARY = (*_QUERIES, "interval", "shortest")
+_TOO_HEAVY = " (the tails are too heavy: use the median and the interval)"
 _COLUMNS = ("x", "pdf", "cdf", "hazard")
 
 
@@ -122,9 +124,12 @@ def _interval(variable: Distr, coverage: float, arguments: Namespace) -> tuple[f
 
 def _summary(variable: Distr, coverage: float, arguments: Namespace) -> dict[str, Any]:
     asked = {name: vars(arguments)[name] for name in _QUERIES if vars(arguments)[name]}
+    mean, std, central = variable._spread()
+    trimmed = {"probability": 1 - TRIMMED, "mean": mean, "std": std}
     return {
         "mean": variable.mean(),
         "std": variable.std(),
+        **({"central": trimmed} if central else {}),
         "median": variable.median(),
         "interval": _interval(variable, coverage, arguments),
         "coverage": coverage,
@@ -136,18 +141,16 @@ def _summary(variable: Distr, coverage: float, arguments: Namespace) -> dict[str
 def _rows(variable: Distr, results: dict[str, Any], arguments: Namespace) -> list[tuple[str, str]]:
     figures = Figures(variable)
     interval = f"{'shortest ' * arguments.shortest}{100 * results['coverage']:.13g}% interval"
+    mean, std = (results.get("central", results)[name] for name in ("mean", "std"))
+    whose = f" (of {CENTRAL})" * ("central" in results)
+    remark = whose if math.isfinite(std) else _TOO_HEAVY
     rows = [
-        ("mean", figures.moment(results["mean"])),
-        ("std", figures.moment(results["std"])),
+        ("mean", figures.moment(mean, std) + whose),
+        ("std", figures.moment(std, std) + remark),
         ("median", figures.point(results["median"])),
         (interval, " to ".join(map(figures.point, results["interval"]))),
         ("error estimate", f"{results['error_estimate']:.1e}"),
     ]
-    if not math.isfinite(results["std"]):
-        rows[1] = (
-            "std",
-            f"{rows[1][1]} (the tails are too heavy: use the median and the interval)",
-        )
     styles = {"pdf": figures.density, "quantile": figures.point}
     for name in _QUERIES:
         for x, value in zip(vars(arguments)[name] or (), results.get(name, ()), strict=True):

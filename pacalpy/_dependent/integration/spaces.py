@@ -22,6 +22,7 @@ class Joint(Protocol):
 
     Vars: list[Distr]
     _is_ordered: bool  # whether the first component is below the second
+    _is_independent: bool
     _has_marginals: bool  # whether the laws of Vars are its marginal laws
 
     @property

@@ -38,7 +38,14 @@ class Marginal(Distr):
 
     def __init__(self, joint: "NDDistr", index: int, law: Distr | None = None) -> None:
         self._joint, self._index = self._operand("joint", joint), self._setting("index", index)
-        self._known, self._draw_cost = law, 1.0
+        self._known, self._draw_cost, self._maker = law, 1.0, joint
+
+    def _depends_on(self, other: Node) -> bool:
+        if not (isinstance(other, Marginal) and other._joint is self._joint):
+            return False
+        elliptical = self._joint._as_elliptical()
+        is_normal = elliptical is not None and math.isinf(elliptical[1])
+        return not (is_normal and elliptical and elliptical[0][self._index, other._index] == 0)
 
     def _title(self) -> str:
         return "marginal"

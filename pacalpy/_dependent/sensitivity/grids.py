@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pacalpy._algebra.domains import MOST_OUTSIDE
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.sensitivity.effects import Effects
 from pacalpy._dependent.sensitivity.groups import Group, Nodes
@@ -28,7 +29,9 @@ _SAFETY = 2.0  # there the error falls so slowly that it can be above the differ
 _WIDENING = 1.4  # of an axis whose ends hold a noticeable part of the variance
 _NOTICEABLE = 1e-3  # of the tolerance
 _FEW_ATOMS = 100  # so many are always the nodes of a discrete input
-_UNDEFINED = 1e-9  # the weight of the points at which the formula may have no value
+_AT_ENDS = 1e-8  # the normal density at the ends of the first grid, at most
+# The weight of the points at which the formula may have no value. A grid may overstate it.
+_UNDEFINED = 10 * MOST_OUTSIDE
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -44,8 +47,8 @@ class Grids:
     def __init__(self, response: Response, tol: float) -> None:
         self._response, self._negligible = response, _NOTICEABLE * tol
         self._farthest = [group.farthest for group in response.groups for _ in group.axes]
-        # An axis starts where the normal density is negligible, and at least beyond _UNDEFINED.
-        reach = math.sqrt(-2 * math.log(min(self._negligible, 10 * _UNDEFINED)))
+        # An axis starts where the normal density is negligible.
+        reach = math.sqrt(-2 * math.log(min(self._negligible, _AT_ENDS)))
         self._reaches = np.minimum(reach, self._farthest)
         self._found: list[Floats] = []  # the figures on the last few grids
         self._atoms = {group.axes[0]: group.atoms for group in response.groups if group.atoms}

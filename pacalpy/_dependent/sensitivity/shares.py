@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._base.typing import Floats
+from pacalpy._base.warning_scopes import muffled
 from pacalpy._dependent.sensitivity.effects import Effects, Mean, added, errors, multiplied
 from pacalpy._dependent.sensitivity.grids import Grids
 from pacalpy._dependent.sensitivity.groups import recentred
@@ -58,7 +59,7 @@ def first_order_shares(
     used = indices(term)
     if leaves.closure(1 << used[0]) == leaves.closure(term.mask):
         return Shares(dict.fromkeys(used, 1.0), 0.0)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), muffled():
         parts = _Decomposition(term, leaves, tol)
         exact, doubt = result.std(), _TAILS * result.error_estimate()
         while True:

@@ -2,22 +2,23 @@
 
 import numpy as np
 
+from pacalpy._algebra.domains import MOST_OUTSIDE
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
 
-# The probability outside the domain that is dropped: where a sample or a rule has met it, and
-# where it has been integrated, as for the logarithm of a normal variable far from 0.
-_ROUNDING, _REMOTE = 1e-12, 1e-6
+DROPPED = "mass outside the formula's domain was dropped"
 
 
-def require_defined(values: Floats, condition: Floats, weights: Floats | None = None) -> None:
+def require_defined(values: Floats, condition: Floats, masses: Floats | None = None) -> None:
+    """At outcomes with these masses, or else at random points, of which one proves nothing."""
     undefined = np.isnan(condition) | (np.isnan(values) & (condition != 0))
-    require_mostly_defined(float(np.average(undefined, weights=weights)), _ROUNDING)
+    if masses is not None or np.count_nonzero(undefined) > 1:
+        require_mostly_defined(float(np.average(undefined, weights=masses)))
 
 
-def require_mostly_defined(chance: float, most: float = _REMOTE) -> None:
+def require_mostly_defined(chance: float) -> None:
     """Given the probability that it is not."""
-    if chance > most:
+    if chance > MOST_OUTSIDE:
         raise DomainError(
             f"The formula is not defined with a probability of about {chance:.2g}: a logarithm, a "
             "root, a power or a quotient is outside its domain. To leave that out, condition "

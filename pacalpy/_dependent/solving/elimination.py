@@ -25,7 +25,7 @@ from pacalpy._dependent.solving.partial_evaluation import Expression, Graph, Sta
 from pacalpy._dependent.symbolic.programs import Rounded
 from pacalpy._dependent.symbolic.terms import Term
 from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
-from pacalpy._variables.graph import post_order
+from pacalpy._variables.graph import below
 
 # Work is counted in partial results of one outcome, which take about 20 ns each.
 _MOST_WORK = 4e8
@@ -192,9 +192,8 @@ def _partial_results(nodes: list[Expression], known: _States, size: int) -> _Sta
 def _evaluated(
     roots: Sequence[Expression], known: Mapping[Expression, _Column], size: int
 ) -> list[Rounded]:
-    top = Expression("", tuple(roots), 0.0, 0, False, -1)
     values: dict[Expression, Rounded] = {}
-    for node in list(post_order(top, lambda x: () if x in known else x.parts))[:-1]:
+    for node in below(roots, lambda x: () if x in known else x.parts):
         parts = [] if node in known else [values[part] for part in node.parts]
         if node in known:
             values[node] = known[node].values()

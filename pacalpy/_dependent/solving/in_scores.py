@@ -12,7 +12,7 @@ from pacalpy._dependent.reliability.laws import LawOfFormula
 from pacalpy._dependent.reliability.probabilities import Chance
 from pacalpy._dependent.reliability.problems import NEAR_SCORE, Goal, out_of_reach
 from pacalpy._dependent.reliability.standard_space import StandardSpace
-from pacalpy._dependent.solving.domains import require_mostly_defined
+from pacalpy._dependent.solving.domains import DROPPED, require_mostly_defined
 from pacalpy._dependent.symbolic.calculus import domain_limits
 from pacalpy._dependent.symbolic.limit_states import above
 from pacalpy._dependent.symbolic.programs import bounds
@@ -54,7 +54,7 @@ class InScores:
         return value, error.then(self._dropped(value))
 
     def _dropped(self, mass: float) -> Error:
-        return Error(0.0, self._lost * mass, "mass outside the formula's domain was dropped")
+        return Error(0.0, self._lost * mass, DROPPED)
 
     @cached_property
     def _mass(self) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pacalpy._dependent.symbolic.terms import Term, walk
-from pacalpy._variables.graph import post_order
+from pacalpy._variables.graph import below
 
 # The associative operations, with their identities.
 _IDENTITIES = {
@@ -166,5 +166,8 @@ def _operands(kind: str, node: Expression) -> tuple[Expression, ...]:
 
 def awaiting(roots: Sequence[Expression], mask: int = -1) -> list[Expression]:
     """The expressions that await any of these variables, each after its parts."""
-    top = Expression("", tuple(roots), 0.0, 0, False, -1)
-    return list(post_order(top, lambda node: [x for x in node.parts if x.unknown & mask]))[:-1]
+
+    def among(nodes: Sequence[Expression]) -> list[Expression]:
+        return [node for node in nodes if node.unknown & mask]
+
+    return below(among(roots), lambda node: among(node.parts))

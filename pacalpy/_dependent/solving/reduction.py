@@ -9,9 +9,11 @@ from collections.abc import Generator, Iterator, Sequence
 from functools import reduce
 from typing import TypeAlias
 
+from pacalpy._algebra.domains import MOST_OUTSIDE
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.errors import DomainError
 from pacalpy._dependent.solving.bounds import Bounds
+from pacalpy._dependent.solving.domains import DROPPED
 from pacalpy._dependent.solving.linearising import (
     with_powers_as_variables,
     with_sides_divided,
@@ -24,6 +26,7 @@ from pacalpy._dependent.solving.quadratic_forms import on_principal_axes
 from pacalpy._dependent.solving.ratios import by_sign_and_ratio
 from pacalpy._dependent.solving.regrouping import regrouped
 from pacalpy._dependent.solving.translation import Leaves
+from pacalpy._dependent.symbolic.calculus import domain_limits, elementary
 from pacalpy._dependent.symbolic.rewriting import with_fewer_repeats, with_powers_distributed
 from pacalpy._dependent.symbolic.steps import FUNCTIONS
 from pacalpy._dependent.symbolic.terms import (
@@ -41,7 +44,7 @@ from pacalpy._dependent.symbolic.terms import (
     walk,
 )
 from pacalpy._families.discrete import ConstDistr
-from pacalpy._piecewise.accuracy import USUAL_DEPTH
+from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr, Formula
 from pacalpy._variables.graph import post_order, unwind
 from pacalpy._variables.mixtures import MixDistr
@@ -62,7 +65,10 @@ class Entangled(Distr):
         plan = Plan(self._reducer, self._term)
         if (law := plan.law(self._reducer.tol)) is None:
             raise DomainError("The formula is not defined for any values of its variables.")
-        return law_of(law.atoms, law.density, law.depth, plan.mass, law.error)
+        error, lost = law.error, plan.mass - law.measured_mass
+        if MOST_OUTSIDE >= lost > error.total and domain_limits(elementary(self._term)):
+            error = error.then(Error(0.0, lost, DROPPED))
+        return law_of(law.atoms, law.density, law.depth, plan.mass, error)
 
 
 class _Inseparable(Exception):

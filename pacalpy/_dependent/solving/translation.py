@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import cast
 
 from pacalpy._dependent.integration.spaces import Coupling, Joint, Space
@@ -19,7 +19,7 @@ from pacalpy._dependent.symbolic.terms import (
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr, Formula
 from pacalpy._variables.events import COMPARISONS, Event
-from pacalpy._variables.graph import post_order
+from pacalpy._variables.graph import below
 from pacalpy._variables.node import Node
 
 
@@ -28,7 +28,8 @@ class Leaves:
 
     def __init__(self, joints: Sequence[Joint]) -> None:
         self.variables: list[Distr] = []
-        self.joints = [(joint, [self.add(v) for v in joint.Vars]) for joint in joints]
+        binding = [joint for joint in joints if not joint._is_independent]
+        self.joints = [(joint, [self.add(v) for v in joint.Vars]) for joint in binding]
         # The masks of the groups of two or more variables that depend on each other.
         self.blocks = [block for pair in self.joints for block in _blocks(*pair)]
         self.bound = sum(self.blocks)
@@ -92,19 +93,19 @@ def translate(
     def operands(node: Node) -> list[Node]:
         return node._operands if _is_formula(node) and id(node) not in terms else []
 
-    nodes = _below(roots, operands)
+    nodes = below(roots, operands)
     _refuse_parts_of_marginals(nodes, leaves)
     uses = Counter(id(o) for o in [*roots, *[o for node in nodes for o in operands(node)]])
     private: set[int] = set()  # the variables below which nothing is used twice
     for node in nodes:
-        below = all(id(o) in private and uses[id(o)] == 1 for o in operands(node))
-        if below and isinstance(node, Distr) and id(node) not in terms:
+        is_apart = all(id(o) in private and uses[id(o)] == 1 for o in operands(node))
+        if is_apart and isinstance(node, Distr) and id(node) not in terms:
             private.add(id(node))
 
     def opened(node: Node) -> list[Node]:
         return [] if id(node) in private and is_whole(node) else operands(node)
 
-    for node in _below(roots, opened):
+    for node in below(roots, opened):
         if id(node) in terms:
             continue
         if opened(node):
@@ -119,18 +120,13 @@ def translate(
 
 def _is_formula(node: Node) -> bool:
     # A formula whose density has been assigned is no longer a function of its operands.
-    return isinstance(node, Event) or (isinstance(node, Formula) and node._pointwise)
-
-
-def _below(roots: Iterable[Node], operands: Callable[[Node], list[Node]]) -> list[Node]:
-    top = Node()
-    return list(post_order(top, lambda node: roots if node is top else operands(node)))[:-1]
+    return isinstance(node, Event | Formula) and node._pointwise
 
 
 def _refuse_parts_of_marginals(nodes: list[Node], leaves: Leaves) -> None:
     used = {id(node) for node in nodes if node._is_random}
     for marginal in leaves.variables:
-        for part in _below([marginal], lambda n: n._operands if _is_formula(n) else [])[:-1]:
+        for part in below([cast(Node, marginal)], lambda n: n._operands if _is_formula(n) else [])[:-1]:
             if id(part) in used and id(marginal) in used:
                 raise ValueError(
                     f"{part!r:.60} is used both by itself and inside {marginal!r:.60}, a marginal "

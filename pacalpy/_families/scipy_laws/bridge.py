@@ -49,7 +49,11 @@ def from_scipy(frozen: Any) -> Distr:
 
 class FromScipy(Distr):
     def __init__(self, source: Any) -> None:
+        from pacalpy._variables.exported import original_of
+
         self._source, self._view = source, view_of(source)
+        # SciPy's interface cannot list atoms beside a density, or those that are not whole.
+        self._original: Distr | None = original_of(source)
         view = self._view
         given = ", ".join(f"{name}={value!r:.40}" for name, value, _ in view.parameters)
         if any(np.ndim(each) for each in (*view.support, view.location, view.scale)):
@@ -78,6 +82,8 @@ class FromScipy(Distr):
 
     def _compute(self, operands: Sequence[Law], depth: float) -> Law:
         view = self._view
+        if self._original:
+            return affine(self._original._law_at(depth), float(view.scale), float(view.location))
         if self._fitted is not None and (not view.is_discrete or self._fitted.depth < 690):
             return self._fitted  # it can be fitted no deeper
         law = standard_law(view, repr(self), depth)
@@ -86,7 +92,7 @@ class FromScipy(Distr):
     def _closed_form(self, query: Query, x: Floats) -> Floats | None:
         """The density is SciPy's own, so a likelihood needs no fit."""
         view = self._view
-        if view.is_discrete or query not in ("pdf", "logpdf", "pmf"):
+        if self._original or view.is_discrete or query not in ("pdf", "logpdf", "pmf"):
             return None
         if query == "pmf":
             return 0 * np.sign(x)

@@ -1,7 +1,6 @@
 """One face for SciPy's two kinds of distribution object: frozen laws, and the newer classes."""
 
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from pacalpy._base.checks import EXTENDED, INTEGER, POSITIVE, REAL, Domain, is_number
 from pacalpy._base.typing import Floats
+from pacalpy._base.warning_scopes import muffled
 
 Function = Callable[[Floats], Floats]
 
@@ -173,7 +173,7 @@ def _guarded(function: Callable[[Floats], Any]) -> Function:
 
     def values(x: Floats) -> Floats:
         try:
-            with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            with muffled(), np.errstate(all="ignore"):
                 return np.array(function(x), dtype=np.float64).reshape(x.shape)
         except (ArithmeticError, ValueError, RuntimeError):
             if x.size <= 1:

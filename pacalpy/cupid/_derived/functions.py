@@ -8,7 +8,8 @@ import numpy as np
 
 from pacalpy._algebra import functions
 from pacalpy._algebra.any_function import image_under
-from pacalpy._algebra.atoms import NEGLIGIBLE_MASS, atom_at, gathered, pooled
+from pacalpy._algebra.atoms import atom_at, gathered, pooled
+from pacalpy._algebra.domains import MOST_OUTSIDE
 from pacalpy._algebra.law import Law, derived, law_of
 from pacalpy._algebra.likelihood_ratios import log_ratio
 from pacalpy._algebra.probability_scale import log_beyond
@@ -119,7 +120,7 @@ class _LikelihoodRatio(Derived):
     def _dropped(self, undefined: float, zero: float) -> Error:
         """Refuses a ratio that is infinite, or whose logarithm is, with any real probability."""
         for name, mass in (("H0", undefined), ("H1", zero * self._in_logs)):
-            if mass > NEGLIGIBLE_MASS:
+            if mass > MOST_OUTSIDE:
                 raise DomainError(
                     f"{self._title()}: with a probability of {mass:.3g}, D takes a value that is "
                     f"impossible under {name}, and the result is then not finite. To leave those "

@@ -8,6 +8,7 @@ from typing import overload
 import numpy as np
 
 from pacalpy._algebra.atoms import NEGLIGIBLE_MASS, Atoms
+from pacalpy._algebra.domains import MOST_OUTSIDE
 from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.checks import require_whole
 from pacalpy._base.errors import DomainError
@@ -94,7 +95,7 @@ class InfMix(Mixed):
         try:
             self._with_value(value)
         except ValueError as failure:
-            if mass > NEGLIGIBLE_MASS:
+            if mass > MOST_OUTSIDE:
                 raise DomainError(
                     f"InfMix: M takes values, such as {value:.6g}, that {self._name} cannot have. "
                     f"{failure} To leave them out, use TruncatedX on M."
@@ -104,14 +105,17 @@ class InfMix(Mixed):
 
     def _over_density(self, m: Law, density: Density, build: Builder, depth: float) -> Distr:
         bounds = density.lower.high, density.upper.high
-        found = {
-            nudged(density.tail(upper).point(density.log_mass + math.log(share)).high, *bounds)
-            for share in _SHARES
-            for upper in (False, True)
-        }
-        values = sorted(found)
-        for value in values:
-            self._is_legal(value, density.mass)
+
+        def legal_point(share: float, upper: bool) -> float:
+            """Where a tail has this share, or else where it has the most that may be dropped."""
+            for tail in (share, max(share, MOST_OUTSIDE)):
+                at = density.tail(upper).point(density.log_mass + math.log(tail)).high
+                if self._is_legal(at := nudged(at, *bounds)):
+                    break
+            self._is_legal(at, density.mass)
+            return at
+
+        values = sorted({legal_point(share, upper) for share in _SHARES for upper in (False, True)})
         low, high = (self._legal_end(values[side], bounds[side], bounds) for side in (0, -1))
         M = self._mixing
         if m.atoms or (low, high) != bounds:

@@ -8,8 +8,7 @@ from scipy import special
 
 from pacalpy._algebra import functions
 from pacalpy._algebra.arithmetic import affine
-from pacalpy._algebra.atoms import NEGLIGIBLE_MASS
-from pacalpy._algebra.domains import inside
+from pacalpy._algebra.domains import MOST_OUTSIDE, inside
 from pacalpy._algebra.law import Law, derived, law_of
 from pacalpy._algebra.probability_scale import (
     log_beyond,
@@ -134,7 +133,7 @@ class _QuantileOf(Derived):
         x, p = laws
         for end, bound in zip((0.0, 1.0), x.bounds, strict=True):
             mass = float(p.atoms.masses[p.atoms.points == end].sum()) if p.atoms else 0.0
-            if math.isinf(bound) and mass > NEGLIGIBLE_MASS:
+            if math.isinf(bound) and mass > MOST_OUTSIDE:
                 raise DomainError(
                     f"{self._title()}: the quantile at {end:g} is infinite, and that value has a "
                     f"probability of {mass:.3g}. To leave it out, condition first: "

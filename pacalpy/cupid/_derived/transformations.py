@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from pacalpy._algebra.arithmetic import affine
-from pacalpy._algebra.atoms import NEGLIGIBLE_MASS
-from pacalpy._algebra.domains import inside, without_zero
+from pacalpy._algebra.domains import MOST_OUTSIDE, inside, without_zero
 from pacalpy._base.checks import NON_NEGATIVE, REAL, Domain
 from pacalpy._base.typing import Floats
 from pacalpy._families.family import Family
@@ -29,7 +28,7 @@ def refuse_outside(
     if X._operands:
         return
     below, above = by_formula(X, "cdf", np.array([low])), by_formula(X, "sf", np.array([high]))
-    if below is None or above is None or not below[0] + above[0] <= NEGLIGIBLE_MASS:
+    if below is None or above is None or not below[0] + above[0] <= MOST_OUTSIDE:
         inside(X._law_at(USUAL_DEPTH), owner, low, high, closed=closed)
 
 

@@ -1,0 +1,88 @@
+"""Warns of an answer that the cut tail of a `PoissonDistr` has changed.
+
+That law ends where 1e-15 is left, as PaCAL's does. In a formula the missing mass may spoil one
+tail and leave the other exact, so its size alone does not tell which answers are wrong. They are
+compared with those of the same formula in counts that are cut much later.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pacalpy._algebra.law import Law
+from pacalpy._algebra.quantiles import inverse
+from pacalpy._base.errors import AccuracyWarning, DomainError, LimitError, warn
+from pacalpy._base.typing import Floats, Mask
+from pacalpy._base.warning_scopes import muffled
+from pacalpy._piecewise.accuracy import LOUD_ERROR, USUAL_DEPTH, TooShallow
+from pacalpy._variables.graph import post_order
+from pacalpy._variables.node import Node
+
+CUT_TAIL = "PoissonDistr's upper tail is cut off, whereas pacalpy.cupid.Poisson has all of it"
+LATER_CUT = 1e-30
+_BETWEEN_CUTS = 1e-25  # a tail that only the later cut gets right
+
+
+def longer_tailed_law(root: Node) -> Law | None:
+    """The law of the formula with later cuts. None if it has no cut, or cannot be made again."""
+    new: dict[int, Node] = {}
+    try:
+        with muffled():
+            for node in post_order(root, lambda node: node._operands):
+                if longer := node._with_later_cut():
+                    new[id(node)] = longer
+                elif any(id(operand) in new for operand in node._operands):
+                    values = [new.get(id(each.value), each.value) for each in node._arguments]
+                    new[id(node)] = node._rebuilt(values)
+            return new[id(root)]._law_at(USUAL_DEPTH) if id(root) in new else None
+    except (DomainError, LimitError, TypeError):
+        return None
+
+
+def check_figure(node: Node, longer: Law, query: Callable[[Law], object], answer: object) -> None:
+    """Of a moment or the like. One that is 0 by symmetry is rounding, so 1 is its least size."""
+    value, other = (getattr(x, "high", x) for x in (answer, _answer(query, longer)))
+    if isinstance(value, float) and isinstance(other, float):
+        is_alike = math.isclose(value, other, rel_tol=LOUD_ERROR, abs_tol=LOUD_ERROR)
+        _warn_if(not (is_alike or math.isnan(other)), node)
+
+
+def check_values(
+    node: Node, longer: Law, query: Callable[[Law], Floats], name: str, x: Floats, values: Floats
+) -> None:
+    """Of the named query at the points x."""
+    others, ends, later_ends = _answer(query, longer), _ends(node._law()), _ends(longer)
+    assert isinstance(others, np.ndarray)
+    noise = LOUD_ERROR * np.ptp(inverse(longer, np.array([0.01, 0.99]), False))
+    if name in ("quantile", "isf"):  # at 0 and 1 they give the ends of the support
+        _warn_if((~_alike(values, others, noise) & (x > 0) & (x < 1)).any(), node)
+        return
+    in_logs = name.startswith("log")
+    differ = ~_alike(values, others, LOUD_ERROR * in_logs)
+    # Past the later cut too, both laws have nothing.
+    has_moved = ~_alike(ends, later_ends, noise)
+    is_past = (has_moved[0] & (x < later_ends[0])) | (has_moved[1] & (x > later_ends[1]))
+    is_nothing = values == (-np.inf if in_logs else 0)
+    _warn_if((differ | (is_past & is_nothing & np.isfinite(x))).any(), node)
+
+
+def _answer(query: Callable[[Law], object], law: Law) -> object:
+    try:
+        with muffled():
+            return query(law)
+    except TooShallow as shallow:
+        return shallow.guess
+
+
+def _ends(law: Law) -> Floats:
+    return np.ravel([inverse(law, np.array([_BETWEEN_CUTS]), upper) for upper in (False, True)])
+
+
+def _alike(first: Floats, second: Floats, noise: float) -> Mask:
+    return np.isclose(first, second, rtol=LOUD_ERROR, atol=noise, equal_nan=True)
+
+
+def _warn_if(is_changed: object, node: Node) -> None:
+    if is_changed:
+        warn(f"This answer for {node!r:.120} may be wrong: {CUT_TAIL}.", AccuracyWarning)
