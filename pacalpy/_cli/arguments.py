@@ -8,7 +8,7 @@ from typing import NoReturn
 from pacalpy import __version__
 from pacalpy._base.checks import EXTENDED, OPEN_PROBABILITY, PROBABILITY, Domain, whole_from
 from pacalpy._cli.vocabulary import nearest
-from pacalpy._reading.numerals import tidied
+from pacalpy._reading.numerals import MISSING_CHOICES, tidied
 
 _ROWS = Domain("a whole number from 1 to 10,000,000", 0, 1e7, includes_high=True, whole=True)
 _EXAMPLES = """examples:
@@ -121,6 +121,12 @@ def _add_fit(parser: _Parser) -> None:
     )
     add("--column", type=_word, help="the observations' heading, or their column counted from 1")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the file's decimal mark: . or ,")
+    add(
+        "--missing",
+        choices=MISSING_CHOICES,
+        default="error",
+        help="skip leaves out rows with NA or an empty cell, and says how many (default error)",
+    )
     add("--codes", help="a letter for each parameter: r(eal), i(nteger) or f(ixed)")
     add(
         "--alternatives",

@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._base.typing import Floats, Mask
+from pacalpy._reading.ambiguity import warn_if_numbered, warn_if_pairs
 from pacalpy._reading.cells import SPACES, Row, cells_of
+from pacalpy._reading.comments import comment_text, without_trailing
+from pacalpy._reading.headings import is_position
 from pacalpy._reading.numerals import is_numeral, stands_for_number
 from pacalpy._reading.table import Table, numbers_in
 from pacalpy._reading.text import Document
@@ -25,7 +28,7 @@ def _require_rows(table: Table, legal: Mask, complaint: str) -> None:
 
 
 def _only_columns(table: Table, *meanings: str) -> list[int]:
-    columns = table.layout.numeric
+    columns = table.layout.values(len(meanings))
     if len(columns) != len(meanings):
         raise table.error(
             0,
@@ -36,27 +39,33 @@ def _only_columns(table: Table, *meanings: str) -> list[int]:
     return columns
 
 
-def observations(document: Document, column: str = "", decimal: str | None = None) -> Floats:
+def observations(
+    document: Document, column: str = "", decimal: str | None = None, missing: str = "error"
+) -> Floats:
     _require_decimal(decimal)
     # Whoever chooses a column by its number expects several, so 1,5 is then two cells.
-    by_number = column.isdigit() and len(column) < 3 and (column != "1" or decimal != ",")
-    table = Table(document, 2 if by_number else 1, column)
-    values = table.numbers([table.column(column)], decimal)[:, 0]
+    by_number = is_position(column) and (column != "1" or decimal != ",")
+    names = [column] if column and not is_position(column) else []
+    table = Table(document, 2 if by_number else 1, names)
+    values = table.numbers([table.column(column)], decimal, missing=missing)[:, 0]
     if decimal is None:
-        table.warn_if_pairs()
+        warn_if_pairs(document, table.layout)
+    warn_if_numbered(document, table.layout)
     return values
 
 
-def probit(document: Document, decimal: str | None = None) -> tuple[Floats, Floats, Floats]:
+def probit(
+    document: Document, decimal: str | None = None, missing: str = "error"
+) -> tuple[Floats, Floats, Floats]:
     """Columns with the headings level, trials and successes are those. Others go by their order."""
     _require_decimal(decimal)
-    table = Table(document, 3)
-    named = [[c for name in names for c in table.layout.named(name)] for names in _PROBIT_HEADINGS]
+    table = Table(document, 3, [name for names in _PROBIT_HEADINGS for name in names])
+    named = [[c for name in names for c in table.named(name)] for names in _PROBIT_HEADINGS]
     columns = [found[0] for found in named if len(found) == 1]
     if len(columns) < 3:
         rest = [c for c in _only_columns(table, "level", "trials", "successes") if c not in columns]
         columns = [found[0] if len(found) == 1 else rest.pop(0) for found in named]
-    levels, trials, successes = table.numbers(columns, decimal).T.copy()
+    levels, trials, successes = table.numbers(columns, decimal, missing=missing).T.copy()
     _require_rows(
         table,
         (successes >= 0) & (successes <= trials),
@@ -80,7 +89,8 @@ def _counted(
     """Titles may stand above it. If it is `labelled`, the first of them may even be a number."""
     lines = document.text.split("\n")
     for index, line in enumerate(lines):
-        ways = [cells_of(line, delimiter) for delimiter in (";", "\t", SPACES, "|", ",")]
+        bare = without_trailing(line, SPACES, 1) if comment_text(line) is None else ""
+        ways = [cells_of(bare, delimiter) for delimiter in (";", "\t", SPACES, "|", ",")]
         numeric = [cells for cells in ways if cells and all(map(stands_for_number, cells))]
         if not any(is_numeral(cells[0]) for cells in numeric):
             continue
@@ -93,7 +103,9 @@ def _counted(
             )
         table = Table(document, len(body), first=index + 1)
         below = [cell for row in table.layout.sample for cell in row.cells]
-        numbers = numbers_in(document, [Row(index, cells)], range(len(head)), None, below)[0]
+        numbers = numbers_in(
+            document, [Row(index, cells, len(cells))], range(len(head)), None, below
+        )[0]
         if not (numbers[-1] >= 1 and numbers[-1].is_integer()):
             raise document.error(index, f"{head[-1]} must be a whole number, not {cells[-1]:.40}.")
         values = table.numbers(_only_columns(table, *body), beside=cells)

@@ -29,11 +29,22 @@ _TO_PYTHON = {
     mark: str.maketrans({**dict.fromkeys(other + _GAPS), mark: ".", "d": "e", "D": "e"})
     for mark, other in OTHER_MARK.items()
 }
-_QUANTITY = re.compile(r"[(<>~=']?[-+]?[$€£¥]? ?[-+]?[.,]?\d[\d.,]*\s?(?:[^\W\d]{1,4}|[%$€£°*)])?")
+_QUANTITY = re.compile(
+    r"[(<>~=']?[-+]?[$€£¥]? ?[-+]?[.,]?\d(?:[\d.,]*[\d.])?\s?(?:[^\W\d]{1,4}|[%$€£°*)])?"
+)
+COUNTING_ROWS = 3  # so many rows that begin 1, 2, 3 are numbered, and not 1 412, 2 398, 3 501
+MISSING_CHOICES = ("error", "skip")  # what a reader does with a row that lacks a value
 _MISSING = re.compile(
-    r"[-+]?(?:n/?a|nan|inf(?:inity)?|∞|null|none|missing)|[-.?]+|#[A-Z/0]+[!?]|#N/A|##+",
+    r"|#?n/?a|n\.a\.?|<na>|[-+]?nan|null|#null!|none|missing|\\N|\.\.?|--?|[?\u2014]",
     re.IGNORECASE,
 )
+SPREADSHEET_ERROR = r"#(?:N/?A\b|[A-Z/0]+[!?])"
+# These tell of a value that went wrong, not of one that was never there.
+_FAILED = re.compile(
+    rf"[-+]?(?:n/?a|inf(?:inity)?|∞|null|none|missing)|[-.?]+|{SPREADSHEET_ERROR}|##+",
+    re.IGNORECASE,
+)
+_STARTS_AS_NUMBER = re.compile(r"[-+]*[.,]?\d|[-+]?(?:[lIOo]|[^\w\s])\d*[.,]\d+$")
 
 
 def tidied(cell: str) -> str:
@@ -51,7 +62,24 @@ def is_numeral(cell: str) -> bool:
 
 def stands_for_number(cell: str) -> bool:
     """A number, one with a unit or a currency, or a word such as NA for one that is missing."""
-    return is_numeral(cell) or bool(_QUANTITY.fullmatch(cell) or _MISSING.fullmatch(cell))
+    if is_numeral(cell) or _QUANTITY.fullmatch(cell) or _FAILED.fullmatch(cell):
+        return True
+    return bool(cell) and is_missing(cell)
+
+
+def is_missing(cell: str) -> bool:
+    """Whether it is empty, or says that there is no value."""
+    return bool(_MISSING.fullmatch(cell))
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether it may be a number with a slip in it, such as 4l2 or O.5."""
+    return bool(_STARTS_AS_NUMBER.match(cell))
+
+
+def count_up(cells: Iterable[str]) -> bool:
+    """Whether they are 1, 2, 3 and so on."""
+    return all(cell == str(place) for place, cell in enumerate(cells, 1))
 
 
 def proven_marks(cells: Iterable[str]) -> dict[str, str]:

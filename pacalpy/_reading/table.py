@@ -1,4 +1,4 @@
-"""The numbers in chosen columns of a table. None is dropped, and none in doubt is guessed."""
+"""The numbers in chosen columns of a table. None is dropped in silence, and none guessed."""
 
 import difflib
 import math
@@ -10,12 +10,15 @@ import numpy as np
 
 from pacalpy._base.errors import warn
 from pacalpy._base.typing import Floats
+from pacalpy._reading.ambiguity import warn_if_commas, warn_if_title
 from pacalpy._reading.cells import SPACES, Row, cells_of, rows_of
+from pacalpy._reading.headings import is_position
 from pacalpy._reading.layout import layout_of
 from pacalpy._reading.numerals import (
     INVISIBLE,
     MINUS_SIGNS,
     OTHER_MARK,
+    is_missing,
     is_numeral,
     proven_marks,
     value_of,
@@ -23,7 +26,7 @@ from pacalpy._reading.numerals import (
 from pacalpy._reading.text import Document
 
 _NAMES = {".": "point", ",": "comma"}
-_PAIR = re.compile(r"[-+]?\d+,(?:0|[1-9]\d*)")
+_MOST_LINES_LISTED = 5
 _GLUED = re.compile(r'"(?<!\S")[^"]*"\S')  # NumPy reads "2"3 as 23
 # Between spaces, NumPy parts cells at any white space, and counts a cell that holds nothing.
 _MISCOUNTED = [
@@ -41,14 +44,37 @@ class Table:
     """The part of a document from the line `first` on."""
 
     def __init__(
-        self, document: Document, least_width: int = 1, name: str = "", first: int = 0
+        self, document: Document, least_width: int = 1, names: Sequence[str] = (), first: int = 0
     ) -> None:
-        self.document, self.lines = document, document.text.split("\n")
-        self.layout = layout_of(document, self.lines, first, least_width, name)
-        self.top = self.layout.sample[0].line
+        lines = document.text.split("\n")
+        self.layout = layout_of(document, lines, first, least_width, names)
+        self.lines, self.top = self.layout.lines, self.layout.sample[0].line
+        text = document.text if self.lines is lines else "\n".join(self.lines)
+        self.document = Document(document.name, text)
+        self._skipped: set[int] = set()
 
     def rows(self) -> Iterator[Row]:
-        return rows_of(self.document, self.lines, self.top, self.layout.delimiter)
+        rows = rows_of(self.document, self.lines, self.top, self.layout.delimiter)
+        return (row for row in rows if row.line not in self._skipped)
+
+    def named(self, name: str) -> list[int]:
+        """The columns with this heading, with a warning if others may be meant."""
+        header, found = self.layout.header, self.layout.named(name)
+        if not (header and found):
+            return found
+        if header.is_presumed:
+            self.document.warn(
+                header.line,
+                "one heading is lacking, so the first column was taken for row names, as R writes "
+                "them. Give every column a heading to confirm that.",
+            )
+        if is_position(name) and found[0] + 1 != int(name) and 0 < int(name) <= self.layout.width:
+            self.document.warn(
+                header.line,
+                f"{name} was taken as the heading of column {found[0] + 1}, not as the number of "
+                "a column. Head the columns with words if that is wrong.",
+            )
+        return found
 
     def error(self, row: int, complaint: str) -> ValueError:
         """The error about a row of `numbers`."""
@@ -57,7 +83,7 @@ class Table:
     def column(self, wanted: str) -> int:
         """The column with this heading or, failing that, this number. Or the only numeric one."""
         layout = self.layout
-        found = layout.named(wanted) if wanted else layout.numeric
+        found = self.named(wanted) if wanted else layout.values(1)
         if not found and re.fullmatch(r"[0-9]{1,9}", wanted) and 0 < int(wanted) <= layout.width:
             return int(wanted) - 1
         if len(found) == 1:
@@ -78,22 +104,17 @@ class Table:
             )
         raise self.document.error(line, complaint)
 
-    def warn_if_pairs(self) -> None:
-        """With no header to say so, 1,5 may be one number or two."""
-        rows = self.layout.sample
-        if self.layout.header is None and all(
-            len(row.cells) == 1 and _PAIR.fullmatch(self.lines[row.line].strip()) for row in rows
-        ):
-            warn(
-                f"{self.document.name}, line {self.top + 1}: {rows[0].cells[0]} was read as one "
-                "number with a decimal comma. Confirm that with --decimal , or choose one of two "
-                "columns with --column (decimal= and column= in Python)."
-            )
-
     def numbers(
-        self, columns: Sequence[int], decimal: str | None = None, beside: Sequence[str] = ()
+        self,
+        columns: Sequence[int],
+        decimal: str | None = None,
+        beside: Sequence[str] = (),
+        missing: str | None = None,
     ) -> Floats:
-        """A row for each row of data. `beside` are other cells that may show the decimal mark."""
+        """A row for each row of data. `beside` are other cells that may show the decimal mark.
+
+        `missing` is "error" or "skip", or None if the file's format lets no row be left out.
+        """
         self._refuse_summary()
         sample = self.layout.sample
         others = [*beside, *(cell for row in sample for cell in row.cells)]
@@ -104,13 +125,49 @@ class Table:
         )
         presumed = "," if has_hundreds else "."
         marks = {decimal} if decimal else set(proven_marks(own) or proven_marks(others) or presumed)
-        if len(marks) == 1 and (values := self._quickly(columns, *marks)) is not None:
-            return values
-        rows = list(self.rows())
-        for row in rows:
-            self._require_width(row)
-        others += [cell for row in rows[len(sample) :] for cell in row.cells if "," in cell]
-        return numbers_in(self.document, rows, columns, decimal, others, presumed)
+        values = self._quickly(columns, *marks) if len(marks) == 1 else None
+        if values is None:
+            rows = list(self.rows())
+            self._require_widths(rows, columns)
+            others += [cell for row in rows[len(sample) :] for cell in row.cells if "," in cell]
+            if missing:
+                rows = self._complete(rows, columns, missing)
+            values = numbers_in(self.document, rows, columns, decimal, others, presumed)
+        warn_if_title(self.document, self.layout)
+        warn_if_commas(self.document, self.layout)
+        if missing and self.layout.width == 1 and '""' in self.document.text:
+            # This is how pandas writes a missing value in a single column.
+            quoted = (i for i in range(self.top, len(self.lines)) if self.lines[i] == '""')
+            self._skipped.update(quoted)
+        if self._skipped:
+            self._warn_of_skipped(len(values))
+        return values
+
+    def _complete(self, rows: list[Row], columns: Sequence[int], missing: str) -> list[Row]:
+        """The rows that have a value in each of the columns."""
+        absent = set(filter(is_missing, {row.cell(c) for row in rows for c in columns}))
+        gaps = [(row, c) for row in rows for c in columns if row.cell(c) in absent]
+        if gaps and missing == "error":
+            row, column = gaps[0]
+            raise self.document.error(
+                row.line,
+                f"{_fault(row, column)}. Fill it in, or leave such rows out with --missing skip "
+                '(missing="skip" in Python).',
+            )
+        self._skipped = {row.line for row, _ in gaps}
+        if len(self._skipped) == len(rows):
+            raise self.document.error(self.top, "a value is missing here and in every row below.")
+        return [row for row in rows if row.line not in self._skipped]
+
+    def _warn_of_skipped(self, kept: int) -> None:
+        count = len(self._skipped)
+        lines = [str(line + 1) for line in sorted(self._skipped)[:_MOST_LINES_LISTED]]
+        verb, noun = ("were", "lines") if count > 1 else ("was", "line")
+        listed = ", ".join(lines + ["..."] * (count > len(lines)))
+        warn(
+            f"{self.document.name}: {count} of {count + kept} rows {verb} left out for a missing "
+            f"value ({noun} {listed})."
+        )
 
     def _refuse_summary(self) -> None:
         """A total or a mean at the foot would pass for one more value."""
@@ -122,14 +179,25 @@ class Table:
                     complaint = f"the row {cell!r} sums up the others. Remove it, or rename it."
                     raise self.document.error(line, complaint)
 
-    def _require_width(self, row: Row) -> None:
-        width, count = self.layout.width, len(row.cells)
-        if count > width or (count < width and self.layout.delimiter == SPACES):
-            raise self.document.error(
-                row.line,
+    def _require_widths(self, rows: Sequence[Row], columns: Sequence[int]) -> None:
+        """A row may end early, after the columns that are read, unless spaces part its cells."""
+        width, is_spaced = self.layout.width, self.layout.delimiter == SPACES
+        least = width if is_spaced else max(columns) + 1
+
+        def described(row: Row, count: int) -> str:
+            return (
                 f"{self.lines[row.line].strip()!r:.60} has {count} cell{'s' * (count != 1)}, but "
-                f"the table has {width} column{'s' * (width != 1)}. Mend or remove the line.",
+                f"the table has {width} column{'s' * (width != 1)}."
             )
+
+        for row in rows:
+            count = len(row.cells) if is_spaced or len(row.cells) > width else row.size
+            if len(row.cells) > width or count < least:
+                complaint = f"{described(row, count)} Mend or remove the line."
+                raise self.document.error(row.line, complaint)
+        if short := next((row for row in rows if row.size <= self.layout.numeric[-1]), None):
+            doubt = "The last were taken to be lacking. Add a delimiter for each that is."
+            self.document.warn(short.line, f"{described(short, short.size)} {doubt}")
 
     def _quickly(self, columns: Sequence[int], mark: str) -> Floats | None:
         """By NumPy, which takes only plain numbers in even rows. None if there is anything else."""
@@ -198,26 +266,37 @@ def numbers_in(
         value = value_of(cell, mark)
         if value is None or not math.isfinite(value) or (OTHER_MARK[mark] in cell and not groups):
             row, column = divmod(cells.index(cell), len(columns))
-            place = (
-                f" in column {columns[column] + 1}" if len(rows[row].cells) > 1 or not cell else ""
-            )
-            raise document.error(rows[row].line, _complaint(cell, place, mark, proofs.get(mark)))
+            complaint = _complaint(rows[row], columns[column], mark, proofs.get(mark))
+            raise document.error(rows[row].line, complaint)
         values[cell] = value
     return np.array([values[cell] for cell in cells]).reshape(-1, len(columns))
 
 
-def _complaint(cell: str, place: str, mark: str, proof: str | None) -> str:
+def _shown(row: Row, column: int) -> str:
+    cell = row.cell(column)
     if not cell:
-        return f"the cell{place} is empty. Fill it in, or remove the row."
+        return f"the cell in column {column + 1}"
+    return f"{cell!r:.60}" + f" in column {column + 1}" * (len(row.cells) > 1)
+
+
+def _fault(row: Row, column: int) -> str:
+    return f"{_shown(row, column)} is {'not a number' if row.cell(column) else 'empty'}"
+
+
+def _complaint(row: Row, column: int, mark: str, proof: str | None) -> str:
+    cell, shown = row.cell(column), _shown(row, column)
     if not is_numeral(cell):
-        return f"{cell!r:.60}{place} is not a number. Correct it, or remove the row."
+        return (
+            f"{_fault(row, column)}. Correct it, or make the row a comment with a # and a space "
+            "in front."
+        )
     value, other = value_of(cell, mark), value_of(cell, OTHER_MARK[mark])
     if value is None:
         why = f", as {proof!r:.40} does" if proof else ""
-        return f"{cell!r:.60}{place} should have a decimal {_NAMES[mark]}{why}. Use one throughout."
+        return f"{shown} should have a decimal {_NAMES[mark]}{why}. Use one throughout."
     if other is None or not math.isfinite(value):
-        return f"{cell!r:.60}{place} is too large, or does not match the other numbers' style."
+        return f"{shown} is too large, or does not match the other numbers' style."
     return (
-        f"{cell!r:.60}{place} may mean {value:.15g} or {other:.15g}. Write it without a thousands "
+        f"{shown} may mean {value:.15g} or {other:.15g}. Write it without a thousands "
         "separator, or name the decimal mark with --decimal (decimal= in Python)."
     )

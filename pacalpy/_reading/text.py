@@ -6,6 +6,8 @@ import sys
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
+from pacalpy._base.errors import warn
+
 Source: TypeAlias = str | os.PathLike[str]
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
@@ -37,6 +39,9 @@ class Document(NamedTuple):
     def error(self, index: int, complaint: str) -> ValueError:
         """The error about a line, whose index is counted from 0."""
         return ValueError(f"{self.name}, line {index + 1}: {complaint}")
+
+    def warn(self, index: int, doubt: str) -> None:
+        warn(f"{self.name}, line {index + 1}: {doubt}")
 
 
 def require_path(path: Source) -> str:

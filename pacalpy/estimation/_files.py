@@ -2,18 +2,24 @@
 
 import os
 
-from pacalpy._base.checks import require_whole
+from pacalpy._base.checks import require_choice, require_whole
 from pacalpy._base.typing import Floats
 from pacalpy._reading import formats
+from pacalpy._reading.numerals import MISSING_CHOICES
 from pacalpy._reading.text import read_text
 
 
 def read_observations(
-    path: str | os.PathLike[str], column: str | int | None = None, *, decimal: str | None = None
+    path: str | os.PathLike[str],
+    column: str | int | None = None,
+    *,
+    decimal: str | None = None,
+    missing: str = "error",
 ) -> Floats:
     """Read one value from each line, or one column of a table.
 
-    The encoding, the delimiter, the decimal mark, a title and a header are all recognised.
+    The encoding, the delimiter, the decimal mark, titles, a header, units and comments are all
+    recognised.
 
     Parameters
     ----------
@@ -24,6 +30,9 @@ def read_observations(
         several columns hold numbers.
     decimal : {".", ","}, optional
         The decimal mark, for a file that does not show which it is.
+    missing : {"error", "skip"}, default "error"
+        "skip" leaves out each row in which a cell that is read is empty or says NA, NaN, null or
+        the like. A warning says how many were left out.
 
     Returns
     -------
@@ -37,11 +46,12 @@ def read_observations(
     """
     if column is not None and not isinstance(column, str):
         column = str(require_whole("read_observations", "column, counted from 1,", column, 1))
-    return formats.observations(read_text(path, column or ""), column or "", decimal)
+    require_choice("read_observations", "missing", missing, MISSING_CHOICES)
+    return formats.observations(read_text(path, column or ""), column or "", decimal, missing)
 
 
 def read_probit(
-    path: str | os.PathLike[str], *, decimal: str | None = None
+    path: str | os.PathLike[str], *, decimal: str | None = None, missing: str = "error"
 ) -> tuple[Floats, Floats, Floats]:
     """Read ``level trials successes`` from each line, as `fit_probit` takes them.
 
@@ -55,10 +65,14 @@ def read_probit(
         order.
     decimal : {".", ","}, optional
         The decimal mark, for a file that does not show which it is.
+    missing : {"error", "skip"}, default "error"
+        "skip" leaves out each row in which a cell that is read is empty or says NA, NaN, null or
+        the like. A warning says how many were left out.
 
     Returns
     -------
     levels, trials, successes : ndarray
         Each has an item for each line.
     """
-    return formats.probit(read_text(path), decimal)
+    require_choice("read_probit", "missing", missing, MISSING_CHOICES)
+    return formats.probit(read_text(path), decimal, missing)

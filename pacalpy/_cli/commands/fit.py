@@ -26,17 +26,18 @@ def run(arguments: Namespace) -> None:
 
 
 def _fitted(start: Distr, arguments: Namespace) -> estimation.FitResult[Distr]:
-    path, decimal, codes = arguments.data, arguments.decimal, arguments.codes
+    path, codes = arguments.data, arguments.codes
+    options = {"decimal": arguments.decimal, "missing": arguments.missing}
     if arguments.criterion == "likelihood":
         if arguments.alternatives is not None:
             raise ValueError("--alternatives goes with --criterion probit.")
-        data = estimation.read_observations(path, arguments.column, decimal=decimal)
+        data = estimation.read_observations(path, arguments.column, **options)
         return estimation.fit_ml(start, data, codes=codes)
     if arguments.column is not None:
         raise ValueError("--column is for observations. Head probit data level, trials, successes.")
     return estimation.fit_probit(
         start,
-        *estimation.read_probit(path, decimal=decimal),
+        *estimation.read_probit(path, **options),
         m=arguments.alternatives,
         method="ml" if arguments.criterion == "probit" else "chisq",
         codes=codes,
