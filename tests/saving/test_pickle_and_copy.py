@@ -3,6 +3,7 @@ import math
 import pickle
 import pickletools
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import pytest
 
@@ -132,3 +133,8 @@ def test_an_assigned_density_is_kept(route, make):
     d = make()
     d.piecewise_pdf = ramp(3)
     assert route(d).mean() == pytest.approx(2, rel=1e-13)
+
+
+def test_a_released_pickle_that_holds_numpys_doubles_opens():
+    cauchy = pickle.loads((Path(__file__).parent / "version-1-power-tails.pickle").read_bytes())
+    assert cauchy.cdf(1) == pytest.approx(0.75, rel=1e-12)
