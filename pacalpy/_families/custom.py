@@ -2,34 +2,20 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from pacalpy._algebra.given import fit_given
 from pacalpy._algebra.law import ROUNDING_DRIFT, Law, law_of
 from pacalpy._base.callables import require_callable
 from pacalpy._base.checks import EXTENDED, require_row, require_total
 from pacalpy._base.typing import Array
-from pacalpy._piecewise.accuracy import Error
+from pacalpy._functions.given import fit_given
+from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._piecewise.density import Density
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import Node, Text
-
-
-def _given_law(name: str, density: Density | None, depth: float, normalize: bool) -> Law:
-    """The law of a density that a user gave, whose total is therefore in question."""
-    if density is None or density.mass == 0:
-        raise ValueError(
-            f"{name}: the density is 0 wherever it was tried. If it has a narrow peak, put a "
-            "break point there."
-        )
-    if density.error.absolute > 1e-3 * density.mass:  # the total is not known well enough to judge
-        return law_of(None, density, depth, density.mass)
-    divisor = require_total(name, "the density", density.mass, normalize)
-    density = density.transformed(log_weight=-math.log(divisor))
-    explained = abs(density.mass - 1) <= max(ROUNDING_DRIFT, density.error.total)
-    return law_of(None, density, depth, 1.0 if explained else density.mass, Error())
 
 
 class FunDistr(Distr):
@@ -90,5 +76,25 @@ class FunDistr(Distr):
     def _compute(self, operands: Sequence[Law], depth: float) -> Law:
         if self._fitted is not None:  # plain values underflow, so it can be fitted no deeper
             return self._fitted
+        density = self._given_density
+        if density.error.absolute > 1e-3 * density.mass:  # the total is too uncertain to judge
+            return law_of(None, density, depth, density.mass)
+        divisor = require_total("FunDistr", "the density", density.mass, self._normalize)
+        density = density.transformed(log_weight=-math.log(divisor))
+        explained = abs(density.mass - 1) <= max(ROUNDING_DRIFT, density.error.total)
+        return law_of(None, density, depth, 1.0 if explained else density.mass)
+
+    def _unscaled_law(self) -> Law | None:
+        if self._normalize:
+            return None
+        return law_of(None, self._given_density, USUAL_DEPTH, self._given_density.mass)
+
+    @cached_property
+    def _given_density(self) -> Density:
         density = fit_given("FunDistr", self._function, self._breaks)
-        return _given_law("FunDistr", density, depth, self._normalize)
+        if density is None or density.mass == 0:
+            raise ValueError(
+                "FunDistr: the density is 0 wherever it was tried. If it has a narrow peak, put a "
+                "break point there."
+            )
+        return density

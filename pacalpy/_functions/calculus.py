@@ -1,16 +1,27 @@
 """Forms that read a table: an interpolant, a derivative and a running integral."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
+from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.summation import running_sums
-from pacalpy._base.typing import Floats
-from pacalpy._functions.fitted import Cumulative, Fitted
-from pacalpy._functions.forms import Form, Power, Product, Restricted, Sum, pieces_between
+from pacalpy._base.typing import Floats, Indices
+from pacalpy._functions.fitted import Cumulative, Fitted, Quantiles
+from pacalpy._functions.forms import Constant, Form, Power, Product, Restricted, Sum, pieces_between
 from pacalpy._functions.masses import Masses
-from pacalpy._functions.table import Places, Sampled, numbers
+from pacalpy._functions.table import Places, Sampled, Table, numbers, positions
 from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._piecewise.positions import Positions
+
+# A derivative that may be wrong by this share of its size gives a warning. With LOUD_ERROR in its
+# place, the second derivatives of ordinary densities would.
+_NOISY_SLOPE = 1e-6
+_FAINT_ARM = 1e-3  # no arm counts as lower than this share of the highest: it may be all rounding
+_MIDDLE = (
+    0.37  # of an arm's unit. It is uneven so as to miss the panels' ends, where noise is most.
+)
 
 
 class Interpolant(Form):
@@ -27,14 +38,50 @@ class Interpolant(Form):
 
 
 class Slope(Form):
+    """A derivative of a table. Each order is taken from the same series, and loses more digits."""
+
+    order = 1  # for pickles that do not hold one
+
     def __init__(self, form: Form) -> None:
-        self.source, self.pieces = form.table, form.pieces
-        self.bumps, self.laws = form.bumps, form.laws
+        self.source: Table = form.source if isinstance(form, Slope) else form.table
+        self.order = form.order + 1 if isinstance(form, Slope) else 1
+        self.pieces, self.bumps, self.laws = form.pieces, form.bumps, form.laws
+        with np.errstate(all="ignore"):  # warn now, for its integrals, roots and extremes
+            index, offset = self._middles
+            self._warn_if_noisy(index, *self.source.derivatives(index, offset, self.order))
 
     def evaluate(self, places: Places) -> Sampled:
         index, offset, inside = self.source.locate(places)
-        values, noise = self.source.slopes(index, offset)
-        return np.where(inside, values, 0.0), noise
+        values, noise = np.where(inside, self.source.derivatives(index, offset, self.order), 0.0)
+        if not isinstance(places, Positions):  # a table takes the noise into its own account
+            self._warn_if_noisy(index, values, noise)
+        return values, noise
+
+    @cached_property
+    def _middles(self) -> tuple[Indices, Floats]:
+        """For each arm, the panel and the offset of a point at its usual distance."""
+        table = self.source
+        first = np.flatnonzero(np.diff(table.arm, prepend=-1))
+        steps = np.copysign(_MIDDLE * table.unit[first], table.low[first])
+        return table.locate(positions(table.origin[first], steps))[:2]
+
+    @cached_property
+    def _scales(self) -> Floats:
+        """For each panel, height / length^order on its arm. A zero is judged against that."""
+        table = self.source
+        heights = np.nan_to_num(abs(table.values(*self._middles)), posinf=0.0)
+        heights = np.maximum(heights, _FAINT_ARM * heights.max())
+        return heights[np.unique(table.arm, return_inverse=True)[1]] / table.unit**self.order
+
+    def _warn_if_noisy(self, index: Indices, values: Floats, noise: Floats) -> None:
+        noisy = noise > _NOISY_SLOPE * np.maximum(abs(values), self._scales[index])
+        if noisy.any():
+            warn(
+                f"The derivative of order {self.order} of a piecewise function may be wrong by "
+                f"about {noise[noisy].max():.0e}: each diff() magnifies rounding, most of all "
+                "beside a break. Differentiate a formula instead, if there is one.",
+                AccuracyWarning,
+            )
 
 
 class Accumulated(Form):
@@ -75,8 +122,24 @@ class Steps(Form):
         return Sum((0.0, self))
 
 
+_TABULATED = Constant | Cumulative | Fitted | Quantiles | Slope | Steps
+
+
 def interpolated(form: Form) -> Form:
-    return form if form.is_measure or not len(form.pieces) else Interpolant(form)
+    """A form that calls no function of the user's.
+
+    What reads a table or a law already is kept. A table of a cdf would lose the density in the
+    upper tail, where the cdf is flat to rounding.
+    """
+    if not len(form.pieces) or isinstance(form, _TABULATED):
+        return form
+    if isinstance(form, Accumulated):
+        return Accumulated(interpolated(form.operands[0]), form.upper)
+    if isinstance(form, Sum) and all(
+        isinstance(f, _TABULATED | Accumulated) for f in form.operands
+    ):
+        return Sum(*[(weight, interpolated(term)) for weight, term in form.terms()])
+    return Interpolant(form)
 
 
 def derivative(form: Form) -> Form:

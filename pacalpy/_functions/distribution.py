@@ -8,13 +8,13 @@ import numpy as np
 
 from pacalpy._algebra import moments
 from pacalpy._algebra.atoms import gathered
-from pacalpy._algebra.given import fit_given
 from pacalpy._algebra.law import ROUNDING, ROUNDING_DRIFT, Law, law_of
 from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._functions.fitted import Fitted
 from pacalpy._functions.forms import NOTHING, Form
 from pacalpy._functions.function import PiecewiseFunction
+from pacalpy._functions.given import fit_given
 from pacalpy._functions.masses import masses_of
 from pacalpy._piecewise.accuracy import NO_ERROR, USUAL_DEPTH, Error, TooShallow
 from pacalpy._piecewise.combination import Term, superpose

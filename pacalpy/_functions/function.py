@@ -68,7 +68,10 @@ class PiecewiseFunction(Structure):
         return PiecewiseFunction._of(calculus.running_integral(*self._both(), upper))
 
     def diff(self) -> "PiecewiseFunction":
-        """The derivative inside each segment. Jumps and atoms add nothing to it."""
+        """The derivative inside each segment. Jumps and atoms add nothing to it.
+
+        Each order loses digits, and one that may keep fewer than six gives an `AccuracyWarning`.
+        """
         return PiecewiseFunction._of(calculus.derivative(self._form))
 
     def toInterpolated(self) -> Self:
@@ -125,6 +128,17 @@ class PiecewiseFunction(Structure):
             raise ValueError(f"{self!r} has no extremes. Give it a segment first.")
         best = np.argmax(key(masses.values))
         return float(masses.points[best]), float(masses.values[best])
+
+    def characteristicPoints(self) -> tuple[Floats, Floats]:
+        """(values, x) at the turning points, then the segments' starts, and then their ends.
+
+        At a start or an end the value is the limit from inside. Atoms are left out.
+        """
+        form = self._form
+        if not len(form.pieces):
+            return np.empty(0), np.empty(0)
+        x = search.turns(form)
+        return np.append(form.at(x), search.limits(form)), np.append(x, form.pieces.T)
 
     def roots(self) -> Floats:
         """The isolated zeros on its segments, in ascending order. A jump across 0 is not one."""

@@ -79,6 +79,8 @@ def resolve(evaluate: Evaluate, pieces: Floats, bumps: Sequence[Feature]) -> Tab
 
             done = ~split
             settled += mass[done].sum()
+            # An error that is let pass is noise to whoever reads the table.
+            noise = np.where(faint, np.maximum(noise, 4 * error), noise)
             doubt = np.maximum(error, 0.25 * noise) * width
             fit = coefficients[done], np.full(done.sum(), np.nan), noise[done], doubt[done]
             rows.append((*panels.selected(done), *fit))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -139,6 +140,33 @@ def greatest(form: Form, key: Callable[[Floats], Floats]) -> tuple[float, float]
     return float(x[best]), float(values[best])
 
 
+def turns(form: Form) -> Floats:
+    """The local maxima and minima inside its pieces. A wobble of rounding is none."""
+    x, values, noise, panel, blind = profile(form)
+    _warn_if_blind("turning points", blind)
+    found = []
+    starts = np.flatnonzero(np.diff(form.table.piece[panel], prepend=-1)).tolist()
+    heights, slack = values.tolist(), (4 * noise).tolist()
+    for start, stop in pairwise([*starts, x.size]):
+        best, sense = start, 0.0  # the extreme of the present run, and whether that rises or falls
+        for i in range(start + 1, stop):
+            change = heights[i] - heights[best]
+            if sense * change > 0:
+                best = i
+            elif abs(change) > slack[i] + slack[best]:
+                found += [x[best]] if sense else []
+                best, sense = i, math.copysign(1, change)
+    return np.array(found, dtype=np.float64)
+
+
+def limits(form: Form) -> Floats:
+    """Two rows: the limit of each piece at its start, and at its end."""
+    _, values, _, panel, _ = profile(form)
+    piece, each = form.table.piece[panel], np.arange(len(form.pieces))
+    ends = np.searchsorted(piece, each), np.searchsorted(piece, each, side="right") - 1
+    return values[np.clip(ends, 0, values.size - 1)]
+
+
 def roots(form: Form) -> Floats:
     """The isolated zeros. A jump across zero is none, and nor is a stretch that is all zero."""
     x, values, noise, panel, blind = profile(form)
@@ -178,7 +206,8 @@ def solver(form: Form) -> tuple[Callable[[Floats], Floats], Floats]:
     rising = sign * values
     reached = np.maximum.accumulate(rising)
     with np.errstate(invalid="ignore"):
-        falls = reached - rising > 1e3 * noise + 1e-12 * np.abs(reached)
+        slack = 1e3 * noise + 1e-12 * np.abs(rising)  # in the value before a fall, and after it
+        falls = np.fmax.accumulate(rising - slack) > rising + slack
     if falls.any() or values[0] == values[-1]:
         raise ValueError(
             "inverse: the function must be monotone and not constant, but it turns near "

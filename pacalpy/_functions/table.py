@@ -21,6 +21,8 @@ Evaluate: TypeAlias = Callable[[Places], Sampled]
 TERMS = 32
 NODES: Floats = chebyshev.chebpts1(TERMS)
 FLAT = 1e-9  # a power of the distance that is nearer to 0 than this is a constant
+_POWER_ERROR = 1e-13  # of an exponent that is measured from values
+_DROPPED_TERMS = 2  # one even and one odd. More would doubt the derivatives of every polynomial.
 
 
 def numbers(places: Places) -> Floats:
@@ -111,15 +113,39 @@ class Table:
         inner = series(self.coefficients[index], self._t(index, offset))
         return np.where(self.is_power[index], self._powers(index, offset), inner)
 
-    def slopes(self, index: Indices, offset: Floats) -> Sampled:
+    @cached_property
+    def error(self) -> Floats:
+        """How wrong each coefficient may be, by rounding or for want of further terms."""
+        with np.errstate(all="ignore"):
+            return np.where(self.is_power, 0.0, self.doubt / (self.high - self.low))
+
+    def derivatives(self, index: Indices, offset: Floats, order: int) -> Sampled:
+        """The derivative of this order, and how wrong it may be.
+
+        An error e in the coefficient of T_j becomes e T_j^(order)(t) / (half the width)^order.
+        Those of the terms that were kept, and of the next few, are added as squares.
+        """
+        coefficients, t = self.coefficients[index], self._t(index, offset)
+        inner = series(chebyshev.chebder(coefficients, order, axis=1), t)
+        count = max(TERMS, order) + _DROPPED_TERMS
+        basis = chebyshev.chebder(np.eye(count), order)
+        gains = chebyshev.chebvander(t, len(basis) - 1) @ basis
+        kept = np.where(coefficients != 0, np.arange(1, TERMS + 1), 0).max(axis=1, initial=order)
+        gains[np.arange(count) >= kept[:, None] + _DROPPED_TERMS] = 0.0
+        noise = self.error[index] * np.linalg.norm(gains, axis=1)
+
+        # c (d / r)^p becomes p (p - 1) ... c (d / r)^(p - order) / r^order.
+        power, reference = self.power[index], self.reference[index]
+        power = np.where(abs(power - np.round(power)) < FLAT, np.round(power), power)
+        outer, factor = coefficients[:, 0], np.ones(index.shape)
         half = 0.5 * (self.high - self.low)[index]
-        derivative = chebyshev.chebder(self.coefficients, axis=1)[index]
-        inner = series(derivative, self._t(index, offset)) / half
-        outer = np.where(self.power[index] == 0, 0.0, self.power[index] / offset)
-        outer = outer * self._powers(index, offset)
+        for step in range(order):  # one at a time, since a power of the width may underflow
+            inner, noise, outer = inner / half, noise / half, outer / reference
+            factor *= power - step
+        outer = np.where(outer == 0, 0.0, outer * abs(offset / reference) ** (power - order))
         is_power = self.is_power[index]
-        noise = np.where(is_power, 1e-13 * abs(outer), TERMS * self.noise[index] / half)
-        return np.where(is_power, outer, inner), noise
+        values = np.where(is_power, np.where(factor == 0, 0.0, factor * outer), inner)
+        return values, np.where(is_power, _POWER_ERROR * (1 + abs(factor)) * abs(outer), noise)
 
     @cached_property
     def _primitives(self) -> list[np.ndarray]:

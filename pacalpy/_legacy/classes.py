@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pacalpy._algebra.given import fit_given
 from pacalpy._algebra.landmarks import density_at, density_breaks
 from pacalpy._algebra.law import Law, derived
 from pacalpy._algebra.mixtures import mix
@@ -17,6 +16,7 @@ from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
 from pacalpy._functions.distribution import PiecewiseDistribution, law_from
 from pacalpy._functions.function import PiecewiseFunction
+from pacalpy._functions.given import fit_given
 from pacalpy._functions.segments import Segment
 from pacalpy._piecewise.combination import Term, superpose
 from pacalpy._piecewise.density import Density
@@ -72,6 +72,9 @@ class PDistr(Distr):
         law = law_from(self.segs, "PDistr")
         divisor = require_total("PDistr", "the density", law.mass, self._normalize)
         return law if divisor == 1 else mix([1 / divisor], [law])
+
+    def _unscaled_law(self) -> Law | None:
+        return None if self._normalize else law_from(self.segs, "PDistr")
 
 
 class AbsDistr(Formula):

@@ -14,7 +14,7 @@ _FAMILIES = """
     SemicircleDistr StudentTDistr TrapezoidalDistr UniformDistr WeibullDistr ZeroDistr
 """
 _NONCENTRAL = "NoncentralBetaDistr NoncentralChiSquareDistr NoncentralFDistr NoncentralTDistr"
-_FUNCTIONS = "atan cos exp log max min sigmoid sign sin sqrt tan tanh"
+_FUNCTIONS = "atan cos exp log sigmoid sign sin sqrt tan tanh"
 _COPULAS = "ClaytonCopula FrankCopula GumbelCopula PiCopula"
 _JOINT = "IJthOrderStatsNDDistr NDDistr NDNormalDistr"
 _CONDITIONS = "Between CondGtDistr CondLtDistr Gt Lt"
@@ -29,12 +29,15 @@ _SEGMENTS = """
 # are modules themselves.
 PATHS: dict[str, dict[str, str]] = {
     "pacal": {
-        "pacalpy": f"""{_FAMILIES} {_NONCENTRAL} {_FUNCTIONS} {_CONDITIONS} {_IID} Inf
+        "pacalpy": f"""{_FAMILIES} {_NONCENTRAL} {_CONDITIONS} {_IID} Inf max min
             {_COPULAS} {_JOINT} TwoVarsModel LoglikelihoodEstimator params show""",
+        "pacalpy._legacy.depvars": "Model",
+        "pacalpy._legacy.functions": _FUNCTIONS,
     },
     "pacal.distr": {
-        "pacalpy": f"""{_FUNCTIONS} {_CONDITIONS} {_SEGMENTS} ConstDistr DiscreteDistr Distr Inf
+        "pacalpy": f"""{_CONDITIONS} {_SEGMENTS} ConstDistr DiscreteDistr Distr Inf max min
             params show""",
+        "pacalpy._legacy.functions": _FUNCTIONS,
         "pacalpy._legacy.classes": "AbsDistr FuncDistr FuncNoninjectiveDistr",
         "pacalpy._legacy.display": "demo_distr",
         "pacalpy._legacy.utils": "NaN asfarray",

@@ -95,7 +95,8 @@ def _fit_between(
         x = at.value
         result = np.full(x.shape, np.nan)
         plain = np.ones(x.shape, bool)
-        ends = {*np.unique(at.high).tolist(), -math.inf, math.inf}
+        # The tails come last: an arm from a finite end may run on past the frontier of one.
+        ends = [*np.unique(at.high).tolist(), -math.inf, math.inf]
         for frontier in (frontier for end in ends for frontier in known.get(end, ())):
             claimed, values = frontier.levels(log_f, at, x)
             result[claimed], plain[claimed] = values, False

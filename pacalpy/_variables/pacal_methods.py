@@ -142,9 +142,9 @@ class PacalMethods(Expectations, Subclassing):
         other : Distr
             The law with the density g. This one has f.
         """
-        difference = (
-            self.get_piecewise_pdf() - _require_variable("L2_dist", other).get_piecewise_pdf()
-        )
+        for variable in (self, _require_variable("L2_dist", other)):
+            variable._law()  # for its checks
+        difference = self.get_piecewise_pdf() - other.get_piecewise_pdf()
         return math.sqrt((difference**2).integrate())
 
     def interp_error_by_segment(self) -> list[tuple[float, float, float]]:

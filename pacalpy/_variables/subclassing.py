@@ -13,7 +13,9 @@ import numpy as np
 
 from pacalpy._algebra.law import Law
 from pacalpy._base.checks import as_floats, require_total
+from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.typing import Floats
+from pacalpy._piecewise.accuracy import LOUD_ERROR
 from pacalpy._variables.node import LawSteps, Node, is_ours
 from pacalpy._variables.pointwise import Query
 from pacalpy._variables.sampling import Sampling
@@ -62,6 +64,10 @@ class Subclassing(Statistics, Sampling):
             self._twin = twin
         return self._twin
 
+    def _unscaled_law(self) -> Law | None:
+        """The density that the user gave, whatever its total, if it is kept as it was given."""
+        return None
+
     @property
     def piecewise_pdf(self) -> Any:
         """The density. Assigning one gives the variable another law, and None restores its own.
@@ -105,9 +111,9 @@ class Subclassing(Statistics, Sampling):
         if "_law_steps" in vars(self) or self._pdf_function is not None:
             self.piecewise_pdf = None
         if not self._gives_density:
-            self._pdf_function = density_of(self._law())
+            self._pdf_function = density_of(_law_of_any_total(self))
         elif not overrides(type(self), "pdf") or _is_discrete(self):
-            self._pdf_function = density_of(self._inherited()._law())
+            self._pdf_function = density_of(_law_of_any_total(self._inherited()))
         else:
             self._pdf_function = PiecewiseDistribution(fun=self.pdf, breakPoints=_breaks(self))
 
@@ -160,6 +166,20 @@ class Subclassing(Statistics, Sampling):
         return self._inherited().rand(n)
 
 
+def _law_of_any_total(node: Subclassing) -> Law:
+    """Its law, with no complaint about the total: scripts integrate a density to normalise it."""
+    law = node._unscaled_law()
+    if law is None or abs(law.mass - 1) <= LOUD_ERROR:
+        return node._law()
+    if (error := law.error.relative + law.error.absolute / law.mass) > LOUD_ERROR:
+        warn(
+            f"The density of {node!r:.120} may be wrong by {error:.1e} of its total: "
+            f"{law.error.cause}.",
+            AccuracyWarning,
+        )
+    return law
+
+
 def _our_base(node: Subclassing) -> type[Subclassing]:
     return next(b for b in type(node).__mro__ if is_ours(b) and issubclass(b, Subclassing))
 
@@ -170,7 +190,7 @@ def _has_inherited_law(node: Subclassing) -> bool:
 
 
 def _is_discrete(node: Subclassing) -> bool:
-    return _has_inherited_law(node) and node._inherited()._law().density is None
+    return _has_inherited_law(node) and _law_of_any_total(node._inherited()).density is None
 
 
 def _breaks(node: Subclassing) -> list[float]:
@@ -178,8 +198,8 @@ def _breaks(node: Subclassing) -> list[float]:
     if overrides(type(node), "range"):
         return list(node.range())
     if _has_inherited_law(node):
-        inherited = node._inherited()
-        return [*inherited.get_piecewise_pdf().getBreaks(), inherited.median()]
+        inherited = node._inherited().get_piecewise_pdf()
+        return [*inherited.getBreaks(), (inherited / inherited.integrate()).median()]
     return [getattr(node, "a", -math.inf), getattr(node, "b", math.inf)]
 
 
