@@ -43,8 +43,8 @@ def warn_if_commas(document: Document, layout: Layout) -> None:
     top = layout.sample[0].line
     texts = [layout.lines[row.line] for row in layout.sample]
     if layout.delimiter == ",":
-        rows = map(str.split, texts)
-        if all(len(words) > 1 and any(map(_DECIMAL.fullmatch, words)) for words in rows):
+        rows = [text.split() for text in texts]
+        if max(map(len, rows)) > 1 and all(any(map(_DECIMAL.fullmatch, row)) for row in rows):
             doubt = "commas were taken to part the cells. If they are decimal ones, add a header."
             document.warn(top, doubt)
     elif layout.delimiter in ";|" and top:

@@ -37,12 +37,9 @@ def _is_glued(line: str) -> bool:
 def presumed_comments(lines: Sequence[str]) -> list[bool]:
     """Before the columns are known. Where the rows are labelled #1, #2, ..., those are none."""
     marked = [comment_text(line) is not None for line in lines]
-    numeric = [i for i, line in enumerate(lines) if has_number(line)]
-    plain, glued = (
-        [i for i in numeric if not marked[i]],
-        [i for i in numeric if _is_glued(lines[i])],
-    )
-    if len(glued) > len(plain) and max(plain, default=-1) < glued[0]:
+    glued = {i for i, line in enumerate(lines) if _is_glued(line) and has_number(line)}
+    plain = [i for i, line in enumerate(lines) if glued and not marked[i] and has_number(line)]
+    if len(glued) > len(plain) and max(plain, default=-1) < min(glued):
         return [is_marked and i not in glued for i, is_marked in enumerate(marked)]
     return marked
 
@@ -50,16 +47,23 @@ def presumed_comments(lines: Sequence[str]) -> list[bool]:
 def without_presumed_trailing(lines: Sequence[str]) -> list[str]:
     """Before the columns are known, when `Run # 5` and `#red` may just as well be cells."""
     bare = [line for line in lines if not any(_signs_in(line))]
+    if len(bare) == len(lines):
+        return bare
     counts = {len(line.split()) for line in [*filter(has_number, bare)] or bare[-1:]}
 
     def cut(line: str) -> str:
         for sign in _signs_in(line):
             head = line[: sign.start()]
-            are_numbers = [stands_for_number(word) for word in words_of(head) if word]
+            words = [word for word in words_of(head) if word]
+            are_numbers = [stands_for_number(word) or looks_numeric(word) for word in words]
+            are_numbers += [True] * head.rstrip(" ").endswith(tuple(",;|\t"))  # an empty cell
             if sign["gap"] is None:
-                is_last = head[-1].isspace() and not re.search(r"[,;|\t]", line[sign.start() :])
-                is_spare = is_last and len(head.split()) in counts
-                is_spare = is_spare and len(line.split()) not in counts
+                is_spare = (
+                    head[-1].isspace()
+                    and not re.search(r"[,;|\t]", line[sign.start() :])
+                    and len(head.split()) in counts
+                    and len(line.split()) not in counts
+                )
             else:
                 is_spare = any(are_numbers[-1:]) or not stands_for_number(words_of(line)[-1])
             if is_spare and any(are_numbers):
@@ -103,13 +107,23 @@ def without_comments(
     if all(document.text.find(sign, offset) < 0 for sign in _SIGNS):
         return lines
     signed = list(lines_with_signs(lines, first, columns.delimiter))
-    marked = [i for i in signed if _LEADING.match(lines[i])]
+    marked = [
+        i for i in signed if _LEADING.match(lines[i]) and not _is_in_a_cell(lines[i], columns)
+    ]
     comments = set(marked) - _rows_among(document, lines, marked, top, columns)
     cleared = lines.copy()
     for i in signed:
         line = lines[i]
-        cleared[i] = "" if i in comments else without_trailing(line, *columns[:2])
+        cleared[i] = (
+            "" if i in comments else without_trailing(line, columns.delimiter, columns.width)
+        )
     return cleared
+
+
+def _is_in_a_cell(line: str, columns: Columns) -> bool:
+    """Whether the tab before the sign ends an empty cell, and does not indent a comment."""
+    is_tabbed = columns.delimiter == line[0] == "\t"
+    return is_tabbed and _is_glued(line) and row_of(line, "\t").size == columns.width
 
 
 def _rows_among(
@@ -145,7 +159,8 @@ def _rows_among(
     if spaced:
         doubt = "was left out as a comment. If it is data, put its label in quotation marks."
         document.warn(spaced[0], f"{shown(spaced[0])} {doubt}")
-    if fitting and 2 * len(fitting) <= sum(1 for line in lines[top:] if line.strip()):
+    are_few = fitting and 2 * len(fitting) <= sum(1 for line in lines[top:] if line.strip())
+    if are_few:
         doubt = "was read as data. If it is a comment, put a space after its sign."
         document.warn(fitting[0], f"{shown(fitting[0])} {doubt}")
     # Where some labels begin so, a line that does not fit may be a row with a slip in it.

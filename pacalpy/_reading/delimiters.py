@@ -84,14 +84,16 @@ def _is_inside_cells(mark: str, rival: str, rows: Sequence[str], heading: str, n
         texts = (cell for cell in cells_of(row, mark) if not stands_for_number(cell))
         return any(is_numeral(part) for text in texts for part in cells_of(text, rival))
 
+    is_headed, is_rival_headed = _heads(heading, mark, rows), _heads(heading, rival, rows)
+    if is_headed and not is_rival_headed:
+        return False
     if not _mostly(rows, lambda row: any(map(is_numeral, cells_of(row, rival)))):
         return False
-    is_headed, is_rival_headed = _heads(heading, mark, rows), _heads(heading, rival, rows)
     if all(map(cuts_no_number_out, rows)):
-        return is_rival_headed or not is_headed
+        return True
     if is_headed or not is_rival_headed or mark in "\t," or mark in _QUOTED.sub("", heading):
         return False
-    if key_of(name) in map(key_of, cells_of(heading, rival)) and name:
+    if name and key_of(name) in map(key_of, cells_of(heading, rival)):
         return True
     return rival != SPACES and any(map(leaves_a_number_in_text, rows))
 
@@ -104,7 +106,8 @@ def _heads(heading: str, delimiter: str, rows: Sequence[str]) -> bool:
     else:
         sizes = {row_of(heading, delimiter).size}
     sizes |= {size + 1 for size in sizes if size > 1 or heading.startswith('"')}
-    return _mostly(rows, lambda row: row_of(row, delimiter).size in sizes - {0, 1})
+    sizes -= {0, 1}
+    return bool(sizes) and _mostly(rows, lambda row: row_of(row, delimiter).size in sizes)
 
 
 def _after_row_names(rows: Sequence[str]) -> str | None:

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from pacalpy._reading import comments
-from pacalpy._reading.cells import SPACES, Columns, Row, rows_of
+from pacalpy._reading.cells import SPACES, Columns, Row, has_number, rows_of
 from pacalpy._reading.delimiters import delimiter_of
 from pacalpy._reading.header import Header, Top, are_row_names, header_of, refuse_other_order
 from pacalpy._reading.headings import LABEL, columns_named
@@ -97,10 +97,9 @@ def _top(document: Document, lines: list[str], first: int, least_width: int, nam
     are_comments = comments.presumed_comments([lines[i] for i in filled])
     marked = {i for i, is_comment in zip(filled, are_comments, strict=True) if is_comment}
     plain = [i for i in filled if i not in marked]
-    for i, line in zip(
-        plain, comments.without_presumed_trailing([lines[i] for i in plain]), strict=True
-    ):
-        shown[i] = line
+    cut = comments.without_presumed_trailing([lines[i] for i in plain])
+    for i, text in zip(plain, cut, strict=True):
+        shown[i] = text
     delimiter = delimiter or delimiter_of(
         [shown[i] for i in filled], are_comments, least_width, name
     )
@@ -154,14 +153,19 @@ def _first_data(top: Top) -> int:
     def is_title(row: Row) -> bool:  # such as "Experiment 3"
         return delimiter == SPACES and len(row.cells) != width and not is_numeral(row.cells[0])
 
-    def is_apart(place: int) -> bool:  # "Session 3" or "Rate: 50 Hz", and then a blank line
-        def is_worded(row: Row) -> bool:
-            cell = row.cell(0)
-            is_word = 0 in numeric and len(cell) > 1 and cell.isalpha()
-            return bool(LABEL.match(cell)) or (is_word and not stands_for_number(cell))
-
-        end = next((p for p in range(place, len(rows)) if not is_worded(rows[p])), place)
-        return end > place and rows[end].line > rows[end - 1].line + 1 and not is_worded(rows[-1])
+    def is_apart(place: int) -> bool:  # "Rate: 50 Hz" above a gap, or "Session 3" above a comment
+        if any(
+            len(row.cells) == width and not has_number(top.lines[row.line]) for row in rows[:place]
+        ):
+            return False  # below a header
+        end = next((p for p in range(place, len(rows)) if not LABEL.match(rows[p].cells[0])), None)
+        if end is None or place + 1 == len(rows):
+            return False
+        if end > place:
+            return rows[end].line > rows[end - 1].line + 1 and not LABEL.match(rows[-1].cells[0])
+        cell = rows[place].cells[0]
+        is_word = 0 in numeric and len(cell) > 1 and cell.isalpha() and not stands_for_number(cell)
+        return is_word and rows[place + 1].line - 1 in top.comments
 
     def is_whole(row: Row) -> bool:
         if delimiter == SPACES and len(row.cells) > width:  # "3 sessions in May" is a title

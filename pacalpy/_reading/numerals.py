@@ -57,7 +57,7 @@ def value_of(cell: str, mark: str) -> float | None:
 
 
 def is_numeral(cell: str) -> bool:
-    return any(grammar.fullmatch(cell) for grammar in _GRAMMARS.values())
+    return bool(_GRAMMARS["."].fullmatch(cell) or _GRAMMARS[","].fullmatch(cell))
 
 
 def stands_for_number(cell: str) -> bool:

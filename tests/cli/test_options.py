@@ -1,4 +1,5 @@
 import io
+import json
 import math
 import re
 import shlex
@@ -168,6 +169,22 @@ def test_fit_by_probit(answer, criterion, floor):
     choice = ["--alternatives", "2"] * bool(floor)
     found = answer("fit", "Normal(0,1)", "data", "--criterion", criterion, *choice)
     assert found["params"] == pytest.approx([1, 2], rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("id,rt\na,1\nb,NA\nc,\nd,5\n", []),
+        ("2 10 3\n3 NA 5\n3 10 .\n4 10 7\n", ["--criterion", "probit"]),
+    ],
+)
+def test_fit_leaves_out_missing_values_only_on_request(run, refusal, text, options):
+    Path("data").write_text(text)
+    words = ["fit", "Normal(2,2)", "data", "--codes", "rf", "--json", *options]
+    assert "--missing skip" in refusal(*words)
+    status, out, err = run(*words, "--missing", "skip")
+    assert (status, json.loads(out)["params"]) == (0, pytest.approx([3, 2], rel=1e-6))
+    assert err.startswith("pacalpy: warning: data: 2 of 4 rows were left out")
 
 
 def test_solve(answer):
