@@ -15,8 +15,9 @@ from pacalpy._base.typing import Array, Floats
 from pacalpy._variables.distr import Distr
 from pacalpy.estimation._parameters import Parameter, checked_codes, checked_starts, distinct_names
 from pacalpy.estimation._result import FitResult, FitWarning
+from pacalpy.estimation._search.convergence import Ending
 from pacalpy.estimation._search.driver import search
-from pacalpy.estimation._search.objective import Ending, Model, Problem
+from pacalpy.estimation._search.objective import Model, Problem
 from pacalpy.measures._criteria import Criterion, Likelihood, log_chances
 
 SomeModel = TypeVar("SomeModel", bound=Model)
@@ -64,7 +65,7 @@ def fit(
             name = "the start" if starts is None else f"starts[{i}]"
             raise ValueError(f"{owner}: {name}, {row.tolist()}, is not legal. {error}") from None
     for law in model.observed:
-        law._check_repeats()
+        law._check_dependence()
 
     endings = map_with_progress(owner, partial(search, problem), rows, executor)
     reached = [ending for ending in endings if ending.spot.f < math.inf]
@@ -126,6 +127,12 @@ def _message(ending: Ending, names: Sequence[str]) -> str:
         return (
             f"The search did not converge: the fit improves without end at {listed(ending.walls)}, "
             "where the density has a pole on a value of the data. Fix a parameter with codes."
+        )
+    if ending.collapsed:
+        where = f" at {listed(ending.limits)}" if ending.limits else ""
+        return (
+            f"The search did not converge:{where} the density was shrinking onto one value of the "
+            "data, so the likelihood has no maximum. Fix a parameter with codes, or give other starts."
         )
     if ending.limits:
         return (

@@ -122,7 +122,26 @@ class Approach:
         spot = objective.at(self._shifted(x))
         if spot.f < math.inf:
             return spot
-        return objective.at(least_squares(objective, covering, spot.x, self._axes))
+        return objective.at(self._covering(least_squares(objective, covering, spot.x, self._axes)))
+
+    def _covering(self, x: Floats) -> Floats:
+        """With ends that reach a remote value, which has no weight among the quantiles."""
+
+        def overhang(y: Floats) -> float:
+            def total(laws: Sequence[Distr]) -> float:
+                return sum(s.spread * s.overhang(laws[i]).sum() for i, s in self._sketches.items())
+
+            found = self._objective.ask(y, total)
+            return math.inf if found is None else found
+
+        least = overhang(x)
+        for axis, side in product(self._axes, (1, -1)):
+            step = side * (least if axis in self._plain else 1.0)
+            while (
+                least and (less := overhang(y := self._objective.moved(x, [axis], [step]))) < least
+            ):
+                x, least, step = y, less, 2 * step
+        return x
 
     def _in_their_unit(self, x: Floats) -> Floats:
         """Laws that are many decades too wide or narrow, as they would be in another unit.

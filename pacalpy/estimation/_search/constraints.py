@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pacalpy._base.typing import Floats
+from pacalpy.estimation._search.convergence import Ending
 from pacalpy.estimation._search.local import local_minimum
-from pacalpy.estimation._search.objective import Ending, Objective
+from pacalpy.estimation._search.objective import Objective
 from pacalpy.estimation._search.programming import programme
 
 

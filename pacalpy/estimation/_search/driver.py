@@ -8,13 +8,13 @@ import numpy as np
 
 from pacalpy._base.errors import MUFFLED
 from pacalpy._base.typing import Floats
-from pacalpy.estimation._search import plateaus
+from pacalpy.estimation._search import convergence
 from pacalpy.estimation._search.approach import Approach, neutral, scattered
 from pacalpy.estimation._search.constraints import respecting_constraints
-from pacalpy.estimation._search.doubts import doubted
+from pacalpy.estimation._search.convergence import Ending
 from pacalpy.estimation._search.integers import Lattice
 from pacalpy.estimation._search.local import local_minimum
-from pacalpy.estimation._search.objective import Ending, Objective, Problem, Spot, replaced, without
+from pacalpy.estimation._search.objective import Objective, Problem, Spot, replaced, without
 
 
 def search(problem: Problem, start: Floats) -> Ending:
@@ -36,7 +36,7 @@ def _search(objective: Objective, start: Floats) -> Ending:
     relaxable = [axis for axis in integers if _takes_fractions(objective, start, axis)]
     lattice = Lattice(objective, _Reals(objective), reals)
     ending = lattice.best(start, relaxable, without(integers, *relaxable))
-    return doubted(objective, ending, reals, integers)
+    return convergence.without_false_convergence(objective, ending, reals, integers)
 
 
 def _takes_fractions(objective: Objective, x: Floats, axis: int) -> bool:
@@ -57,16 +57,16 @@ class _Reals:
         for spot in self._starts(x, axes):
             ending = local_minimum(objective, spot, axes)
             is_repeat = abs(ending.spot.f - best.spot.f) < 1e-4 * objective.size
-            best = self._better(best, ending)
-            if _is_clean(best) or is_repeat or (best.spot.f < math.inf and not is_first):
+            best = convergence.better(objective, best, ending)
+            if best.is_final or is_repeat or (best.spot.f < math.inf and not is_first):
                 break
         if is_first and best.spot.f == math.inf:
             for spot in islice(scattered(objective, x, axes), 1):
                 best = self(spot.x, axes)
-        if is_first and best.spot.f < math.inf and not _is_clean(best):
+        if is_first and best.spot.f < math.inf and not best.is_final:
             for spot in self._second_chances(best, x, axes):
-                best = self._better(best, local_minimum(objective, spot, axes))
-                if _is_clean(best):
+                best = convergence.better(objective, best, local_minimum(objective, spot, axes))
+                if best.is_final:
                     break
         return respecting_constraints(objective, best, x, axes)
 
@@ -82,23 +82,12 @@ class _Reals:
             yield objective.at(x)
         near, afresh = approach.nearer(x), approach.nearer(neutral(objective, x, axes))
         # The given shape is preferred, unless it is plainly what is wrong.
-        yield from (afresh, near) if afresh.f < near.f - 0.02 * objective.size else (near, afresh)
+        pair = (afresh, near) if afresh.f < near.f - 0.02 * objective.size else (near, afresh)
+        yield from pair[:1] if np.array_equal(near.x, afresh.x) else pair
         if is_far:
             yield objective.at(x)
 
     def _second_chances(self, ending: Ending, x: Floats, axes: Sequence[int]) -> Iterator[Spot]:
-        yield from plateaus.revived(self._objective, ending.spot, axes)
+        yield from convergence.returns_from_limits(self._objective, ending)
         if ending.walls and ending.undetermined:  # as when a mixture of like parts loses one
             yield from islice(scattered(self._objective, x, axes), 30, 120, 30)
-
-    def _better(self, old: Ending, new: Ending) -> Ending:
-        """Of two that are level, the one that says more."""
-        if abs(old.spot.f - new.spot.f) < 50 * self._objective.slack(old.spot) < math.inf:
-            return new if _is_clean(new) or (old.undetermined and new.limits) else old
-        if math.inf in (old.spot.f, new.spot.f):
-            return old if new.spot.f == math.inf else new
-        return min(old, new, key=lambda ending: ending.rank)
-
-
-def _is_clean(ending: Ending) -> bool:
-    return ending.converged and not ending.undetermined

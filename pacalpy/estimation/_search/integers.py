@@ -14,7 +14,8 @@ from typing import TypeAlias
 import numpy as np
 
 from pacalpy._base.typing import Floats
-from pacalpy.estimation._search.objective import Ending, Objective, Spot, replaced
+from pacalpy.estimation._search.convergence import Ending
+from pacalpy.estimation._search.objective import Objective, Spot, replaced
 
 RealSearch: TypeAlias = Callable[[Floats, Sequence[int]], Ending]
 

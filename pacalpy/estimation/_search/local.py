@@ -1,65 +1,65 @@
-"""From a point to the nearest minimum over some real parameters, and a verdict on it."""
+"""From a point to the nearest minimum over some real parameters."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import count, islice
 from typing import Any
 
 import numpy as np
 from scipy import optimize
 
 from pacalpy._base.typing import Floats
-from pacalpy.estimation._search import differences, plateaus, slants, walls
+from pacalpy.estimation._search import convergence, differences, support
+from pacalpy.estimation._search.convergence import Ending
 from pacalpy.estimation._search.newton import Descent, Terrain, descend, survey
-from pacalpy.estimation._search.objective import Ending, Objective, Spot, without
+from pacalpy.estimation._search.objective import Objective, Spot
 from pacalpy.estimation._search.squares import solve_squares
 
-_MOST_SIMPLEXES = 10
-_MOST_STRIDES = 3
+_MOST_RESTARTS = 16  # each from a lower iterate. More only prolong a search that is lost
 
 
 def local_minimum(objective: Objective, spot: Spot, axes: Sequence[int]) -> Ending:
     """Newton's method where the objective is smooth, and the simplex where it is not."""
     if not axes or spot.f == math.inf:
         return Ending(spot, converged=spot.f < math.inf)
-    origin = spot
     spot, is_solved = solve_squares(objective, spot, axes)
     if is_solved:
         return Ending(spot, converged=True, solved=True)
 
-    simplexes = in_vain = strides = 0
-    while True:
+    attempts = count()
+    for restart in range(_MOST_RESTARTS):
         descent = descend(objective, spot, axes)
-        spot = descent.spot
-        if descent.terrain is Terrain.BOWL:
-            return _verdict(objective, descent)
-        if limits := plateaus.limits(objective, spot, axes):
-            rest = local_minimum(objective, spot, without(axes, *limits))
-            return replace(rest, converged=False, limits=rest.limits | limits)
+        outcome = None
+        # Steps along the axes gain too little in a curved valley, which the verdict follows.
+        if not (restart and descent.terrain is Terrain.SLOPE):
+            outcome = convergence.along_axes(objective, descent, partial(local_minimum, objective))
+        if outcome is None and descent.terrain is Terrain.ROUGH:
+            outcome = _without_derivatives(objective, descent, attempts)
+        outcome = outcome or convergence.verdict(objective, descent)
+        if isinstance(outcome, Ending):
+            return outcome
+        spot = outcome
+    return Ending(spot, converged=False)
 
-        if descent.terrain is not Terrain.ROUGH:
-            valley, strides = plateaus.follow_valley(objective, descent, origin), strides + 1
-            if valley.is_level:
-                return replace(
-                    _verdict(objective, descent), undetermined=True, inverse_hessian=None
-                )
-            if not valley.limits and descent.terrain is Terrain.FLAT:
-                return _verdict(objective, descent)
-            if strides == _MOST_STRIDES or (valley.limits and valley.onward is None):
-                return Ending(valley.onward or spot, converged=False, limits=valley.limits)
-            spot = valley.onward or spot
-            continue
 
-        is_walled = any(each.is_blocked for each in descent.probes)
-        if is_walled and (found := slants.along_support(objective, spot, axes)):
-            return _rough_verdict(objective, found, axes)
-        spot, simplexes = _simplex(objective, descent, simplexes), simplexes + 1
+def _without_derivatives(
+    objective: Objective, descent: Descent, attempts: Iterator[int]
+) -> Ending | Spot:
+    """A lower iterate, or the verdict if there is none."""
+    spot, axes = descent.spot, [each.axis for each in descent.probes]
+    is_walled = any(each.is_blocked for each in descent.probes)
+    found = support.along_support(objective, spot, axes) if is_walled else None
+    if found is None:
         # Beside a wall, one simplex may miss the few directions that lead down.
-        in_vain = in_vain + 1 if descent.spot.f - spot.f < 10 * objective.noise(spot) else 0
-        if in_vain == (3 if is_walled else 1):
-            return _rough_verdict(objective, spot, axes)
-        if simplexes == _MOST_SIMPLEXES:
-            return Ending(spot, converged=False)
+        for attempt in islice(attempts, 3 if is_walled else 1):
+            found = _simplex(objective, descent, attempt)
+            if found.f < spot.f - 10 * objective.noise(spot):
+                return found
+    spot = found or spot
+    steps = {axis: differences.first_step(objective, spot.x, axis) for axis in axes}
+    spot, probes = survey(objective, spot, steps)
+    return convergence.verdict(objective, Descent(spot, Terrain.ROUGH, probes))
 
 
 def _simplex(objective: Objective, descent: Descent, attempt: int) -> Spot:
@@ -85,35 +85,3 @@ def _simplex(objective: Objective, descent: Descent, attempt: int) -> Spot:
 
     found = optimize.minimize(height, np.zeros(len(axes)), method="Nelder-Mead", options=options)
     return Spot(objective.moved(spot.x, axes, found.x * units), float(found.fun))
-
-
-def _rough_verdict(objective: Objective, spot: Spot, axes: Sequence[int]) -> Ending:
-    steps = {axis: differences.first_step(objective, spot.x, axis) for axis in axes}
-    spot, probes = survey(objective, spot, steps)
-    return _verdict(objective, Descent(spot, Terrain.ROUGH, probes))
-
-
-def _verdict(objective: Objective, descent: Descent) -> Ending:
-    spot, blocked = descent.spot, [each for each in descent.probes if each.is_blocked]
-    unbounded = any(walls.is_pole(objective, spot, wall) for wall in blocked)
-    return Ending(
-        spot,
-        converged=not unbounded,
-        walls=frozenset(each.axis for each in blocked),
-        unbounded=unbounded,
-        inverse_hessian=_inverse_hessian(objective, descent),
-    )
-
-
-def _inverse_hessian(objective: Objective, descent: Descent) -> Floats | None:
-    """On the parameters' own scale. The gradient is 0, so only the coordinates' slopes count."""
-    if descent.hessian is None:
-        return None
-    if (np.linalg.eigvalsh(descent.hessian) < 100 * objective.noise(descent.spot)).any():
-        return None
-    x, axes = descent.spot.x, [each.axis for each in descent.free]
-    lengths = objective.slopes(x)[axes] * [each.step for each in descent.free]
-    inverse = np.linalg.inv(descent.hessian)
-    result = np.full((x.size, x.size), np.nan)
-    result[np.ix_(axes, axes)] = 0.5 * (inverse + inverse.T) * np.outer(lengths, lengths)
-    return result

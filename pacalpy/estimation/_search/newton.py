@@ -20,9 +20,12 @@ _MOST_PLAIN_STEPS = 15
 _MOST_STEPS = 40
 _MOST_ROUGHNESS = 3e-3
 _LONGEST_LOG_MOVE = 2.0
-_LONGEST_MOVE = 2000.0  # in probes' steps
+# The trust region, in probes' steps: its least radius, and how many times the last move it spans.
+# A wider one tries laws that are far from the data, and a narrower one crawls down a long slope.
+_LEAST_RADIUS, _GROWTH = 2000.0, 16.0
 _NARROW = 1e4  # a ratio of curvatures, from which straight moves crawl along a curved valley
 _WEAK = 1e-4  # an eigenvalue, over the probes' rise, that plain differences cannot be trusted for
+_SHORT = 2.0**-14  # of a probe's step: a central difference then errs by about 1e-14
 
 
 class Terrain(Enum):
@@ -65,6 +68,7 @@ def descend(objective: Objective, spot: Spot, axes: Sequence[int]) -> Descent:
     """Go downhill for as long as a quadratic describes the objective."""
     steps = {axis: differences.first_step(objective, spot.x, axis) for axis in axes}
     fineness, is_stalled, is_polished = 1.0, False, False
+    radius = _LEAST_RADIUS
     for count in range(1, _MOST_STEPS + 1):
         spot, probes = survey(objective, spot, steps, fineness)
         free = [each for each in probes if not each.is_blocked]
@@ -87,7 +91,7 @@ def descend(objective: Objective, spot: Spot, axes: Sequence[int]) -> Descent:
         floor = max(1e-7 * rise, 10 * objective.noise(spot)) if is_refined else _WEAK * rise
         gain = _gain(model, floor)
         is_level = is_refined and gain < 1e-12 * objective.size
-        lower = None if is_level else _step_down(objective, spot, free, model, floor)
+        lower = None if is_level else _step_down(objective, spot, free, model, floor, radius)
         if lower is None and is_refined:
             if gain > 1e-8 * objective.size + objective.slack(spot):
                 return Descent(spot, Terrain.ROUGH, probes)
@@ -98,6 +102,9 @@ def descend(objective: Objective, spot: Spot, axes: Sequence[int]) -> Descent:
                 terrain = Terrain.BOWL if is_firm else Terrain.FLAT
                 return _stopped(objective, Descent(spot, terrain, probes, model.hessian))
             is_polished = True
+        if lower:
+            moves = objective.steps_between(spot.x, lower.x)
+            radius = max(_LEAST_RADIUS, *(_GROWTH * abs(moves[p.axis]) / p.step for p in free))
         spot, is_stalled = lower or spot, lower is None
         if count == _MOST_STEPS:
             return Descent(spot, Terrain.SLOPE, probes, model.hessian)
@@ -126,12 +133,18 @@ def _gain(model: Quadratic, floor: float) -> float:
     return -0.5 * float(model.gradient @ _move(model, floor))
 
 
-def _take(objective: Objective, spot: Spot, free: Sequence[Probe], move: Floats) -> Spot | None:
+def _take(
+    objective: Objective,
+    spot: Spot,
+    free: Sequence[Probe],
+    move: Floats,
+    radius: float = _LEAST_RADIUS,
+) -> Spot | None:
     """None if the move is too long to try. It stops short of a closed end, which may be a trap."""
     axes = [each.axis for each in free]
     steps = move * [each.step for each in free]
     longest_log = np.abs(steps[objective.is_logarithmic[axes]]).max(initial=0.0)
-    if longest_log > _LONGEST_LOG_MOVE or np.abs(move).max() > _LONGEST_MOVE:
+    if longest_log > _LONGEST_LOG_MOVE or np.abs(move).max() > radius:
         return None
     x = objective.moved(spot.x, axes, steps)
     x = np.where(x < objective.low, 0.9 * objective.low + 0.1 * spot.x, x)
@@ -139,7 +152,12 @@ def _take(objective: Objective, spot: Spot, free: Sequence[Probe], move: Floats)
 
 
 def _step_down(
-    objective: Objective, spot: Spot, free: Sequence[Probe], model: Quadratic, floor: float
+    objective: Objective,
+    spot: Spot,
+    free: Sequence[Probe],
+    model: Quadratic,
+    floor: float,
+    radius: float,
 ) -> Spot | None:
     """Levenberg's damping until the objective falls, or doubling while it falls faster."""
     curvatures = np.abs(np.linalg.eigvalsh(model.hessian))
@@ -147,7 +165,7 @@ def _step_down(
     in_valley = curvatures.max() > _NARROW * least
 
     def reach(move: Floats) -> Spot | None:
-        trial = _take(objective, spot, free, move)
+        trial = _take(objective, spot, free, move, radius)
         if trial and trial.f < math.inf and in_valley:
             return _onto_floor(objective, trial, free, model, math.sqrt(least * curvatures.max()))
         return trial
@@ -194,4 +212,11 @@ def _last_step(
 ) -> Spot:
     """Its gain is lost in rounding, but it still brings digits of the parameters."""
     trial = _take(objective, spot, free, _move(model, floor))
-    return trial if trial and trial.f <= spot.f + objective.slack(spot) else spot
+    spot = trial if trial and trial.f <= spot.f + objective.slack(spot) else spot
+    if abs(spot.f) < objective.noise(spot):
+        # A chi-square that reaches 0 has next to no rounding there, and allows far shorter steps.
+        probes = [differences.probe(objective, spot, p.axis, _SHORT * p.step) for p in free]
+        gradient = np.array([0.5 * (each.up - each.down) / _SHORT for each in probes])
+        trial = _take(objective, spot, free, _move(model._replace(gradient=gradient), floor))
+        spot = trial if trial and trial.f < spot.f else spot
+    return spot

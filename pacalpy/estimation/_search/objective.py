@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pacalpy._base.checks import Domain
 from pacalpy._base.typing import Floats
@@ -13,6 +14,8 @@ from pacalpy._variables.distr import Distr
 from pacalpy.measures._criteria import Criterion
 
 Answer = TypeVar("Answer")
+
+EXTREME = 1e290  # leaves room for the products that a law forms of its parameters
 
 
 class Model(Protocol):
@@ -38,28 +41,6 @@ class Spot(NamedTuple):
 
     x: Floats
     f: float
-
-
-@dataclass(frozen=True)
-class Ending:
-    """Where a search stopped, and why. Parameters are named by their indices, or axes."""
-
-    spot: Spot
-    converged: bool
-    walls: frozenset[int] = frozenset()  # on a bound of their own, or on one that the data set
-    limits: frozenset[int] = frozenset()  # on their way to a value that they cannot take
-    unbounded: bool = False  # whether the objective falls without end at a wall
-    undetermined: bool = False  # whether other values would do just as well
-    constrained: bool = False  # whether a constraint is active
-    blurred: bool = False  # whether the objective's rounding hides some of its terms
-    solved: bool = False  # whether the terms of a sum of squares, one by one, show a minimum
-    # The inverse of the Hessian, with nan for the parameters that it leaves out.
-    inverse_hessian: Floats | None = field(default=None, repr=False)
-
-    @property
-    def rank(self) -> tuple[bool, float]:
-        """The lower, the better. A pole of the likelihood is no estimate, however high it is."""
-        return self.unbounded, self.spot.f
 
 
 class Objective:
@@ -96,6 +77,10 @@ class Objective:
     def slack(self, spot: Spot) -> float:
         """A difference of the objective that is too small to act on."""
         return 1e3 * self.noise(spot)
+
+    def tolerance(self, spot: Spot) -> float:
+        """Two minima that differ by less than this are level."""
+        return 50 * self.slack(spot)
 
     def ask(self, x: Floats, question: Callable[[Sequence[Distr]], Answer]) -> Answer | None:
         """The answer for the laws at x, or None if they cannot be built or computed."""
@@ -140,6 +125,18 @@ class Objective:
             else:
                 result[axis] += step
         return result
+
+    def steps_between(self, x: Floats, y: Floats) -> Floats:
+        """The inverse of `moved`, on all the axes."""
+        from_low = np.where(self._open_low, np.log((y - self.low) / (x - self.low)), 0.0)
+        from_high = np.where(self._open_high, np.log((self.high - y) / (self.high - x)), 0.0)
+        return np.where(self.is_logarithmic, from_low - from_high, y - x)
+
+    def is_extreme(self, x: Floats) -> NDArray[np.bool_]:
+        """Which parameters are about as near to infinity, or to an open end, as doubles go."""
+        room = np.maximum(16 * np.spacing(np.abs(x)), 1 / EXTREME)
+        is_low = self._open_low & (x - self.low < room)
+        return is_low | (self._open_high & (self.high - x < room)) | (np.abs(x) > EXTREME)
 
     def stepped(self, spot: Spot, axes: Sequence[int], steps: Floats | Sequence[float]) -> Spot:
         return self.at(self.moved(spot.x, axes, steps))

@@ -17,6 +17,7 @@ from pacalpy.measures._criteria import SumOfSquares
 Misses: TypeAlias = Callable[[Sequence[Distr]], Floats]
 
 _STEP = 2.0**-17  # for derivatives, in units; about the cube root of the rounding error
+_LEAST_SLOPE = 1e-7  # of a miss, per unit. A smaller one may be the error of those derivatives
 
 
 class Residuals:
@@ -174,12 +175,14 @@ def _gauss_newton(
         if not residuals.are_finite:
             break
         jacobian = residuals.jacobian(np.zeros(len(axes)))
-        if (np.abs(residuals.at_start) <= 1e-12 * sizes).all():
-            return x
         rows, wanted = weights[:, None] * jacobian, -weights * residuals.at_start
-        is_determined = np.linalg.matrix_rank(jacobian, rtol=1e-7) == len(axes)
+        # Each row counts alike, unless its target is 0, which a vanishing row only approaches.
+        rank = np.linalg.matrix_rank(
+            jacobian / np.where(sizes > 0, sizes, 1.0).clip(max=1)[:, None], _LEAST_SLOPE
+        )
+        is_determined = rank == len(axes)
         u = _stiff_step(rows, wanted) if is_determined else np.linalg.lstsq(rows, wanted, 1e-15)[0]
-        is_met = np.abs(residuals.at_start).max() < 1e-11
+        is_met = rank == sizes.size and np.abs(residuals.at_start).max() < 1e-11
         if np.abs(u).max() < 1e-8 and (is_determined or is_met):
             return residuals.point(u)
         if not 1e-13 < np.abs(u).max() < 3:
