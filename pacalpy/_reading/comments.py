@@ -20,6 +20,7 @@ _LEADING = re.compile(rf"\s*(?!{SPREADSHEET_ERROR})(?:#+|%+|//+)(?P<gap>\s|$)?")
 _TRAILING = re.compile(
     rf"(?<=[\s,;|])(?!{SPREADSHEET_ERROR})(?:#+|//)(?:(?P<gap>\s|$)|(?=[^\W\d]))|#(?= [^\W\d])"
 )
+_ONE_WORD = re.compile(r"\s*\S*[^\s,;|] +")
 _TOO_NARROW = re.compile(r"\s*###+\s*")  # a spreadsheet shows this for a number that does not fit
 
 
@@ -58,12 +59,8 @@ def without_presumed_trailing(lines: Sequence[str]) -> list[str]:
             are_numbers = [stands_for_number(word) or looks_numeric(word) for word in words]
             are_numbers += [True] * head.rstrip(" ").endswith(tuple(",;|\t"))  # an empty cell
             if sign["gap"] is None:
-                is_spare = (
-                    head[-1].isspace()
-                    and not re.search(r"[,;|\t]", line[sign.start() :])
-                    and len(head.split()) in counts
-                    and len(line.split()) not in counts
-                )
+                is_alone = _ONE_WORD.fullmatch(head) and not has_number(line[sign.start() :])
+                is_spare = bool(is_alone) and 1 in counts and len(line.split()) not in counts
             else:
                 is_spare = any(are_numbers[-1:]) or not stands_for_number(words_of(line)[-1])
             if is_spare and any(are_numbers):

@@ -53,6 +53,8 @@ def file(tmp_path):
         # what only looks like a comment
         ("id,rt\n#1,412\n#2,398\n", "rt"),
         ("id,rt\nRun # 1,412\nRun # 2,398\n", "rt"),
+        ("1 412 #red Bo\n2 398 ok Al\n", 2),
+        ("id\trt\ttag\na\t412\t#red\nb\t398\t#red\n", "rt"),
         ("%RH,n\n412,1\n398,2\n", "%RH"),
         ('note,rt\n"a\n# b",412\nc,398\n', "rt"),
         # labels and preambles
