@@ -33,7 +33,9 @@ class Top(NamedTuple):
     sparse: Sequence[int] = ()  # the columns that hold a number, however many values are missing
 
     def units(self, row: Row) -> Units:
-        return units_in(row, self.columns._replace(numeric=[*self.sparse]))
+        delimiter, width, _ = self.columns
+        bare = row_of(without_trailing(self.lines[row.line], delimiter, width), delimiter)
+        return units_in(bare, Columns(delimiter, width, [*self.sparse]))
 
     def adjoin(self, above: Row, below: Row) -> bool:
         return all(line.strip() for line in self.lines[above.line : below.line])

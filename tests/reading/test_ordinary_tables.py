@@ -108,6 +108,7 @@ def test_read_with_a_warning(file, text, column, message):
     [
         ("rt\n1.5\n#2.5\n", "line 3: '#2.5' may be a row of data"),
         ("rt\nl\n2\n", "line 2: 'l' is not a number"),
+        ("rt\nl # second day\n2\n", "line 2: 'l' is not a number"),
         ("id,rt\nAl,s\nBo,2\n", "line 2: 's' in column 2"),
         ("t,rt\ns,l.5\n1,2\n", "line 2: 'l.5' in column 2"),
         ("id,rt\n#1,5\n#2 6\n#3,7\n", "line 3: .* has 1 cell"),
