@@ -68,14 +68,14 @@ def fit(
         law._check_dependence()
 
     endings = map_with_progress(owner, partial(search, problem), rows, executor)
-    reached = [ending for ending in endings if ending.spot.f < math.inf]
+    reached = [ending for ending in endings if ending.iterate.f < math.inf]
     if not reached:
         raise ValueError(f"{owner}: {_why_impossible(problem, rows[0])}")
     best = min(reached, key=lambda ending: ending.rank)
-    level = [e for e in reached if abs(e.spot.f - best.spot.f) <= 1e-11 * abs(best.spot.f)]
+    level = [e for e in reached if abs(e.iterate.f - best.iterate.f) <= 1e-11 * abs(best.iterate.f)]
     best = next((ending for ending in level if ending.converged), best)
 
-    fitted = model.with_parameters(best.spot.x.tolist())
+    fitted = model.with_parameters(best.iterate.x.tolist())
     result = _result(problem, distinct_names(parameters), best, fitted.observed, shown(fitted))
     if result.at_bound or not result.converged:
         warn(f"{owner}: {result.message}", FitWarning)
@@ -85,7 +85,7 @@ def fit(
 def _result(
     problem: Problem, names: tuple[str, ...], ending: Ending, laws: Sequence[Distr], distr: Fitted
 ) -> FitResult[Fitted]:
-    x, criteria = ending.spot.x, problem.criteria
+    x, criteria = ending.iterate.x, problem.criteria
     # These laws are new, so whatever the search muffled about their accuracy is said now.
     objectives = tuple(each.score(law) for each, law in zip(criteria, laws, strict=True))
     penalty = float(problem.penalty(x.copy())) if problem.penalty else 0.0
@@ -121,7 +121,9 @@ def _result(
 
 def _message(ending: Ending, names: Sequence[str]) -> str:
     def listed(axes: frozenset[int]) -> str:
-        return " and ".join(f"{names[axis]} = {ending.spot.x[axis]:.10g}" for axis in sorted(axes))
+        return " and ".join(
+            f"{names[axis]} = {ending.iterate.x[axis]:.10g}" for axis in sorted(axes)
+        )
 
     if ending.unbounded:
         return (
@@ -132,14 +134,15 @@ def _message(ending: Ending, names: Sequence[str]) -> str:
         where = f" at {listed(ending.limits)}" if ending.limits else ""
         return (
             f"The search did not converge:{where} the density was shrinking onto one value of the "
-            "data, so the likelihood has no maximum. Fix a parameter with codes, or give other starts."
+            "data, so the likelihood has no maximum. Fix a parameter with codes, or give other "
+            "starts."
         )
     if ending.limits:
         return (
             f"The search did not converge: at {listed(ending.limits)} it was still heading for a "
             "bound that cannot be reached. A simpler law may fit as well."
         )
-    if ending.blurred:
+    if ending.false_convergence:
         return (
             "The search did not converge: the squared errors differ so much in size that rounding "
             "hides the smaller ones. Give the data in a unit in which their spread is about 1."

@@ -42,7 +42,7 @@ def _simulate(
         domains = [each.domain for each in parameters_of(candidate)]
         problem = Problem(OneLaw(candidate), criteria, domains, candidate.default_codes())
         ending = search(problem, np.array(candidate.parameters(), dtype=float))
-        outcomes.append((-ending.spot.f, ending.spot.f < np.inf and not ending.converged))
+        outcomes.append((-ending.iterate.f, ending.iterate.f < np.inf and not ending.converged))
     return outcomes
 
 

@@ -5,7 +5,7 @@ Far from the data a likelihood is zero, or flat, or dear to compute. Quantiles a
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import islice, product
+from itertools import chain, islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +13,13 @@ from scipy import special
 
 from pacalpy._base.typing import Floats
 from pacalpy._variables.distr import Distr
-from pacalpy.estimation._search.objective import Objective, Spot, replaced
+from pacalpy.estimation._search.objective import Iterate, Objective, replaced, without
 from pacalpy.estimation._search.squares import Misses, least_squares
 from pacalpy.measures._criteria import Criterion, Moments
 
 _REMOTE = 12.0  # the logarithm of a ratio of widths that small steps are not trusted to close
 _MOST_RULES = 200
+_WIDENINGS = (2.0, 4.0, 8.0, 16.0, 32.0)  # logarithms. Finer ones cost more, and overshoot less
 
 
 class Sketch(NamedTuple):
@@ -91,12 +92,12 @@ class Approach:
         is_misplaced = np.abs(misses[self._is_place]).max() > 2
         return bool(is_misplaced or (gaps.size and abs(np.median(gaps)) > math.log(10)))
 
-    def nearer(self, x: Floats) -> Spot:
+    def nearer(self, x: Floats) -> Iterate:
         """A point whose laws are about where the data are, and about as wide."""
         objective, criteria = self._objective, self._objective.problem.criteria
         moments = [each for each in criteria if isinstance(each, Moments)]
         if self._axes and moments:
-            misses = _relative_misses(moments)
+            misses = _relative_misses(moments, bool(objective.ask(x, _are_positive)))
             return objective.at(
                 least_squares(objective, misses, self._in_their_unit(x), self._axes)
             )
@@ -119,10 +120,20 @@ class Approach:
             return np.append(np.arcsinh(self._misses(laws)), 100 * np.arcsinh(overhangs))
 
         x = least_squares(objective, shapes, x, shaping) if shaping else x
-        spot = objective.at(self._shifted(x))
-        if spot.f < math.inf:
-            return spot
-        return objective.at(self._covering(least_squares(objective, covering, spot.x, self._axes)))
+        iterate = objective.at(self._shifted(x))
+        if iterate.f < math.inf:
+            return iterate
+        return self._widened(
+            self._covering(least_squares(objective, covering, iterate.x, self._axes))
+        )
+
+    def _widened(self, x: Floats) -> Iterate:
+        """With a tail in which the chance of a remote value no longer underflows, if need be."""
+        iterate = self._objective.at(x)
+        axes = without(self._axes, *self._plain)
+        steps = product(_WIDENINGS, axes, (1, -1))
+        trials = (self._objective.along(iterate, axis, side * step) for step, axis, side in steps)
+        return next((each for each in chain([iterate], trials) if each.f < math.inf), iterate)
 
     def _covering(self, x: Floats) -> Floats:
         """With ends that reach a remote value, which has no weight among the quantiles."""
@@ -233,13 +244,18 @@ class Approach:
         return x if self._objective.ask(shifted, self._misses) is None else shifted
 
 
-def _relative_misses(criteria: Sequence[Moments]) -> Misses:
+def _are_positive(laws: Sequence[Distr]) -> bool:
+    return all(law.range()[0] >= 0 for law in laws)
+
+
+def _relative_misses(criteria: Sequence[Moments], are_positive: bool) -> Misses:
     """Errors of moments on a scale on which each counts alike, and none levels off."""
 
     def misses(criterion: Moments, law: Distr) -> Floats:
         found, wanted = criterion.predictions(law), criterion.targets
         odd = np.arcsinh((found - wanted) / criterion.scales)
-        return np.where((criterion.orders % 2 == 0) & (wanted > 0), np.log(found / wanted), odd)
+        is_positive = (criterion.orders % 2 == 0) | (are_positive & (criterion.orders == 1))
+        return np.where(is_positive & (wanted > 0), np.log(found / wanted), odd)
 
     return lambda laws: np.concatenate([misses(*pair) for pair in zip(criteria, laws, strict=True)])
 
@@ -254,13 +270,13 @@ def neutral(objective: Objective, x: Floats, axes: Sequence[int]) -> Floats:
     return x
 
 
-def scattered(objective: Objective, x: Floats, axes: Sequence[int]) -> Iterator[Spot]:
+def scattered(objective: Objective, x: Floats, axes: Sequence[int]) -> Iterator[Iterate]:
     """The last resort: ever farther points, the same on every run, at which the data can occur."""
     rng = np.random.default_rng(0)
     units = np.where(objective.is_logarithmic, 1.0, np.maximum(np.abs(x), 1.0))[list(axes)]
     for reach in np.geomspace(0.1, 8, 200 if axes else 0):
         steps = reach * rng.normal(size=len(axes)) * (rng.random(len(axes)) < 0.7)
         steps = np.where(objective.is_logarithmic[list(axes)], steps, np.sinh(steps))
-        spot = objective.at(objective.moved(x, axes, steps * units))
-        if spot.f < math.inf:
-            yield spot
+        iterate = objective.at(objective.moved(x, axes, steps * units))
+        if iterate.f < math.inf:
+            yield iterate

@@ -15,18 +15,18 @@ def respecting_constraints(
     objective: Objective, free: Ending, start: Floats, axes: Sequence[int]
 ) -> Ending:
     """The minimum that obeys the constraints, given the one that ignores them."""
-    if (objective.margins(free.spot.x) >= 0).all():
+    if (objective.margins(free.iterate.x) >= 0).all():
         return free
     strict = Objective(objective.problem, obeys_constraints=True)
     feasible = [strict.at(start)]
-    for spot in (free.spot, objective.at(start)):
-        if axes and spot.f < math.inf:
-            found, converged = programme(objective, spot, axes)
+    for iterate in (free.iterate, objective.at(start)):
+        if axes and iterate.f < math.inf:
+            found, converged = programme(objective, iterate, axes)
             if converged:
                 return Ending(found, converged=True, constrained=True)
             feasible.append(strict.at(found.x))
     # That needs a smooth objective. The general search takes the constraints for walls.
-    ending = local_minimum(strict, min(feasible, key=lambda spot: spot.f), axes)
+    ending = local_minimum(strict, min(feasible, key=lambda iterate: iterate.f), axes)
     if ending.walls:
         return replace(ending, walls=frozenset(), constrained=True, inverse_hessian=None)
     return ending

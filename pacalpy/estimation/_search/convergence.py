@@ -17,8 +17,8 @@ from pacalpy._variables.distr import Distr
 from pacalpy.estimation._search import walls
 from pacalpy.estimation._search.approach import Approach
 from pacalpy.estimation._search.differences import Probe
-from pacalpy.estimation._search.newton import Descent, Terrain
-from pacalpy.estimation._search.objective import EXTREME, Objective, Spot, without
+from pacalpy.estimation._search.newton import Curvature, Descent
+from pacalpy.estimation._search.objective import EXTREME, Iterate, Objective, without
 from pacalpy.estimation._search.profiles import Profile, Trend
 from pacalpy.estimation._search.squares import terms_of
 from pacalpy.measures._criteria import Likelihood, log_chances
@@ -33,7 +33,7 @@ _SPIKE_WIDTH, _SPIKE_FALL = 2.0**-28, 8.0
 class Ending:
     """Where a search stopped, and why. Parameters are named by their indices, or axes."""
 
-    spot: Spot
+    iterate: Iterate
     converged: bool
     walls: frozenset[int] = frozenset()  # on a bound of their own, or on one that the data set
     limits: frozenset[int] = frozenset()  # on their way to a value that they cannot take
@@ -41,7 +41,7 @@ class Ending:
     collapsed: bool = False  # whether a density has shrunk onto one value of a sample
     undetermined: bool = False  # whether other values would do just as well
     constrained: bool = False  # whether a constraint is active
-    blurred: bool = False  # whether the objective's rounding hides some of its terms
+    false_convergence: bool = False  # whether the objective's rounding hides some of its terms
     solved: bool = False  # whether the terms of a sum of squares, one by one, show a minimum
     # The inverse of the Hessian, with nan for the parameters that it leaves out.
     inverse_hessian: Floats | None = field(default=None, repr=False)
@@ -49,7 +49,7 @@ class Ending:
     @property
     def rank(self) -> tuple[bool, float]:
         """The lower, the better. A pole of the likelihood is no estimate, however high it is."""
-        return self.unbounded, self.spot.f
+        return self.unbounded, self.iterate.f
 
     @property
     def is_strict_minimum(self) -> bool:
@@ -63,57 +63,59 @@ class Ending:
 
 def better(objective: Objective, old: Ending, new: Ending) -> Ending:
     """Of two that are level, the one that says more."""
-    if abs(old.spot.f - new.spot.f) < objective.tolerance(old.spot) < math.inf:
+    if abs(old.iterate.f - new.iterate.f) < objective.tolerance(old.iterate) < math.inf:
         return new if new.is_strict_minimum or (old.undetermined and new.limits) else old
-    if math.inf in (old.spot.f, new.spot.f):
-        return old if new.spot.f == math.inf else new
+    if math.inf in (old.iterate.f, new.iterate.f):
+        return old if new.iterate.f == math.inf else new
     return min(old, new, key=lambda ending: ending.rank)
 
 
 def along_axes(
-    objective: Objective, descent: Descent, minimum: Callable[[Spot, Sequence[int]], Ending]
-) -> Ending | Spot | None:
+    objective: Objective, descent: Descent, minimum: Callable[[Iterate, Sequence[int]], Ending]
+) -> Ending | Iterate | None:
     """What moving one parameter at a time shows: a lower iterate, some that run off, or nothing.
 
     `minimum` searches over the parameters that do not run off.
     """
-    spot, axes, limits = descent.spot, [each.axis for each in descent.probes], set()
-    if descent.terrain is Terrain.BOWL and not objective.is_extreme(spot.x)[axes].any():
+    iterate, axes, limits = descent.iterate, [each.axis for each in descent.probes], set()
+    if descent.curvature is Curvature.POSITIVE and not objective.is_extreme(iterate.x)[axes].any():
         return None
     falling = set()
     for probe in descent.probes:
         axis = probe.axis
-        profile = Profile(objective, spot, axis, _unit(objective, probe))
+        profile = Profile(objective, iterate, axis, _unit(objective, probe))
         walks = [profile.walk(side) for side in (1, -1)]
-        spot, trend = min(walks, key=lambda walk: walk.lowest.f)
-        if spot is not profile.start:
+        iterate, trend = min(walks, key=lambda walk: walk.lowest.f)
+        if iterate is not profile.start:
             falling |= {axis} if trend is Trend.ENDLESS else set()
         elif any(walk.trend is Trend.ENDLESS for walk in walks):
             t = profile.first_change(_NOTICEABLE * objective.size)
-            if t is not None and profile.at(t).f < spot.f:
-                spot = profile.at(t)
-            elif objective.is_extreme(spot.x)[axis] or (
+            if t is not None and profile.at(t).f < iterate.f:
+                iterate = profile.at(t)
+            elif objective.is_extreme(iterate.x)[axis] or (
                 t is not None
                 and walks[t > 0].trend is Trend.ENDLESS
                 and (objective.is_logarithmic[axis] or profile.is_asymptote())
             ):
                 limits.add(axis)
-    if spot is not descent.spot and _has_collapsed(objective, spot, axes):
-        return _running_off(objective, spot, sorted(falling) or axes, collapsed=True)
-    if spot is not descent.spot:
-        return spot
+    if iterate is not descent.iterate and _has_collapsed(objective, iterate, axes):
+        return _running_off(objective, iterate, sorted(falling) or axes, collapsed=True)
+    if iterate is not descent.iterate:
+        return iterate
     if not limits:
         return None
-    rest = minimum(spot, without(axes, *limits))
-    if rest.spot.f < spot.f - objective.tolerance(spot) and rest.converged:
-        return rest.spot
+    rest = minimum(iterate, without(axes, *limits))
+    if rest.iterate.f < iterate.f - objective.tolerance(iterate) and rest.converged:
+        return rest.iterate
     return replace(rest, converged=False, limits=rest.limits | limits)
 
 
-def _running_off(objective: Objective, spot: Spot, axes: Sequence[int], collapsed: bool) -> Ending:
+def _running_off(
+    objective: Objective, iterate: Iterate, axes: Sequence[int], collapsed: bool
+) -> Ending:
     """Of several parameters that may be to blame, the positive ones are named."""
     limits = frozenset(axis for axis in axes if objective.is_logarithmic[axis])
-    return Ending(spot, converged=False, limits=limits, collapsed=collapsed)
+    return Ending(iterate, converged=False, limits=limits, collapsed=collapsed)
 
 
 def _unit(objective: Objective, probe: Probe) -> float:
@@ -123,19 +125,23 @@ def _unit(objective: Objective, probe: Probe) -> float:
     return 256 * probe.step
 
 
-def verdict(objective: Objective, descent: Descent) -> Ending | Spot:
+def verdict(objective: Objective, descent: Descent) -> Ending | Iterate:
     """On an iterate that no single parameter improves; or else a lower one, to go on from."""
-    spot, axes = descent.spot, [each.axis for each in descent.probes]
+    iterate, axes = descent.iterate, [each.axis for each in descent.probes]
     ending = _at_minimum(objective, descent)
     if ending.unbounded:
         return ending
-    if ending.walls and objective.ask(spot.x, _leave_the_doubles):
-        return Ending(spot, converged=False, limits=ending.walls)
-    # No parameter has any effect where each probability is rounded to 0 or 1.
-    is_plateau = all(_is_idle(objective, spot, each) for each in descent.probes)
-    if (collapsed := _has_collapsed(objective, spot, axes)) or is_plateau:
-        return _running_off(objective, spot, axes, collapsed)
-    if descent.terrain is Terrain.BOWL:
+    if ending.walls and objective.ask(iterate.x, _leave_the_doubles):
+        return Ending(iterate, converged=False, limits=ending.walls)
+    if _has_collapsed(objective, iterate, axes):
+        return _running_off(objective, iterate, axes, collapsed=True)
+    # Each parameter has a side with no effect where all the probabilities are rounded to 0 or 1.
+    is_plateau = all(
+        min(abs(p.up), abs(p.down)) < objective.tolerance(iterate) for p in descent.probes
+    )
+    if is_plateau and objective.is_logarithmic[axes].any():
+        return _running_off(objective, iterate, axes, collapsed=False)
+    if descent.curvature is Curvature.POSITIVE:
         return ending
     for profile in _valleys(objective, descent):
         if outcome := _along_valley(objective, descent, profile, ending):
@@ -145,42 +151,43 @@ def verdict(objective: Objective, descent: Descent) -> Ending | Spot:
 
 def _along_valley(
     objective: Objective, descent: Descent, profile: Profile, minimum: Ending
-) -> Ending | Spot | None:
+) -> Ending | Iterate | None:
     """None if the profile bears out that minimum."""
     has_collapsed = partial(_has_collapsed, objective, axes=[p.axis for p in descent.probes])
-    runs_off = Ending(descent.spot, converged=False, limits=frozenset([profile.axis]))
+    runs_off = Ending(descent.iterate, converged=False, limits=frozenset([profile.axis]))
     trends = set()
     for side in (1, -1):
         lowest, trend = profile.walk(side, has_collapsed)
-        if lowest is not descent.spot and trend is Trend.ENDLESS:
-            return replace(runs_off, spot=lowest, collapsed=has_collapsed(lowest))
-        if lowest is not descent.spot:
+        if lowest is not descent.iterate and trend is Trend.ENDLESS:
+            return replace(runs_off, iterate=lowest, collapsed=has_collapsed(lowest))
+        if lowest is not descent.iterate:
             return lowest
         trends.add(trend)
     if Trend.ENDLESS in trends and profile.is_asymptote():
         return runs_off
-    if profile.is_level_nearby():
+    if trends != {Trend.RISES} and profile.is_level_nearby():
         return replace(minimum, undetermined=True, inverse_hessian=None)
-    if descent.terrain is Terrain.SLOPE:
+    if descent.curvature is Curvature.UNSETTLED:
         return profile.minimum()
     # In a very narrow valley, rounding hides the curvature along the floor from Newton's method.
-    is_narrow = descent.terrain is Terrain.FLAT and minimum.inverse_hessian is None
-    if is_narrow and not any(_is_idle(objective, descent.spot, each) for each in descent.probes):
-        return replace(minimum, spot=profile.minimum())
+    is_narrow = descent.curvature is Curvature.SINGULAR and minimum.inverse_hessian is None
+    tolerance = objective.tolerance(descent.iterate)
+    if is_narrow and all(each.up + each.down > tolerance for each in descent.probes):
+        return replace(minimum, iterate=profile.minimum())
     return None
 
 
 def _valleys(objective: Objective, descent: Descent) -> Iterator[Profile]:
     """Along the direction of least curvature; if that is unknown, along each positive parameter."""
-    spot, axes = descent.spot, [each.axis for each in descent.probes]
+    iterate, axes = descent.iterate, [each.axis for each in descent.probes]
     if descent.hessian is None:
         for axis in axes:
             if objective.is_logarithmic[axis]:
-                yield Profile(objective, spot, axis, 1.0, without(axes, axis))
+                yield Profile(objective, iterate, axis, 1.0, without(axes, axis))
         return
     free = descent.free
     direction = np.linalg.eigh(descent.hessian)[1][:, 0]
-    tangent = np.zeros(spot.x.size)
+    tangent = np.zeros(iterate.x.size)
     tangent[[each.axis for each in free]] = direction * [each.step for each in free]
     # A parameter that runs off is most often a positive one, which then leads the rest.
     units = [_unit(objective, each) for each in free]
@@ -188,14 +195,14 @@ def _valleys(objective: Objective, descent: Descent) -> Iterator[Profile]:
     in_logs = moves * objective.is_logarithmic[[each.axis for each in free]]
     i = int(np.argmax(in_logs if in_logs.max() > 0.1 * moves.max() else moves))
     lead = free[i].axis
-    yield Profile(objective, spot, lead, units[i], without(axes, lead), tangent)
+    yield Profile(objective, iterate, lead, units[i], without(axes, lead), tangent)
 
 
 def _at_minimum(objective: Objective, descent: Descent) -> Ending:
-    spot, blocked = descent.spot, [each for each in descent.probes if each.is_blocked]
-    unbounded = any(walls.is_pole(objective, spot, wall) for wall in blocked)
+    iterate, blocked = descent.iterate, [each for each in descent.probes if each.is_blocked]
+    unbounded = any(walls.is_pole(objective, iterate, wall) for wall in blocked)
     return Ending(
-        spot,
+        iterate,
         converged=not unbounded,
         walls=frozenset(each.axis for each in blocked),
         unbounded=unbounded,
@@ -207,9 +214,9 @@ def _inverse_hessian(objective: Objective, descent: Descent) -> Floats | None:
     """On the parameters' own scale. The gradient is 0, so only the coordinates' slopes count."""
     if descent.hessian is None:
         return None
-    if (np.linalg.eigvalsh(descent.hessian) < 100 * objective.noise(descent.spot)).any():
+    if (np.linalg.eigvalsh(descent.hessian) < 100 * objective.noise(descent.iterate)).any():
         return None
-    x, axes = descent.spot.x, [each.axis for each in descent.free]
+    x, axes = descent.iterate.x, [each.axis for each in descent.free]
     lengths = objective.slopes(x)[axes] * [each.step for each in descent.free]
     inverse = np.linalg.inv(descent.hessian)
     result = np.full((x.size, x.size), np.nan)
@@ -217,16 +224,12 @@ def _inverse_hessian(objective: Objective, descent: Descent) -> Floats | None:
     return result
 
 
-def _is_idle(objective: Objective, spot: Spot, probe: Probe) -> bool:
-    return abs(probe.up) + abs(probe.down) < objective.tolerance(spot)
-
-
 def _leave_the_doubles(laws: Sequence[Distr]) -> bool:
     """Whether a bound is only that of the arithmetic, as for the mean of a logarithm."""
     return any(0 < (size := abs(law.median())) < 1 / EXTREME or size > EXTREME for law in laws)
 
 
-def _has_collapsed(objective: Objective, spot: Spot, axes: Sequence[int]) -> bool:
+def _has_collapsed(objective: Objective, iterate: Iterate, axes: Sequence[int]) -> bool:
     """Whether a density has shrunk onto one value of a sample.
 
     The likelihood then grows without end, and only rounding stops the search.
@@ -239,7 +242,7 @@ def _has_collapsed(objective: Objective, spot: Spot, axes: Sequence[int]) -> boo
         )
 
     # It takes a place and a width. A width alone runs off along its own axis.
-    return len(axes) > 1 and bool(objective.ask(spot.x, has_spike))
+    return len(axes) > 1 and bool(objective.ask(iterate.x, has_spike))
 
 
 def _is_spike(law: Distr, values: Floats) -> bool:
@@ -255,14 +258,14 @@ def _is_spike(law: Distr, values: Floats) -> bool:
     )
 
 
-def returns_from_limits(objective: Objective, ending: Ending) -> Iterator[Spot]:
+def returns_from_limits(objective: Objective, ending: Ending) -> Iterator[Iterate]:
     """New starts, each with a parameter that ran off brought back to where it matters.
 
     There may be a minimum on the way.
     """
     for axis in sorted(ending.limits):
-        unit = 1.0 if objective.is_logarithmic[axis] else abs(ending.spot.x[axis]) or 1.0
-        profile = Profile(objective, ending.spot, axis, unit)
+        unit = 1.0 if objective.is_logarithmic[axis] else abs(ending.iterate.x[axis]) or 1.0
+        profile = Profile(objective, ending.iterate, axis, unit)
         if (t := profile.first_change(_NOTICEABLE * objective.size)) is not None:
             yield profile.at(t)
 
@@ -270,8 +273,8 @@ def returns_from_limits(objective: Objective, ending: Ending) -> Iterator[Spot]:
 def without_false_convergence(
     objective: Objective, ending: Ending, reals: Sequence[int], integers: Sequence[int]
 ) -> Ending:
-    """The same ending, but not converged if it rests on values of a sum of squares that say nothing."""
-    terms, x = terms_of(objective.problem), ending.spot.x
+    """The same ending, but not converged if rounding hides the slope of a sum of squares."""
+    terms, x = terms_of(objective.problem), ending.iterate.x
     misses = objective.ask(x, terms.misses) if terms and ending.converged else None
     if terms is None or misses is None or np.abs(misses).max() < 1e-8:
         return ending
@@ -280,10 +283,10 @@ def without_false_convergence(
     rounding = float((2 * np.abs(misses) * terms.scales + steps) @ steps)
     lightest = float(terms.scales.min()) ** 2
     if (is_searched and rounding > 1e-10 * lightest) or (integers and rounding > 1e-4 * lightest):
-        return replace(ending, converged=False, blurred=True)
+        return replace(ending, converged=False, false_convergence=True)
     # A law that is far too narrow or too wide for the data is on a plateau.
-    is_bowl = ending.inverse_hessian is not None or ending.constrained
+    is_minimum = ending.inverse_hessian is not None or ending.constrained
     approach = Approach(objective, reals)
-    if is_searched and not is_bowl and approach.has_sketches and approach.is_far(x):
+    if is_searched and not is_minimum and approach.has_sketches and approach.is_far(x):
         return replace(ending, converged=False)
     return ending

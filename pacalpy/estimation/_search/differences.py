@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._base.typing import Floats
-from pacalpy.estimation._search.objective import Objective, Spot
+from pacalpy.estimation._search.objective import Iterate, Objective
 
 _LONGEST_LOG_STEP = 1 / 16
 _LONGEST_STEP = 2.0**200
@@ -44,17 +44,19 @@ def first_step(objective: Objective, x: Floats, axis: int) -> float:
     return power_of_two(size / 256)
 
 
-def probe(objective: Objective, spot: Spot, axis: int, step: float) -> Probe:
-    up, down = (objective.along(spot, axis, side * step).f - spot.f for side in (1, -1))
+def probe(objective: Objective, iterate: Iterate, axis: int, step: float) -> Probe:
+    up, down = (objective.along(iterate, axis, side * step).f - iterate.f for side in (1, -1))
     return Probe(axis, step, up, down)
 
 
-def calibrated(objective: Objective, spot: Spot, axis: int, step: float, rise: float) -> Probe:
+def calibrated(
+    objective: Objective, iterate: Iterate, axis: int, step: float, rise: float
+) -> Probe:
     """A probe whose second difference is near `rise`, unless the slope or a wall forbids that."""
     longest = _LONGEST_LOG_STEP if objective.is_logarithmic[axis] else _LONGEST_STEP
-    shortest = 2.0**-50 if objective.is_logarithmic[axis] else 2 * math.ulp(spot.x[axis])
-    steepest = math.sqrt(rise) * math.sqrt(objective.size + abs(spot.f) / 100)
-    found, may_grow = probe(objective, spot, axis, max(step, shortest)), True
+    shortest = 2.0**-50 if objective.is_logarithmic[axis] else 2 * math.ulp(iterate.x[axis])
+    steepest = math.sqrt(rise) * math.sqrt(objective.size + abs(iterate.f) / 100)
+    found, may_grow = probe(objective, iterate, axis, max(step, shortest)), True
     for _ in range(16):
         nearer = min(found.up, found.down)
         if found.is_blocked:
@@ -69,29 +71,29 @@ def calibrated(objective: Objective, spot: Spot, axis: int, step: float, rise: f
         step = min(max(step, shortest), longest)
         if step == found.step:
             break
-        previous, found = found, probe(objective, spot, axis, step)
+        previous, found = found, probe(objective, iterate, axis, step)
         if found.is_blocked and not previous.is_blocked:
             return previous
     return found
 
 
-def quadratic(objective: Objective, spot: Spot, probes: Sequence[Probe]) -> Quadratic:
+def quadratic(objective: Objective, iterate: Iterate, probes: Sequence[Probe]) -> Quadratic:
     bends = [each.up + each.down for each in probes]
     hessian = np.diag(np.array(bends))
     for (i, a), (j, b) in combinations(enumerate(probes), 2):
         steps = np.array([a.step, b.step])
-        corners = [objective.stepped(spot, [a.axis, b.axis], side * steps) for side in (1, -1)]
-        diagonal = sum(corner.f - spot.f for corner in corners)
+        corners = [objective.stepped(iterate, [a.axis, b.axis], side * steps) for side in (1, -1)]
+        diagonal = sum(corner.f - iterate.f for corner in corners)
         hessian[i, j] = hessian[j, i] = 0.5 * (diagonal - bends[i] - bends[j])
     return Quadratic(np.array([0.5 * (each.up - each.down) for each in probes]), hessian)
 
 
 def refined(
-    objective: Objective, spot: Spot, probes: Sequence[Probe], coarse: Quadratic, rise: float
+    objective: Objective, iterate: Iterate, probes: Sequence[Probe], coarse: Quadratic, rise: float
 ) -> Quadratic:
     """Richardson's extrapolation from half the steps. It also shows whether there is a kink."""
-    halved = [probe(objective, spot, each.axis, each.step / 2) for each in probes]
-    fine = quadratic(objective, spot, halved)
+    halved = [probe(objective, iterate, each.axis, each.step / 2) for each in probes]
+    fine = quadratic(objective, iterate, halved)
     gradient, hessian = 2 * fine.gradient, 4 * fine.hessian
     # The gradient's change is of third order in the step, and the Hessian's of fourth.
     changes = np.abs(np.diag(hessian - coarse.hessian)) + 0.05 * np.abs(gradient - coarse.gradient)

@@ -14,7 +14,7 @@ from pacalpy.estimation._search.constraints import respecting_constraints
 from pacalpy.estimation._search.convergence import Ending
 from pacalpy.estimation._search.integers import Lattice
 from pacalpy.estimation._search.local import local_minimum
-from pacalpy.estimation._search.objective import Objective, Problem, Spot, replaced, without
+from pacalpy.estimation._search.objective import Iterate, Objective, Problem, replaced, without
 
 
 def search(problem: Problem, start: Floats) -> Ending:
@@ -53,24 +53,24 @@ class _Reals:
     def __call__(self, x: Floats, axes: Sequence[int]) -> Ending:
         objective, is_first = self._objective, self._is_first
         self._is_first = False
-        best = Ending(Spot(x, math.inf), converged=False)
-        for spot in self._starts(x, axes):
-            ending = local_minimum(objective, spot, axes)
-            is_repeat = abs(ending.spot.f - best.spot.f) < 1e-4 * objective.size
+        best = Ending(Iterate(x, math.inf), converged=False)
+        for iterate in self._starts(x, axes):
+            ending = local_minimum(objective, iterate, axes)
+            is_repeat = abs(ending.iterate.f - best.iterate.f) < 1e-4 * objective.size
             best = convergence.better(objective, best, ending)
-            if best.is_final or is_repeat or (best.spot.f < math.inf and not is_first):
+            if best.is_final or is_repeat or (best.iterate.f < math.inf and not is_first):
                 break
-        if is_first and best.spot.f == math.inf:
-            for spot in islice(scattered(objective, x, axes), 1):
-                best = self(spot.x, axes)
-        if is_first and best.spot.f < math.inf and not best.is_final:
-            for spot in self._second_chances(best, x, axes):
-                best = convergence.better(objective, best, local_minimum(objective, spot, axes))
+        if is_first and best.iterate.f == math.inf:
+            for iterate in islice(scattered(objective, x, axes), 1):
+                best = self(iterate.x, axes)
+        if is_first and best.iterate.f < math.inf and not best.is_final:
+            for iterate in self._second_chances(best, x, axes):
+                best = convergence.better(objective, best, local_minimum(objective, iterate, axes))
                 if best.is_final:
                     break
         return respecting_constraints(objective, best, x, axes)
 
-    def _starts(self, x: Floats, axes: Sequence[int]) -> Iterator[Spot]:
+    def _starts(self, x: Floats, axes: Sequence[int]) -> Iterator[Iterate]:
         """The given point, and two that are near the data, the more promising first."""
         objective = self._objective
         if not axes:
@@ -87,7 +87,7 @@ class _Reals:
         if is_far:
             yield objective.at(x)
 
-    def _second_chances(self, ending: Ending, x: Floats, axes: Sequence[int]) -> Iterator[Spot]:
+    def _second_chances(self, ending: Ending, x: Floats, axes: Sequence[int]) -> Iterator[Iterate]:
         yield from convergence.returns_from_limits(self._objective, ending)
         if ending.walls and ending.undetermined:  # as when a mixture of like parts loses one
             yield from islice(scattered(self._objective, x, axes), 30, 120, 30)

@@ -15,7 +15,7 @@ import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy.estimation._search.convergence import Ending
-from pacalpy.estimation._search.objective import Objective, Spot, replaced
+from pacalpy.estimation._search.objective import Iterate, Objective, replaced
 
 RealSearch: TypeAlias = Callable[[Floats, Sequence[int]], Ending]
 
@@ -60,22 +60,22 @@ class Lattice:
         bound: Callable[[Floats], Ending],
     ) -> Ending:
         """Outward from the relaxed minimum, one value to each side in turn."""
-        best = Ending(Spot(relaxed.spot.x, math.inf), converged=False)
-        if relaxed.spot.f == math.inf:
+        best = Ending(Iterate(relaxed.iterate.x, math.inf), converged=False)
+        if relaxed.iterate.f == math.inf:
             return best
-        floor = math.floor(relaxed.spot.x[axis])
-        fronts = {-1: relaxed.spot.x, 1: relaxed.spot.x}
+        floor = math.floor(relaxed.iterate.x[axis])
+        fronts = {-1: relaxed.iterate.x, 1: relaxed.iterate.x}
         for distance in range(_LONGEST_SCAN if relaxed.converged else 1):
             for side, x in list(fronts.items()):
-                spot = bound(replaced(x, axis, floor + (side > 0) + side * distance)).spot
+                iterate = bound(replaced(x, axis, floor + (side > 0) + side * distance)).iterate
                 if (
-                    spot.f + self._objective.noise(relaxed.spot) >= best.spot.f
-                    or spot.f == math.inf
+                    iterate.f + self._objective.noise(relaxed.iterate) >= best.iterate.f
+                    or iterate.f == math.inf
                 ):
                     del fronts[side]
                 else:
-                    fronts[side] = spot.x
-                    best = min(best, complete(spot.x), key=lambda ending: ending.rank)
+                    fronts[side] = iterate.x
+                    best = min(best, complete(iterate.x), key=lambda ending: ending.rank)
             if not fronts:
                 break
         if axis in relaxed.limits:
@@ -93,13 +93,13 @@ class Lattice:
         def height(k: int) -> float:
             if k not in domain:
                 return math.inf
-            known = [j for j, ending in endings.items() if ending.spot.f < math.inf]
-            start = endings[min(known, key=lambda j: abs(j - k))].spot.x if known else x
+            known = [j for j, ending in endings.items() if ending.iterate.f < math.inf]
+            start = endings[min(known, key=lambda j: abs(j - k))].iterate.x if known else x
             endings[k] = self._relaxed(replaced(start, axis, k), relaxable, strict[1:])
-            return endings[k].spot.f
+            return endings[k].iterate.f
 
         k, runs_off = _least(height, int(np.rint(x[axis])), 1e-8 * self._objective.size)
-        best = endings.get(k, Ending(Spot(x, math.inf), converged=False))
+        best = endings.get(k, Ending(Iterate(x, math.inf), converged=False))
         return replace(best, converged=False, limits=best.limits | {axis}) if runs_off else best
 
 

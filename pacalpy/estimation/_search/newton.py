@@ -14,7 +14,7 @@ import numpy as np
 from pacalpy._base.typing import Floats
 from pacalpy.estimation._search import differences, walls
 from pacalpy.estimation._search.differences import Probe, Quadratic
-from pacalpy.estimation._search.objective import Objective, Spot
+from pacalpy.estimation._search.objective import Iterate, Objective
 
 _MOST_PLAIN_STEPS = 15
 _MOST_STEPS = 40
@@ -28,16 +28,16 @@ _WEAK = 1e-4  # an eigenvalue, over the probes' rise, that plain differences can
 _SHORT = 2.0**-14  # of a probe's step: a central difference then errs by about 1e-14
 
 
-class Terrain(Enum):
-    BOWL = auto()  # a minimum, with a positive definite Hessian
-    FLAT = auto()  # no way down is seen, but some direction is level, or nearly so
-    SLOPE = auto()  # smooth, and still falling slowly when the steps ran out
-    ROUGH = auto()  # a kink, a jump or a slanting wall
+class Curvature(Enum):
+    POSITIVE = auto()  # a minimum, with a positive definite Hessian
+    SINGULAR = auto()  # no way down is seen, but some direction is level, or nearly so
+    UNSETTLED = auto()  # smooth, and still falling slowly when the steps ran out
+    UNDEFINED = auto()  # a kink, a jump or a slanting wall
 
 
 class Descent(NamedTuple):
-    spot: Spot
-    terrain: Terrain
+    iterate: Iterate
+    curvature: Curvature
     probes: list[Probe]
     hessian: Floats | None = None  # over the probes that are not blocked
 
@@ -47,68 +47,70 @@ class Descent(NamedTuple):
 
 
 def survey(
-    objective: Objective, spot: Spot, steps: dict[int, float], fineness: float = 1.0
-) -> tuple[Spot, list[Probe]]:
+    objective: Objective, iterate: Iterate, steps: dict[int, float], fineness: float = 1.0
+) -> tuple[Iterate, list[Probe]]:
     """Probe each axis, moving onto any wall that the objective falls towards."""
     for _ in range(len(steps) + 2):
-        start, probes = spot, []
+        start, probes = iterate, []
         for axis, step in steps.items():
-            rise = fineness * objective.rise(spot)
-            found = differences.calibrated(objective, spot, axis, step, rise)
+            rise = fineness * objective.rise(iterate)
+            found = differences.calibrated(objective, iterate, axis, step, rise)
             if found.is_blocked and min(found.up, found.down) < math.inf:
-                spot, found = walls.settle(objective, spot, found)
+                iterate, found = walls.settle(objective, iterate, found)
             steps[axis] = found.step
             probes.append(found)
-        if spot is start:
-            return spot, probes
-    return spot, [differences.probe(objective, spot, *each) for each in steps.items()]
+        if iterate is start:
+            return iterate, probes
+    return iterate, [differences.probe(objective, iterate, *each) for each in steps.items()]
 
 
-def descend(objective: Objective, spot: Spot, axes: Sequence[int]) -> Descent:
+def descend(objective: Objective, iterate: Iterate, axes: Sequence[int]) -> Descent:
     """Go downhill for as long as a quadratic describes the objective."""
-    steps = {axis: differences.first_step(objective, spot.x, axis) for axis in axes}
+    steps = {axis: differences.first_step(objective, iterate.x, axis) for axis in axes}
     fineness, is_stalled, is_polished = 1.0, False, False
     radius = _LEAST_RADIUS
     for count in range(1, _MOST_STEPS + 1):
-        spot, probes = survey(objective, spot, steps, fineness)
+        iterate, probes = survey(objective, iterate, steps, fineness)
         free = [each for each in probes if not each.is_blocked]
         if not free:
-            return _stopped(objective, Descent(spot, Terrain.BOWL, probes, np.empty((0, 0))))
-        rise = fineness * objective.rise(spot)
-        model = differences.quadratic(objective, spot, free)
+            return _stopped(
+                objective, Descent(iterate, Curvature.POSITIVE, probes, np.empty((0, 0)))
+            )
+        rise = fineness * objective.rise(iterate)
+        model = differences.quadratic(objective, iterate, free)
         is_refined = _is_finite(model) and (
             is_stalled or count > _MOST_PLAIN_STEPS or _gain(model, _WEAK * rise) < 0.01 * rise
         )
         if is_refined:
-            model = differences.refined(objective, spot, free, model, rise)
+            model = differences.refined(objective, iterate, free, model, rise)
         if not (_is_finite(model) and model.roughness < _MOST_ROUGHNESS):
             if fineness < 1:
-                return Descent(spot, Terrain.ROUGH, probes)
+                return Descent(iterate, Curvature.UNDEFINED, probes)
             fineness, steps = 1 / 64, {axis: step / 8 for axis, step in steps.items()}
             is_stalled = True
             continue
 
-        floor = max(1e-7 * rise, 10 * objective.noise(spot)) if is_refined else _WEAK * rise
+        floor = max(1e-7 * rise, 10 * objective.noise(iterate)) if is_refined else _WEAK * rise
         gain = _gain(model, floor)
         is_level = is_refined and gain < 1e-12 * objective.size
-        lower = None if is_level else _step_down(objective, spot, free, model, floor, radius)
+        lower = None if is_level else _step_down(objective, iterate, free, model, floor, radius)
         if lower is None and is_refined:
-            if gain > 1e-8 * objective.size + objective.slack(spot):
-                return Descent(spot, Terrain.ROUGH, probes)
-            spot = _last_step(objective, spot, free, model, floor)
+            if gain > 1e-8 * objective.size + objective.slack(iterate):
+                return Descent(iterate, Curvature.UNDEFINED, probes)
+            iterate = _last_step(objective, iterate, free, model, floor)
             is_firm = np.linalg.eigvalsh(model.hessian)[0] > 10 * _WEAK * rise
             # A weak curvature changes much with a small step off the floor of its valley.
             if is_firm or is_polished:
-                terrain = Terrain.BOWL if is_firm else Terrain.FLAT
-                return _stopped(objective, Descent(spot, terrain, probes, model.hessian))
+                curvature = Curvature.POSITIVE if is_firm else Curvature.SINGULAR
+                return _stopped(objective, Descent(iterate, curvature, probes, model.hessian))
             is_polished = True
         if lower:
-            moves = objective.steps_between(spot.x, lower.x)
+            moves = objective.steps_between(iterate.x, lower.x)
             radius = max(_LEAST_RADIUS, *(_GROWTH * abs(moves[p.axis]) / p.step for p in free))
-        spot, is_stalled = lower or spot, lower is None
+        iterate, is_stalled = lower or iterate, lower is None
         if count == _MOST_STEPS:
-            return Descent(spot, Terrain.SLOPE, probes, model.hessian)
-    return Descent(spot, Terrain.ROUGH, probes)
+            return Descent(iterate, Curvature.UNSETTLED, probes, model.hessian)
+    return Descent(iterate, Curvature.UNDEFINED, probes)
 
 
 def _is_finite(model: Quadratic) -> bool:
@@ -116,9 +118,9 @@ def _is_finite(model: Quadratic) -> bool:
 
 
 def _stopped(objective: Objective, descent: Descent) -> Descent:
-    if walls.are_square(objective, descent.spot, descent.probes):
+    if walls.are_square(objective, descent.iterate, descent.probes):
         return descent
-    return Descent(descent.spot, Terrain.ROUGH, descent.probes)
+    return Descent(descent.iterate, Curvature.UNDEFINED, descent.probes)
 
 
 def _move(model: Quadratic, floor: float, damping: float = 0.0) -> Floats:
@@ -135,37 +137,37 @@ def _gain(model: Quadratic, floor: float) -> float:
 
 def _take(
     objective: Objective,
-    spot: Spot,
+    iterate: Iterate,
     free: Sequence[Probe],
     move: Floats,
     radius: float = _LEAST_RADIUS,
-) -> Spot | None:
+) -> Iterate | None:
     """None if the move is too long to try. It stops short of a closed end, which may be a trap."""
     axes = [each.axis for each in free]
     steps = move * [each.step for each in free]
     longest_log = np.abs(steps[objective.is_logarithmic[axes]]).max(initial=0.0)
     if longest_log > _LONGEST_LOG_MOVE or np.abs(move).max() > radius:
         return None
-    x = objective.moved(spot.x, axes, steps)
-    x = np.where(x < objective.low, 0.9 * objective.low + 0.1 * spot.x, x)
-    return objective.at(np.where(x > objective.high, 0.9 * objective.high + 0.1 * spot.x, x))
+    x = objective.moved(iterate.x, axes, steps)
+    x = np.where(x < objective.low, 0.9 * objective.low + 0.1 * iterate.x, x)
+    return objective.at(np.where(x > objective.high, 0.9 * objective.high + 0.1 * iterate.x, x))
 
 
 def _step_down(
     objective: Objective,
-    spot: Spot,
+    iterate: Iterate,
     free: Sequence[Probe],
     model: Quadratic,
     floor: float,
     radius: float,
-) -> Spot | None:
+) -> Iterate | None:
     """Levenberg's damping until the objective falls, or doubling while it falls faster."""
     curvatures = np.abs(np.linalg.eigvalsh(model.hessian))
     damping, least = 0.0, max(curvatures.min(), floor)
     in_valley = curvatures.max() > _NARROW * least
 
-    def reach(move: Floats) -> Spot | None:
-        trial = _take(objective, spot, free, move, radius)
+    def reach(move: Floats) -> Iterate | None:
+        trial = _take(objective, iterate, free, move, radius)
         if trial and trial.f < math.inf and in_valley:
             return _onto_floor(objective, trial, free, model, math.sqrt(least * curvatures.max()))
         return trial
@@ -173,12 +175,12 @@ def _step_down(
     for _ in range(60):
         move = _move(model, floor, damping)
         promised = -0.5 * float(model.gradient @ move)
-        if promised < objective.noise(spot):
+        if promised < objective.noise(iterate):
             break
         trial = reach(move)
-        if trial and spot.f - trial.f > 0.05 * promised:
-            while damping == 0 and spot.f - trial.f > 1.15 * promised:
-                move, promised = 2 * move, spot.f - trial.f
+        if trial and iterate.f - trial.f > 0.05 * promised:
+            while damping == 0 and iterate.f - trial.f > 1.15 * promised:
+                move, promised = 2 * move, iterate.f - trial.f
                 further = reach(move)
                 if further is None or further.f >= trial.f:
                     break
@@ -189,34 +191,34 @@ def _step_down(
 
 
 def _onto_floor(
-    objective: Objective, spot: Spot, free: Sequence[Probe], model: Quadratic, stiff: float
-) -> Spot:
+    objective: Objective, iterate: Iterate, free: Sequence[Probe], model: Quadratic, stiff: float
+) -> Iterate:
     """A straight move leaves a curved valley. Go back down its sides, by the old Hessian."""
     curvatures, directions = np.linalg.eigh(model.hessian)
     sides = directions[:, curvatures > stiff]
     for _ in range(3):
-        probes = [differences.probe(objective, spot, each.axis, each.step) for each in free]
+        probes = [differences.probe(objective, iterate, each.axis, each.step) for each in free]
         gradient = np.array([0.5 * (each.up - each.down) for each in probes])
         move = -sides @ (gradient @ sides / curvatures[curvatures > stiff])
-        if not (np.isfinite(move).all() and -gradient @ move > objective.noise(spot)):
+        if not (np.isfinite(move).all() and -gradient @ move > objective.noise(iterate)):
             break
-        lower = _take(objective, spot, free, move)
-        if lower is None or lower.f >= spot.f:
+        lower = _take(objective, iterate, free, move)
+        if lower is None or lower.f >= iterate.f:
             break
-        spot = lower
-    return spot
+        iterate = lower
+    return iterate
 
 
 def _last_step(
-    objective: Objective, spot: Spot, free: Sequence[Probe], model: Quadratic, floor: float
-) -> Spot:
+    objective: Objective, iterate: Iterate, free: Sequence[Probe], model: Quadratic, floor: float
+) -> Iterate:
     """Its gain is lost in rounding, but it still brings digits of the parameters."""
-    trial = _take(objective, spot, free, _move(model, floor))
-    spot = trial if trial and trial.f <= spot.f + objective.slack(spot) else spot
-    if abs(spot.f) < objective.noise(spot):
+    trial = _take(objective, iterate, free, _move(model, floor))
+    iterate = trial if trial and trial.f <= iterate.f + objective.slack(iterate) else iterate
+    if abs(iterate.f) < objective.noise(iterate):
         # A chi-square that reaches 0 has next to no rounding there, and allows far shorter steps.
-        probes = [differences.probe(objective, spot, p.axis, _SHORT * p.step) for p in free]
+        probes = [differences.probe(objective, iterate, p.axis, _SHORT * p.step) for p in free]
         gradient = np.array([0.5 * (each.up - each.down) / _SHORT for each in probes])
-        trial = _take(objective, spot, free, _move(model._replace(gradient=gradient), floor))
-        spot = trial if trial and trial.f < spot.f else spot
-    return spot
+        trial = _take(objective, iterate, free, _move(model._replace(gradient=gradient), floor))
+        iterate = trial if trial and trial.f < iterate.f else iterate
+    return iterate

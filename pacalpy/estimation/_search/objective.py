@@ -36,7 +36,7 @@ class Problem:
     constraints: Sequence[Callable[[Floats], float | Floats]] = ()
 
 
-class Spot(NamedTuple):
+class Iterate(NamedTuple):
     """All the parameters, and the objective there. It is inf wherever they are not allowed."""
 
     x: Floats
@@ -66,21 +66,21 @@ class Objective:
         self._open_high &= np.isfinite(self.high)
         self.is_logarithmic = self._open_low | self._open_high
 
-    def rise(self, spot: Spot) -> float:
+    def rise(self, iterate: Iterate) -> float:
         """The second difference that finite differences should aim at."""
-        return self._rise + 1e-9 * abs(spot.f)
+        return self._rise + 1e-9 * abs(iterate.f)
 
-    def noise(self, spot: Spot) -> float:
+    def noise(self, iterate: Iterate) -> float:
         """Differences of the objective below this may be rounding."""
-        return 2e-14 * self.size + 1e-15 * abs(spot.f)
+        return 2e-14 * self.size + 1e-15 * abs(iterate.f)
 
-    def slack(self, spot: Spot) -> float:
+    def slack(self, iterate: Iterate) -> float:
         """A difference of the objective that is too small to act on."""
-        return 1e3 * self.noise(spot)
+        return 1e3 * self.noise(iterate)
 
-    def tolerance(self, spot: Spot) -> float:
+    def tolerance(self, iterate: Iterate) -> float:
         """Two minima that differ by less than this are level."""
-        return 50 * self.slack(spot)
+        return 50 * self.slack(iterate)
 
     def ask(self, x: Floats, question: Callable[[Sequence[Distr]], Answer]) -> Answer | None:
         """The answer for the laws at x, or None if they cannot be built or computed."""
@@ -91,7 +91,7 @@ class Objective:
         except (ValueError, ArithmeticError):
             return None
 
-    def at(self, x: Floats) -> Spot:
+    def at(self, x: Floats) -> Iterate:
         def total(laws: Sequence[Distr]) -> float:
             if self._obeys_constraints and not (self.margins(x) >= 0).all():
                 return math.inf
@@ -100,7 +100,7 @@ class Objective:
             return float(sum(criterion.score(law) for criterion, law in pairs) + penalty)
 
         f = self.ask(x, total)
-        return Spot(x, f if f is not None and math.isfinite(f) else math.inf)
+        return Iterate(x, f if f is not None and math.isfinite(f) else math.inf)
 
     def margins(self, x: Floats) -> Floats:
         """The values of the constraints, none of which may be negative."""
@@ -138,11 +138,13 @@ class Objective:
         is_low = self._open_low & (x - self.low < room)
         return is_low | (self._open_high & (self.high - x < room)) | (np.abs(x) > EXTREME)
 
-    def stepped(self, spot: Spot, axes: Sequence[int], steps: Floats | Sequence[float]) -> Spot:
-        return self.at(self.moved(spot.x, axes, steps))
+    def stepped(
+        self, iterate: Iterate, axes: Sequence[int], steps: Floats | Sequence[float]
+    ) -> Iterate:
+        return self.at(self.moved(iterate.x, axes, steps))
 
-    def along(self, spot: Spot, axis: int, step: float) -> Spot:
-        return self.stepped(spot, [axis], [step])
+    def along(self, iterate: Iterate, axis: int, step: float) -> Iterate:
+        return self.stepped(iterate, [axis], [step])
 
     def slopes(self, x: Floats) -> Floats:
         """The derivative of each parameter with respect to its coordinate."""

@@ -13,11 +13,12 @@ from scipy import optimize
 from pacalpy._base.typing import Floats
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy.estimation._search.newton import descend
-from pacalpy.estimation._search.objective import Objective, Spot, replaced
+from pacalpy.estimation._search.objective import Iterate, Objective, replaced
 
 _MOST_STEPS = 40  # of one walk. Doubling crosses the range of doubles in 11, and halving ends it
 _LONGEST_STEP = 8.0  # units, where the others must follow. A longer one loses a narrow valley
 _LEVEL_STEPS = 3  # fewer take a shelf for a limit; more reach laws that are dear to compute
+_LEVEL_PLAIN_STEPS = 12  # the same outside logarithms, where the unit may be far too short
 # Units at which a level profile is tried: up to 27 decades, or half that if the others must follow.
 _REACHES = (1.0, 3.0, 7.0, 15.0, 31.0, 63.0)
 _FINEST = 1 / 64  # units, to which the end of a level stretch is found
@@ -31,7 +32,7 @@ class Trend(Enum):
 
 
 class Walk(NamedTuple):
-    lowest: Spot
+    lowest: Iterate
     trend: Trend
 
 
@@ -44,25 +45,27 @@ class Profile:
     def __init__(
         self,
         objective: Objective,
-        spot: Spot,
+        iterate: Iterate,
         axis: int,
         unit: float,
         others: Sequence[int] = (),
         tangent: Floats | None = None,
     ) -> None:
-        self._objective, self.start, self.axis = objective, spot, axis
+        self._objective, self.start, self.axis = objective, iterate, axis
         self._unit, self._others = unit, list(others)
-        self._known = {0.0: spot}
-        self._path = {0.0: spot.x}
+        self._known = {0.0: iterate}
+        self._path = {0.0: iterate.x}
         if tangent is not None:
-            self._path[tangent[axis] / unit] = objective.moved(spot.x, range(spot.x.size), tangent)
+            self._path[tangent[axis] / unit] = objective.moved(
+                iterate.x, range(iterate.x.size), tangent
+            )
 
-    def at(self, t: float) -> Spot:
+    def at(self, t: float) -> Iterate:
         if t not in self._known:
             found = min(map(self._objective.at, self._predictions(t)), key=lambda each: each.f)
             if self._others and found.f < math.inf:
                 if abs(found.f - self.start.f) > self._objective.noise(self.start):
-                    found = descend(self._objective, found, self._others).spot
+                    found = descend(self._objective, found, self._others).iterate
                 self._path[t] = found.x
             self._known[t] = found
         return self._known[t]
@@ -82,12 +85,13 @@ class Profile:
             straight[others] += (there - here)[others] * ((held - here) / (there - here))[axis]
             yield straight
 
-    def walk(self, side: int, is_end: Callable[[Spot], bool] = lambda _: False) -> Walk:
+    def walk(self, side: int, is_end: Callable[[Iterate], bool] = lambda _: False) -> Walk:
         """To one side, in steps that double, for as long as the objective does not rise."""
         objective, lowest = self._objective, self.start
         t, step, level = 0.0, 1.0, 0
-        # A parameter that is not positive has a unit that may be far too short, and cheap steps.
-        enough = _LEVEL_STEPS * (1 if self._others or objective.is_logarithmic[self.axis] else 4)
+        is_logarithmic = objective.is_logarithmic[self.axis]
+        enough = _LEVEL_STEPS if is_logarithmic else _LEVEL_PLAIN_STEPS
+        longest = _LONGEST_STEP if is_logarithmic and self._others else math.inf
         for _ in range(_MOST_STEPS):
             trial, tolerance = self.at(t + side * step), objective.tolerance(lowest)
             if trial.f == math.inf:
@@ -103,7 +107,7 @@ class Profile:
             if level == enough or (level == 0 and is_end(lowest)):
                 return Walk(lowest, Trend.ENDLESS)
             t += side * step
-            step = min(2 * step, max(_LONGEST_STEP, abs(t) / 2)) if self._others else 2 * step
+            step = min(2 * step, max(longest, abs(t) / 2))
         return Walk(lowest, Trend.BLOCKED)
 
     def first_change(self, by: float) -> float | None:
@@ -144,7 +148,7 @@ class Profile:
         rounding = max((abs(objective.at(x).f - before.f) for x in nudged), default=0.0)
         return rise > max(objective.tolerance(self.start), rounding)
 
-    def minimum(self) -> Spot:
+    def minimum(self) -> Iterate:
         """By Brent's method, within one unit of the start."""
         optimize.minimize_scalar(
             lambda t: self.at(t).f, bounds=(-1, 1), method="bounded", options={"xatol": 1e-7}

@@ -9,23 +9,23 @@ from scipy import optimize
 
 from pacalpy._base.typing import Floats
 from pacalpy.estimation._search import differences
-from pacalpy.estimation._search.objective import Objective, Spot
+from pacalpy.estimation._search.objective import Iterate, Objective
 
 _STEP = 2.0**-17
 
 
-def programme(objective: Objective, spot: Spot, axes: Sequence[int]) -> tuple[Spot, bool]:
+def programme(objective: Objective, iterate: Iterate, axes: Sequence[int]) -> tuple[Iterate, bool]:
     """Begun again in fresh units until it stays put. Also whether it did, on an active bound."""
     for _ in range(6):
-        frame = _Frame(objective, spot, axes)
+        frame = _Frame(objective, iterate, axes)
         u = frame.inside(frame.least())
         there = objective.at(frame.point(u))
         if there.f == math.inf:
             break
-        spot = there
+        iterate = there
         if np.abs(u).max() < 1e-6:
-            return spot, frame.is_stationary(u)
-    return spot, False
+            return iterate, frame.is_stationary(u)
+    return iterate, False
 
 
 def _derivatives(function: Callable[[Floats], Floats | float], u: Floats) -> Floats:
@@ -37,12 +37,12 @@ def _derivatives(function: Callable[[Floats], Floats | float], u: Floats) -> Flo
 class _Frame:
     """Steps u from a point, in units in which the objective's curvature is about 1."""
 
-    def __init__(self, objective: Objective, spot: Spot, axes: Sequence[int]) -> None:
-        self._objective, self._spot, self._axes = objective, spot, axes
-        rise = objective.rise(spot)
-        steps = [differences.first_step(objective, spot.x, axis) for axis in axes]
+    def __init__(self, objective: Objective, iterate: Iterate, axes: Sequence[int]) -> None:
+        self._objective, self._spot, self._axes = objective, iterate, axes
+        rise = objective.rise(iterate)
+        steps = [differences.first_step(objective, iterate.x, axis) for axis in axes]
         probes = [
-            differences.calibrated(objective, spot, axis, step, rise)
+            differences.calibrated(objective, iterate, axis, step, rise)
             for axis, step in zip(axes, steps, strict=True)
         ]
         self._units = np.array([each.step for each in probes]) * math.sqrt(objective.size / rise)

@@ -10,7 +10,7 @@ from scipy import linalg, optimize
 from pacalpy._base.typing import Floats
 from pacalpy._variables.distr import Distr
 from pacalpy.estimation._search.differences import first_step, power_of_two
-from pacalpy.estimation._search.objective import Objective, Problem, Spot
+from pacalpy.estimation._search.objective import Iterate, Objective, Problem
 from pacalpy.measures._criteria import SumOfSquares
 
 # Pure numbers, of the order of 1 for a law that is wrong by its own width.
@@ -139,15 +139,17 @@ def terms_of(problem: Problem) -> Terms | None:
     return Terms(misses, targets, scales)
 
 
-def solve_squares(objective: Objective, spot: Spot, axes: Sequence[int]) -> tuple[Spot, bool]:
+def solve_squares(
+    objective: Objective, iterate: Iterate, axes: Sequence[int]
+) -> tuple[Iterate, bool]:
     """If the objective is a sum of squares, a lower point, and whether it is surely a minimum."""
     terms = terms_of(objective.problem)
     if terms is None:
-        return spot, False
+        return iterate, False
     misses, targets, scales = terms
     weights = scales / scales.max()
-    found = objective.at(least_squares(objective, misses, spot.x, axes, weights))
-    starts = [found, spot] if found.f < spot.f else [spot]
+    found = objective.at(least_squares(objective, misses, iterate.x, axes, weights))
+    starts = [found, iterate] if found.f < iterate.f else [iterate]
     slack = 1e-24 * float(targets @ targets + scales @ scales)
     # Where the sum is blind to its light terms, the trust region may have let them stray.
     for start in starts if weights.min() < 1e-6 else starts[:1]:
@@ -176,10 +178,9 @@ def _gauss_newton(
             break
         jacobian = residuals.jacobian(np.zeros(len(axes)))
         rows, wanted = weights[:, None] * jacobian, -weights * residuals.at_start
-        # Each row counts alike, unless its target is 0, which a vanishing row only approaches.
-        rank = np.linalg.matrix_rank(
-            jacobian / np.where(sizes > 0, sizes, 1.0).clip(max=1)[:, None], _LEAST_SLOPE
-        )
+        # A small target has a small row. But a row that vanishes only approaches a target of 0.
+        relative = jacobian / np.where(sizes > 0, np.minimum(sizes, 1.0), 1.0)[:, None]
+        rank = np.linalg.matrix_rank(relative, _LEAST_SLOPE)
         is_determined = rank == len(axes)
         u = _stiff_step(rows, wanted) if is_determined else np.linalg.lstsq(rows, wanted, 1e-15)[0]
         is_met = rank == sizes.size and np.abs(residuals.at_start).max() < 1e-11

@@ -12,7 +12,7 @@ import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._variables.distr import Distr
-from pacalpy.estimation._search.objective import Objective, Spot
+from pacalpy.estimation._search.objective import Iterate, Objective
 from pacalpy.estimation._search.programming import programme
 from pacalpy.measures._criteria import Criterion, Likelihood
 
@@ -31,7 +31,7 @@ class _Clipped(Criterion):
         return inside.score(d)
 
 
-def along_support(objective: Objective, spot: Spot, axes: Sequence[int]) -> Spot | None:
+def along_support(objective: Objective, iterate: Iterate, axes: Sequence[int]) -> Iterate | None:
     """The minimum, if it has an extreme value of the data on an end of the support."""
     problem = objective.problem
     samples = [each for each in problem.criteria if isinstance(each, Likelihood)]
@@ -43,11 +43,11 @@ def along_support(objective: Objective, spot: Spot, axes: Sequence[int]) -> Spot
         ends = objective.ask(x, lambda laws: [law.range() for law in laws])
         return np.ravel((extremes - np.array(ends or math.nan)) * [1, -1])
 
-    has_end = np.isfinite(room(spot.x))
+    has_end = np.isfinite(room(iterate.x))
     if not has_end.any():
         return None
     clipped = [_Clipped(each) for each in samples]
     smooth = replace(problem, criteria=clipped, constraints=[lambda x: room(x)[has_end]])
-    found, converged = programme(Objective(smooth), spot, axes)
+    found, converged = programme(Objective(smooth), iterate, axes)
     found = objective.at(found.x)
-    return found if converged and found.f <= spot.f + objective.slack(spot) else None
+    return found if converged and found.f <= iterate.f + objective.slack(iterate) else None

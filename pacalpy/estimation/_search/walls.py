@@ -4,62 +4,68 @@ import math
 from collections.abc import Sequence
 
 from pacalpy.estimation._search.differences import Probe, power_of_two, probe
-from pacalpy.estimation._search.objective import Objective, Spot, replaced
+from pacalpy.estimation._search.objective import Iterate, Objective, replaced
 
 
 def _outward(blocked: Probe) -> float:
     return blocked.step if blocked.up == math.inf else -blocked.step
 
 
-def settle(objective: Objective, spot: Spot, blocked: Probe) -> tuple[Spot, Probe]:
+def settle(objective: Objective, iterate: Iterate, blocked: Probe) -> tuple[Iterate, Probe]:
     """Deal with a wall that is within one step.
 
     If the objective falls all the way to it, go there, and the probe stays blocked. If not, the
     minimum is just short of the wall, and a shorter probe is returned.
     """
     axis, outward = blocked.axis, _outward(blocked)
-    spot, gap = _slide(objective, spot, axis, outward)
+    iterate, gap = _slide(objective, iterate, axis, outward)
     if gap:
-        return spot, probe(objective, spot, axis, power_of_two(gap / 8))
+        return iterate, probe(objective, iterate, axis, power_of_two(gap / 8))
     for share in (1, 1 / 8, 1 / 64, 1 / 512):
-        inner = objective.along(spot, axis, -share * outward)
-        if inner.f < spot.f - objective.noise(spot):
+        inner = objective.along(iterate, axis, -share * outward)
+        if inner.f < iterate.f - objective.noise(iterate):
             return inner, probe(objective, inner, axis, share * blocked.step / 8)
-    return spot, blocked
+    return iterate, blocked
 
 
-def _slide(objective: Objective, spot: Spot, axis: int, outward: float) -> tuple[Spot, float]:
+def _slide(
+    objective: Objective, iterate: Iterate, axis: int, outward: float
+) -> tuple[Iterate, float]:
     """Bisect towards the wall, to the last digit. Also the step at which the objective rose."""
-    beyond = float(objective.moved(spot.x, [axis], [outward])[axis])
+    beyond = float(objective.moved(iterate.x, [axis], [outward])[axis])
     end = float((objective.high if outward > 0 else objective.low)[axis])
-    noise = objective.noise(spot)
-    if objective.at(replaced(spot.x, axis, math.nextafter(spot.x[axis], beyond))).f == math.inf:
-        return spot, 0.0
+    noise = objective.noise(iterate)
+    if (
+        objective.at(replaced(iterate.x, axis, math.nextafter(iterate.x[axis], beyond))).f
+        == math.inf
+    ):
+        return iterate, 0.0
     for _ in range(80):
-        here = float(spot.x[axis])
+        here = float(iterate.x[axis])
         exact = [value for value in (end, 0.0) if (value - here) * (beyond - value) > 0]
         middle = exact[0] if exact else 0.5 * (here + beyond)
         if middle in (here, beyond):
             break
-        trial = objective.at(replaced(spot.x, axis, middle))
+        trial = objective.at(replaced(iterate.x, axis, middle))
         if trial.f == math.inf:
             beyond = middle
-        elif trial.f > spot.f + noise:
-            return spot, abs(middle - here) / float(objective.slopes(spot.x)[axis])
+        elif trial.f > iterate.f + noise:
+            return iterate, abs(middle - here) / float(objective.slopes(iterate.x)[axis])
         elif middle == end:
             return trial, 0.0
         else:
-            spot = trial
-    return spot, 0.0
+            iterate = trial
+    return iterate, 0.0
 
 
-def are_square(objective: Objective, spot: Spot, probes: Sequence[Probe]) -> bool:
+def are_square(objective: Objective, iterate: Iterate, probes: Sequence[Probe]) -> bool:
     """Whether each wall stays where it is when the other parameters move.
 
     Only then is a point that no single parameter can improve a minimum.
     """
     return not any(
-        objective.stepped(spot, [wall.axis, other.axis], [_outward(wall) / 1024, step]).f < math.inf
+        objective.stepped(iterate, [wall.axis, other.axis], [_outward(wall) / 1024, step]).f
+        < math.inf
         for wall in probes
         if wall.is_blocked
         for other in probes
@@ -68,12 +74,12 @@ def are_square(objective: Objective, spot: Spot, probes: Sequence[Probe]) -> boo
     )
 
 
-def is_pole(objective: Objective, spot: Spot, wall: Probe) -> bool:
+def is_pole(objective: Objective, iterate: Iterate, wall: Probe) -> bool:
     """Whether the objective follows the logarithm of the distance from the wall, not a line."""
-    value = float(spot.x[wall.axis])
+    value = float(iterate.x[wall.axis])
     inward = -math.copysign(math.ulp(value), _outward(wall))
     near, far = (
-        objective.at(replaced(spot.x, wall.axis, value + ulps * inward)).f - spot.f
+        objective.at(replaced(iterate.x, wall.axis, value + ulps * inward)).f - iterate.f
         for ulps in (2**10, 2**20)
     )
     return near > 0.2 * far + 1e-4
