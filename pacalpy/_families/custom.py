@@ -85,9 +85,11 @@ class FunDistr(Distr):
         return law_of(None, density, depth, 1.0 if explained else density.mass)
 
     def _unscaled_law(self) -> Law | None:
-        if self._normalize:
-            return None
-        return law_of(None, self._given_density, USUAL_DEPTH, self._given_density.mass)
+        from pacalpy._functions.distribution import PiecewiseDistribution, diverges
+
+        law = law_of(None, self._given_density, USUAL_DEPTH, self._given_density.mass)
+        function = PiecewiseDistribution(fun=self._function, breakPoints=self._breaks)
+        return None if self._normalize or diverges(function, law) else law
 
     @cached_property
     def _given_density(self) -> Density:

@@ -7,10 +7,20 @@ import numpy as np
 
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.summation import running_sums
-from pacalpy._base.typing import Floats, Indices
+from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._functions.fitted import Cumulative, Fitted, Quantiles
-from pacalpy._functions.forms import Constant, Form, Power, Product, Restricted, Sum, pieces_between
+from pacalpy._functions.forms import (
+    Constant,
+    Form,
+    Power,
+    Product,
+    Restricted,
+    Sum,
+    part,
+    pieces_between,
+)
 from pacalpy._functions.masses import Masses
+from pacalpy._functions.resolution import resolve
 from pacalpy._functions.table import Places, Sampled, Table, numbers, positions
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._piecewise.positions import Positions
@@ -19,9 +29,7 @@ from pacalpy._piecewise.positions import Positions
 # place, the second derivatives of ordinary densities would.
 _NOISY_SLOPE = 1e-6
 _FAINT_ARM = 1e-3  # no arm counts as lower than this share of the highest: it may be all rounding
-_MIDDLE = (
-    0.37  # of an arm's unit. It is uneven so as to miss the panels' ends, where noise is most.
-)
+_MIDDLE = 0.37  # of an arm's unit. It is uneven so as to miss the panels' ends, which are noisier.
 
 
 class Interpolant(Form):
@@ -32,9 +40,7 @@ class Interpolant(Form):
         self.bumps, self.laws = form.bumps, form.laws
 
     def evaluate(self, places: Places) -> Sampled:
-        index, offset, inside = self.table.locate(places)
-        values = self.table.values(index, offset)
-        return np.where(inside, values, 0.0), 2 * self.table.noise[index] + EPSILON * abs(values)
+        return self.table.evaluate(places)
 
 
 class Slope(Form):
@@ -53,9 +59,20 @@ class Slope(Form):
     def evaluate(self, places: Places) -> Sampled:
         index, offset, inside = self.source.locate(places)
         values, noise = np.where(inside, self.source.derivatives(index, offset, self.order), 0.0)
+        again = np.flatnonzero(self._is_noisy(index, values, noise))
+        if again.size:
+            wide = self._wide_panels
+            other = np.array(wide.derivatives(*wide.locate(part(places, again))[:2], self.order))
+            better = other[1] < noise[again]
+            values[again[better]], noise[again[better]] = other[:, better]
         if not isinstance(places, Positions):  # a table takes the noise into its own account
             self._warn_if_noisy(index, values, noise)
         return values, noise
+
+    @cached_property
+    def _wide_panels(self) -> Table:
+        """Towards a zero the source's panels shrink, for relative accuracy. That costs a slope."""
+        return resolve(self.source.evaluate, self.pieces, self.bumps, steepest=math.inf)
 
     @cached_property
     def _middles(self) -> tuple[Indices, Floats]:
@@ -71,10 +88,14 @@ class Slope(Form):
         table = self.source
         heights = np.nan_to_num(abs(table.values(*self._middles)), posinf=0.0)
         heights = np.maximum(heights, _FAINT_ARM * heights.max())
-        return heights[np.unique(table.arm, return_inverse=True)[1]] / table.unit**self.order
+        arm = np.unique(table.arm, return_inverse=True)[1]
+        return np.asarray(heights[arm] / table.unit**self.order)
+
+    def _is_noisy(self, index: Indices, values: Floats, noise: Floats) -> Mask:
+        return np.asarray(noise > _NOISY_SLOPE * np.maximum(abs(values), self._scales[index]))
 
     def _warn_if_noisy(self, index: Indices, values: Floats, noise: Floats) -> None:
-        noisy = noise > _NOISY_SLOPE * np.maximum(abs(values), self._scales[index])
+        noisy = self._is_noisy(index, values, noise)
         if noisy.any():
             warn(
                 f"The derivative of order {self.order} of a piecewise function may be wrong by "
@@ -135,9 +156,7 @@ def interpolated(form: Form) -> Form:
         return form
     if isinstance(form, Accumulated):
         return Accumulated(interpolated(form.operands[0]), form.upper)
-    if isinstance(form, Sum) and all(
-        isinstance(f, _TABULATED | Accumulated) for f in form.operands
-    ):
+    if all(isinstance(term, _TABULATED | Accumulated) for _, term in form.terms()):
         return Sum(*[(weight, interpolated(term)) for weight, term in form.terms()])
     return Interpolant(form)
 

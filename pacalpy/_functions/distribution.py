@@ -106,6 +106,12 @@ def law_from(function: PiecewiseFunction, owner: str) -> Law:
     return function._law
 
 
+def diverges(function: PiecewiseFunction, law: Law) -> bool:
+    """Whether it has no finite integral. Its law then has a huge total, cut off by overflow."""
+    form = function._form
+    return law.mass > 2 and len(form.pieces) > 0 and not np.isfinite(form.table.integrals).all()
+
+
 def _density(form: Form, owner: str) -> tuple[Density | None, Error]:
     """The density, and the error that it inherits from the laws behind it."""
     terms, error = [], NO_ERROR

@@ -11,7 +11,16 @@ from numpy.polynomial import chebyshev
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._ext.points import Point
 from pacalpy._functions.reach import USUAL_OCTAVES, reach_of
-from pacalpy._functions.table import FLAT, NODES, TERMS, Evaluate, Table, numbers, positions
+from pacalpy._functions.table import (
+    FLAT,
+    NODES,
+    TERMS,
+    UNDERFLOW,
+    Evaluate,
+    Table,
+    numbers,
+    positions,
+)
 from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._piecewise.features import Feature, bump, thinned
 from pacalpy._piecewise.layout import lay_out
@@ -22,7 +31,6 @@ _ROUNDS = 64
 _MOST_SPLITS = 1000  # in one round, beyond one for each panel of the first
 _PROBES = 2000  # further points at which the panels of one round are checked
 _STEEP = 1e4  # a panel that spans a greater ratio is split, for relative accuracy
-_UNDERFLOW = 1e-290
 
 
 class _Arms(NamedTuple):
@@ -45,7 +53,9 @@ class _Panels(NamedTuple):
         return _Panels(self.arm[keep], self.near[keep], self.far[keep])
 
 
-def resolve(evaluate: Evaluate, pieces: Floats, bumps: Sequence[Feature]) -> Table:
+def resolve(
+    evaluate: Evaluate, pieces: Floats, bumps: Sequence[Feature], steepest: float = _STEEP
+) -> Table:
     with np.errstate(all="ignore"):
         arms, drop = _with_reaches(evaluate, *_arms(pieces, bumps))
         panels, ends = _first_panels(arms)
@@ -67,11 +77,16 @@ def resolve(evaluate: Evaluate, pieces: Floats, bumps: Sequence[Feature]) -> Tab
             mass = np.where(np.isfinite(top), sizes.mean(axis=1) * width, 0.0)
             peak = max(peak, top[np.isfinite(top)].max(initial=0.0))
             faint = (error <= 1e-14 * peak) & (error * width <= 1e-16 * (settled + mass.sum()))
-            monotone = abs(np.sign(np.diff(values)).sum(axis=1)) == TERMS - 1
-            one_signed = abs(np.sign(values).sum(axis=1)) == TERMS
-            steep = one_signed & (top > _STEEP * bottom) & (bottom > 1e3 * EPSILON * noise)
-            noise = np.where(top < _UNDERFLOW, top, noise)
-            split = (error > np.maximum(2 * noise, _UNDERFLOW)) | (steep & (top > _STEEP * noise))
+            # A staircase is rounding, but a run of zeros may be where a steep fall underflows.
+            steps = (values[:, 1:] != 0) | (values[:, :-1] != 0)
+            monotone = abs(np.sign(np.diff(values)).sum(axis=1)) == steps.sum(axis=1)
+            one_signed = (values >= 0).all(axis=1) | (values <= 0).all(axis=1)
+            steep = one_signed & (top > steepest * bottom)
+            noise = np.where(top < UNDERFLOW, top, noise)
+            # A tail that is computed as exp(log f) has the rounding of log f.
+            from_log = np.where(faint, np.nan_to_num(EPSILON * abs(np.log(top)) * top), 0.0)
+            allowed = np.maximum(2 * (noise + from_log), UNDERFLOW)
+            split = (error > allowed) | (steep & (top > _STEEP * noise))
             split &= width > 64 * EPSILON * panels.far
             split &= ~(faint & ~monotone & (round_ >= 4))
             if split.sum() > most_splits or round_ == _ROUNDS - 1:

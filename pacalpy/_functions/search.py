@@ -12,7 +12,7 @@ from numpy.polynomial import chebyshev
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._functions.forms import Form
-from pacalpy._functions.table import NODES, Table, positions, series
+from pacalpy._functions.table import NODES, UNDERFLOW, Table, positions, series
 from pacalpy._piecewise.accuracy import EPSILON
 
 _GRID = np.concatenate([[-1.0], NODES, [1.0]])
@@ -59,8 +59,9 @@ def profile(form: Form) -> Profile:
     order = order[~np.isnan(values[order])]
     x = table.origin[panel] + offset
     swamped = _swamped(values[order], noise[order], table.piece[panel[order]])
-    if form.laws:  # a difference of laws may be all rounding, and is asked in order to measure that
-        swamped &= noise[order] > 1e-9
+    # A difference of laws may be all rounding, and is asked in order to measure that. A function
+    # that underflows has not cancelled.
+    swamped &= noise[order] > (1e-9 if form.laws else 100 * UNDERFLOW)
     blind, kept = x[order[swamped]], order[~swamped]
     place = float(blind[blind.size // 2]) if blind.size else math.nan
     return Profile(x[kept], values[kept], noise[kept], panel[kept], place)

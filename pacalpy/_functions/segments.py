@@ -238,7 +238,11 @@ class Given(Form):
             return values, np.zeros_like(x)
         # x has been rounded, and its neighbour shows how much that matters.
         beside = np.nextafter(x, np.where(x - self.low < self.high - x, self.high, self.low))
-        noise = abs(function(np.asarray(beside, np.float64)) - values) + 2 * EPSILON * abs(values)
+        change = function(np.asarray(beside, np.float64)) - values
+        noise = abs(change) + 2 * EPSILON * abs(values)
+        # Undoing that rounding keeps a table smooth beside a break that is far from 0.
+        lost = (places.high - x) + places.sign * places.size
+        values += np.where(abs(change) < 0.5 * abs(values), change * (lost / (beside - x)), 0.0)
         for sign, pole in self._poles:
             near = (pole.pieces[0, 0] < x) & (x < pole.pieces[-1, 1])
             sizes, noise[near] = pole.evaluate(part(places, near))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._piecewise.accuracy import LOUD_ERROR
+from pacalpy._piecewise.accuracy import EPSILON, LOUD_ERROR
 from pacalpy._piecewise.positions import Positions
 
 Places: TypeAlias = Floats | Positions  # Positions have a side, and keep their digits near a break
@@ -21,6 +21,7 @@ Evaluate: TypeAlias = Callable[[Places], Sampled]
 TERMS = 32
 NODES: Floats = chebyshev.chebpts1(TERMS)
 FLAT = 1e-9  # a power of the distance that is nearer to 0 than this is a constant
+UNDERFLOW = 1e-290  # an error below this is let pass, since subnormal numbers are near
 _POWER_ERROR = 1e-13  # of an exponent that is measured from values
 _DROPPED_TERMS = 2  # one even and one odd. More would doubt the derivatives of every polynomial.
 
@@ -41,6 +42,12 @@ def positions(origin: Floats, offset: Floats) -> Positions:
 def series(coefficients: np.ndarray, t: Floats) -> Floats:
     """Row i of the coefficients, summed at t[i]."""
     return np.asarray(chebyshev.chebval(t, coefficients.T, tensor=False))
+
+
+@cache
+def _derivatives_of_terms(order: int) -> Floats:
+    """Column j is the series of that derivative of T_j."""
+    return np.asarray(chebyshev.chebder(np.eye(max(TERMS, order) + _DROPPED_TERMS), order))
 
 
 @dataclass(frozen=True)
@@ -97,8 +104,10 @@ class Table:
             offset = x - self.origin[first]
         wanted.imag = np.where(np.isnan(offset), 0.0, offset)
         index = np.maximum(np.searchsorted(keys, wanted, side="right") - 1, first)
-        inside = (arm_starts[0] <= x) & (x <= self.origin[index] + self.high[index])
-        return index, np.clip(offset, self.low[index], self.high[index]), inside
+        # Within a rounding of its origin, only the offset tells that a place is in a panel.
+        high = self.high[index]
+        inside = (arm_starts[0] <= x) & ((x <= self.origin[index] + high) | (offset <= high))
+        return index, np.clip(offset, self.low[index], high), inside
 
     def _t(self, index: Indices, offset: Floats) -> Floats:
         low, high = self.low[index], self.high[index]
@@ -113,6 +122,13 @@ class Table:
         inner = series(self.coefficients[index], self._t(index, offset))
         return np.where(self.is_power[index], self._powers(index, offset), inner)
 
+    def evaluate(self, places: Places) -> Sampled:
+        index, offset, inside = self.locate(places)
+        values = self.values(index, offset)
+        noise = 2 * self.noise[index] + EPSILON * abs(values)
+        # Where the function sinks into its rounding, the series would wobble about 0.
+        return np.where(inside & ~(abs(values) < noise), values, 0.0), noise
+
     @cached_property
     def error(self) -> Floats:
         """How wrong each coefficient may be, by rounding or for want of further terms."""
@@ -126,12 +142,11 @@ class Table:
         Those of the terms that were kept, and of the next few, are added as squares.
         """
         coefficients, t = self.coefficients[index], self._t(index, offset)
-        inner = series(chebyshev.chebder(coefficients, order, axis=1), t)
-        count = max(TERMS, order) + _DROPPED_TERMS
-        basis = chebyshev.chebder(np.eye(count), order)
+        basis = _derivatives_of_terms(order)
         gains = chebyshev.chebvander(t, len(basis) - 1) @ basis
         kept = np.where(coefficients != 0, np.arange(1, TERMS + 1), 0).max(axis=1, initial=order)
-        gains[np.arange(count) >= kept[:, None] + _DROPPED_TERMS] = 0.0
+        inner = (gains[:, :TERMS] * coefficients).sum(axis=1)
+        gains[np.arange(gains.shape[1]) >= kept[:, None] + _DROPPED_TERMS] = 0.0
         noise = self.error[index] * np.linalg.norm(gains, axis=1)
 
         # c (d / r)^p becomes p (p - 1) ... c (d / r)^(p - order) / r^order.

@@ -14,7 +14,7 @@ from pacalpy._base.callables import on_arrays
 from pacalpy._base.checks import require_total
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
-from pacalpy._functions.distribution import PiecewiseDistribution, law_from
+from pacalpy._functions.distribution import PiecewiseDistribution, diverges, law_from
 from pacalpy._functions.function import PiecewiseFunction
 from pacalpy._functions.given import fit_given
 from pacalpy._functions.segments import Segment
@@ -74,7 +74,8 @@ class PDistr(Distr):
         return law if divisor == 1 else mix([1 / divisor], [law])
 
     def _unscaled_law(self) -> Law | None:
-        return None if self._normalize else law_from(self.segs, "PDistr")
+        law = law_from(self.segs, "PDistr")
+        return None if self._normalize or diverges(self.segs, law) else law
 
 
 class AbsDistr(Formula):

@@ -88,10 +88,11 @@ PATHS: dict[str, dict[str, str]] = {
     },
     "pacal.depvars.models": {
         "pacalpy": "TwoVarsModel",
-        "pacalpy._legacy.depvars": "Model",
+        "pacalpy._legacy.depvars": "Model plot_2d_distr",
     },
     "pacal.depvars.nddistr": {
         "pacalpy": f"{_JOINT} show",
+        "pacalpy._legacy.depvars": "plot_2d_distr",
         "numpy": "array linspace meshgrid ones_like zeros zeros_like",
         "matplotlib.pyplot": "axis figure legend plot subplot title xlabel ylabel",
     },

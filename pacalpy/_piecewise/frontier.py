@@ -22,6 +22,8 @@ _LOWEST_FITTED = -715.0
 _UNDERFLOWS = -230.0  # a function that drops to 0 from below this level has not ended there
 # A formula is no longer believed once its relative error has grown to this, at an end or in a tail.
 _NOISY_END, _NOISY_TAIL = 1e-10, 1e-9
+# The same at a zero of high order, where more mass lies beyond. The fit itself bears up to 1e-6.
+_NOISY_ZERO = 3e-8
 
 
 class Frontier(NamedTuple):
@@ -126,7 +128,12 @@ def _at_end(
     ratio = 2.0**30 if blank.end == 0 else 4.0
     distances = 0.0137 * min(room, width) * 0.25 ** np.arange(26.0)
     distances = distances[distances > max(last, 1e3 * step)]
-    start = _first_noisy(probe, distances, step, _NOISY_END)
+    rough = _roughness(probe, distances, step, _NOISY_END)
+    # Rounding swamps a zero of high order from farther off than any of these distances.
+    swamped = rough.size > 2 and not (rough[:3] <= 1).any() and not rough.max() < 0.1 / _NOISY_END
+    if swamped and (failing := _failing_tail(blank, probe, room / 2, distances[2], _NOISY_ZERO)):
+        return failing
+    start = _first_noisy(rough)
     if start and probe(distances[start : start + 1])[1][0] < _UNDERFLOWS:
         start = 0
     if start:
@@ -158,14 +165,13 @@ def _as_power(blank: Frontier, probe: _Probe, last: float, ratio: float) -> Fron
     return blank._replace(distance=actual[0], level=level[0], power=power, doubt=doubt)
 
 
-def _first_noisy(probe: _Probe, distances: Floats, step: float, noise: float) -> int:
-    """The first of two distances in a row at which a formula cancels, as 1 + cos x does near pi.
+def _roughness(probe: _Probe, distances: Floats, step: float, noise: float) -> Floats:
+    """The noise in the level at each distance, as a multiple of `noise`.
 
-    Noise shows in the third divided differences of the level, over a small cluster of points.
-    It is 0 if there is none, or if the very first is rough, which no cancellation explains.
+    It shows in the third divided differences over a small cluster of points.
     """
-    if distances.size < 3:
-        return 0
+    if not distances.size:
+        return distances
     gaps = np.maximum(1e-5 * distances, 3 * step)
     clusters = distances[:, None] + np.outer(gaps, [0, 1, 2.3, 3.1, 4.7, 5.9])
     actual, level = (each.reshape(clusters.shape) for each in probe(clusters.ravel()))
@@ -173,8 +179,16 @@ def _first_noisy(probe: _Probe, distances: Floats, step: float, noise: float) ->
     differences = level
     for order in (1, 2, 3):
         differences = np.diff(differences) / (s[:, order:] - s[:, :-order])
-    rough = np.abs(differences).max(axis=1) > 0.3 * noise + 1e-13 * np.abs(level[:, 0])
-    return int(np.argmax(rough[:-1] & rough[1:]))
+    return np.asarray(abs(differences).max(axis=1) / (0.3 * noise + 1e-13 * abs(level[:, 0])))
+
+
+def _first_noisy(roughness: Floats) -> int:
+    """The first of two distances in a row at which a formula cancels, as 1 + cos x does near pi.
+
+    It is 0 if there is none, or if the very first is rough, which no cancellation explains.
+    """
+    rough = roughness > 1
+    return int(np.argmax(rough[:-1] & rough[1:])) if rough.size > 2 else 0
 
 
 def _past_noise(found: Frontier, probe: _Probe) -> Frontier:
@@ -192,7 +206,9 @@ def _past_noise(found: Frontier, probe: _Probe) -> Frontier:
     return found._replace(bend=lambda s: factor(np.exp(s)))
 
 
-def _failing_tail(blank: Frontier, probe: _Probe, first: float, last: float) -> Frontier | None:
+def _failing_tail(
+    blank: Frontier, probe: _Probe, first: float, last: float, noise: float = _NOISY_TAIL
+) -> Frontier | None:
     """A falling stretch that ends in noise, as 1 - erf x does, or where a factor underflows.
 
     It runs from the distance `first` to `last`: outwards, or in towards a finite end.
@@ -210,7 +226,7 @@ def _failing_tail(blank: Frontier, probe: _Probe, first: float, last: float) -> 
         distances = np.union1d(distances, closer)[::onward]
     levels = probe(distances)[1]
     final = int(np.flatnonzero(levels > _LOWEST_FITTED)[-1])
-    start = _first_noisy(probe, distances[: final + 1], math.ulp(blank.origin), _NOISY_TAIL)
+    start = _first_noisy(_roughness(probe, distances[: final + 1], math.ulp(blank.origin), noise))
     if not start and levels[final] < _UNDERFLOWS and not np.isfinite(levels[final + 1 :]).any():
         start = final
     if not start or (levels[start:] > levels[start - 1] + 1).any():

@@ -14,7 +14,7 @@ import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import Error
+from pacalpy._piecewise.accuracy import LOUD_ERROR, Error
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
@@ -27,6 +27,7 @@ LogFunction: TypeAlias = Callable[[Floats], Floats]
 _DEPTH = 650.0  # a function that returns plain values underflows soon after
 _SEARCHES = 4
 _MOST_FOUND = 400
+_FEW_FOUND = 20  # more breaks than this are worth a search only where there is mass
 _FINE_SURVEY = 2**16
 
 
@@ -230,6 +231,13 @@ def _undeclared_breaks(
     margins = [1e-4 * abs(a) if len(suspects) > 100 else 0.0 for a, _ in suspects]
     pairs = zip(suspects, margins, strict=True)
     places = union((Point(a - margin), Point(b + margin)) for (a, b), margin in pairs)
+    if len(places) > _FEW_FOUND:  # a tail that sinks into rounding is full of steps
+        faint = density.log_mass + math.log(LOUD_ERROR)
+        places = tuple(
+            (low, high)
+            for low, high in places
+            if min(density.log_tail(low, True), density.log_tail(high, False)) > faint
+        )
     if len(places) > _MOST_FOUND:
         return [], hidden
     found = [_zoom_on_break(log_f, low.high, high.high) for low, high in places]

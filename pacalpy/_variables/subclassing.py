@@ -65,7 +65,7 @@ class Subclassing(Statistics, Sampling):
         return self._twin
 
     def _unscaled_law(self) -> Law | None:
-        """The density that the user gave, whatever its total, if it is kept as it was given."""
+        """The density that the user gave, of any finite total, if it is kept as it was given."""
         return None
 
     @property

@@ -3,7 +3,9 @@
 import argparse
 import runpy
 import sys
+from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 
@@ -25,6 +27,15 @@ _OLD_NUMPY = {
 }
 
 
+def _restore_axes_grid() -> None:
+    """matplotlib 3.6 dropped this path to axes_grid1's modules. None is loaded until it is used."""
+    old, new = "mpl_toolkits.axes_grid", "mpl_toolkits.axes_grid1"
+    spec = find_spec("mpl_toolkits") and not find_spec(old) and find_spec(new)
+    if spec:
+        package = sys.modules[old] = ModuleType(old)
+        package.__path__ = list(spec.submodule_search_locations or ())
+
+
 def _main() -> None:
     parser = argparse.ArgumentParser(
         prog="python -m pacalpy.compat",
@@ -39,6 +50,7 @@ def _main() -> None:
     install()
     for name, value in _OLD_NUMPY.items():
         vars(np).setdefault(name, value)
+    _restore_axes_grid()
     del sys.argv[0]
     if not sys.flags.safe_path:  # as `python script.py` has it, in place of the current folder
         sys.path[0] = str(Path(script).resolve().parent)

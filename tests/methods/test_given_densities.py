@@ -83,3 +83,52 @@ def test_a_peak_too_narrow_to_find_shows_in_the_total():
 def test_what_is_no_density_is_refused(fun, message):
     with pytest.raises(ValueError, match=message):
         FunDistr(fun, [0, 1]).mean()
+
+
+@pytest.mark.parametrize("dip", [1e-16, 1e-13, 1e-11])
+@pytest.mark.parametrize("scale", [1e-6, 1, 1e6])
+def test_a_dip_below_zero_by_rounding_is_zero(dip, scale):
+    ramp = FunDistr(lambda x: ((x / scale + 1) / 2 - dip) / scale, [-scale, scale])
+    assert ramp.mean() == pytest.approx(scale / 3, rel=1e-13 + 3 * dip)  # it loses 2 dip of mass
+    assert ramp.pdf(-scale) == 0
+
+
+@pytest.mark.parametrize(
+    ("fun", "breaks"),
+    [
+        (lambda x: (x + 1) / 2 - 1e-7, [-1, 1]),
+        (lambda x: np.exp(-x) - 1e-10, [0, inf]),
+        (lambda x: normal(x, 0, 1e-6) - 1e-3, [-1, 0, 1]),
+        (lambda x: -x, [0, 1]),
+    ],
+)
+def test_a_deeper_dip_is_an_error(fun, breaks):
+    with pytest.raises(ValueError, match="cannot be negative"):
+        FunDistr(fun, breaks).mean()
+
+
+@pytest.mark.parametrize("n", [4, 5, 6])
+def test_a_zero_of_high_order_that_rounding_swamps(n):
+    def irwin_hall(x):
+        terms = [(-1) ** k * math.comb(n, k) * np.maximum(x - k, 0) ** (n - 1) for k in range(n)]
+        return sum(terms) / math.factorial(n - 1)
+
+    assert FunDistr(irwin_hall, range(n + 1)).var() == pytest.approx(n / 12, rel=1e-11)
+
+
+@pytest.mark.parametrize("total", [1e-9, 0.5, 6, 1e9])
+def test_a_density_is_integrated_before_it_is_normalised(total):
+    ramp = pc.PiecewiseFunction(fun=lambda x: total * x / 2, breakPoints=[0, 2])
+    for variable in (FunDistr(ramp, [0, 2]), pc.PDistr(ramp)):
+        pdf = variable.get_piecewise_pdf()
+        assert pdf.integrate() == pytest.approx(total, rel=1e-13, abs=0)
+        with pytest.raises((ValueError, UserWarning), match="normalize=True"):
+            variable.mean()
+        variable.piecewise_pdf = pdf / pdf.integrate()
+        assert variable.mean() == pytest.approx(4 / 3, rel=1e-13)
+
+
+@pytest.mark.parametrize(("power", "breaks"), [(-1, [0, 2]), (-1.1, [0, 2]), (-0.5, [1, inf])])
+def test_a_density_with_no_finite_total_is_not_integrated(power, breaks):
+    with pytest.raises(ValueError, match="total"):
+        FunDistr(lambda x: x**power, breaks).get_piecewise_pdf().integrate()

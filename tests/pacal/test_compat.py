@@ -1,6 +1,7 @@
 """PaCAL's import paths, settings and helpers."""
 
 import importlib
+import pickle
 import subprocess
 import sys
 import types
@@ -61,6 +62,30 @@ def test_star_imports_hand_over_what_pacal_does_and_no_more():
     names = star("pacal", "pacal.standard_distr")
     assert (names["pi"], names["exp"]) == (np.pi, np.exp)
     assert names["log"](names["exp"](NormalDistr(2, 1))).mean() == pytest.approx(2)
+
+
+@pytest.mark.parametrize("path", ["pacal", "pacal.distr"])
+def test_functions_of_numbers_are_numpy_floats(path):
+    names = star(path)
+    for name in ("atan", "cos", "exp", "log", "sigmoid", "sign", "sin", "sqrt", "tan", "tanh"):
+        assert type(names[name](2)) is type(names[name](0.35)) is np.float64
+        assert type(getattr(pacalpy, name)(0.35)) is float
+        assert pickle.loads(pickle.dumps(names[name])) is names[name]
+    assert names["exp"](0.35).mean() == pytest.approx(1.4190675485932572, rel=1e-15)
+    assert names["exp"](UniformDistr()).mean() == pytest.approx(np.e - 1, rel=1e-13)
+
+
+@pytest.mark.parametrize("have_3d", [False, True])
+def test_plot_2d_distr(have_3d):
+    joint = pacalpy.NDNormalDistr([0, 0], [[1, 0.5], [0.5, 1]])
+    star("pacal.depvars.models")["plot_2d_distr"](joint, have_3d=have_3d)
+    assert plt.gca().collections and (plt.gca().name == "3d") == have_3d
+
+
+def test_a_script_finds_the_old_axes_grid(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text("from mpl_toolkits.axes_grid.inset_locator import inset_axes")
+    subprocess.run([sys.executable, "-m", "pacalpy.compat", script], check=True)
 
 
 def test_pacal_itself_is_not_replaced(monkeypatch):
