@@ -111,3 +111,9 @@ def test_a_chi_square_of_0_gives_nearly_all_the_digits():
     assert_allclose(est.fit_chisq(N, xs, np.diff(ps, prepend=0)).params, [7, 17], rtol=1e-12)
     fit = est.fit_probit(N, xs, [50] * 3, 50 * ps, method="chisq")
     assert_allclose(fit.params, [7, 17], rtol=1e-12)
+
+
+def test_many_ties_far_from_0_are_no_collapse():
+    fit = est.fit_ml(cupid.Laplace(0, 1), 1e8 + np.append(np.zeros(99), 1))
+    assert fit.converged
+    assert_allclose(fit.params, [1e8, 0.01], rtol=1e-6)

@@ -24,9 +24,12 @@ from pacalpy.estimation._search.squares import terms_of
 from pacalpy.measures._criteria import Likelihood, log_chances
 
 _NOTICEABLE = 0.01  # of the objective's size: a rise at which a parameter plainly matters
-# A density has collapsed if it falls by e^8 within 4e-9 of a value, relatively. A search can still
-# follow it to there, and a sample that is as narrow has other values within the peak.
-_SPIKE_WIDTH, _SPIKE_FALL = 2.0**-28, 8.0
+_PROBES_PER_UNIT = 256  # a probe goes about 0.005 of a law's width
+_LEAST_LEAD = 0.1  # of the longest move. A positive parameter that moves less makes a poor guide
+# A density has collapsed if it falls by e^8 within 4e-9 of a value, relatively, and within a small
+# share of the gap to the next. Rounding stops a search short of a narrower peak, and a wider one
+# may be the best fit to many ties.
+_SPIKE_FALL, _SPIKE_WIDTH, _SPIKE_SHARE = 8.0, 2.0**-28, 2.0**-16
 
 
 @dataclass(frozen=True)
@@ -77,52 +80,64 @@ def along_axes(
 
     `minimum` searches over the parameters that do not run off.
     """
-    iterate, axes, limits = descent.iterate, [each.axis for each in descent.probes], set()
+    iterate, axes = descent.iterate, [each.axis for each in descent.probes]
     if descent.curvature is Curvature.POSITIVE and not objective.is_extreme(iterate.x)[axes].any():
         return None
-    falling = set()
+    limits = set()
     for probe in descent.probes:
-        axis = probe.axis
-        profile = Profile(objective, iterate, axis, _unit(objective, probe))
-        walks = [profile.walk(side) for side in (1, -1)]
-        iterate, trend = min(walks, key=lambda walk: walk.lowest.f)
-        if iterate is not profile.start:
-            falling |= {axis} if trend is Trend.ENDLESS else set()
-        elif any(walk.trend is Trend.ENDLESS for walk in walks):
-            t = profile.first_change(_NOTICEABLE * objective.size)
-            if t is not None and profile.at(t).f < iterate.f:
-                iterate = profile.at(t)
-            elif objective.is_extreme(iterate.x)[axis] or (
-                t is not None
-                and walks[t > 0].trend is Trend.ENDLESS
-                and (objective.is_logarithmic[axis] or profile.is_asymptote())
-            ):
-                limits.add(axis)
-    if iterate is not descent.iterate and _has_collapsed(objective, iterate, axes):
-        return _running_off(objective, iterate, sorted(falling) or axes, collapsed=True)
+        iterate, runs_off = _along_axis(objective, iterate, probe)
+        if runs_off:
+            limits.add(probe.axis)
     if iterate is not descent.iterate:
+        if _has_collapsed(objective, iterate, axes):
+            return _running_off(objective, iterate, axes, collapsed=True)
         return iterate
     if not limits:
         return None
     rest = minimum(iterate, without(axes, *limits))
-    if rest.iterate.f < iterate.f - objective.tolerance(iterate) and rest.converged:
+    has_fallen = rest.iterate.f < iterate.f - objective.tolerance(iterate)
+    if has_fallen and not (rest.unbounded or rest.collapsed):
         return rest.iterate
     return replace(rest, converged=False, limits=rest.limits | limits)
+
+
+def _along_axis(objective: Objective, iterate: Iterate, probe: Probe) -> tuple[Iterate, bool]:
+    """The lowest iterate on it, and whether that is level to one end and rises to the other."""
+    profile = Profile(objective, iterate, probe.axis, _unit(objective, probe))
+    up, down = profile.walk(1), profile.walk(-1)
+    lowest = min(up.lowest, down.lowest, key=lambda each: each.f)
+    if lowest is not iterate or Trend.ENDLESS not in (up.trend, down.trend):
+        return lowest, False
+    t = profile.first_change(_NOTICEABLE * objective.size)
+    if t is not None and profile.at(t).f < iterate.f:
+        return profile.at(t), False
+    if objective.is_extreme(iterate.x)[probe.axis]:
+        return iterate, True
+    if t is None or (down if t > 0 else up).trend is not Trend.ENDLESS:
+        return iterate, False
+    return iterate, objective.is_logarithmic[probe.axis] or profile.is_asymptote()
 
 
 def _running_off(
     objective: Objective, iterate: Iterate, axes: Sequence[int], collapsed: bool
 ) -> Ending:
-    """Of several parameters that may be to blame, the positive ones are named."""
-    limits = frozenset(axis for axis in axes if objective.is_logarithmic[axis])
-    return Ending(iterate, converged=False, limits=limits, collapsed=collapsed)
+    """It names the positive parameters that can go on alone, or else all the positive ones."""
+    positive = [axis for axis in axes if objective.is_logarithmic[axis]]
+    highest = iterate.f + objective.tolerance(iterate)
+    alone = [
+        axis
+        for axis in positive
+        if objective.is_extreme(iterate.x)[axis]
+        or any(objective.along(iterate, axis, side).f <= highest for side in (1, -1))
+    ]
+    return Ending(iterate, False, limits=frozenset(alone or positive), collapsed=collapsed)
 
 
 def _unit(objective: Objective, probe: Probe) -> float:
     """A long step: a factor of e, or else one that changes the objective by about its size."""
     if objective.is_logarithmic[probe.axis]:
         return 1.0
-    return 256 * probe.step
+    return _PROBES_PER_UNIT * probe.step
 
 
 def verdict(objective: Objective, descent: Descent) -> Ending | Iterate:
@@ -131,7 +146,7 @@ def verdict(objective: Objective, descent: Descent) -> Ending | Iterate:
     ending = _at_minimum(objective, descent)
     if ending.unbounded:
         return ending
-    if ending.walls and objective.ask(iterate.x, _leave_the_doubles):
+    if ending.walls and bool(objective.ask(iterate.x, _leave_the_doubles)):
         return Ending(iterate, converged=False, limits=ending.walls)
     if _has_collapsed(objective, iterate, axes):
         return _running_off(objective, iterate, axes, collapsed=True)
@@ -193,7 +208,7 @@ def _valleys(objective: Objective, descent: Descent) -> Iterator[Profile]:
     units = [_unit(objective, each) for each in free]
     moves = np.abs([tangent[each.axis] for each in free]) / units
     in_logs = moves * objective.is_logarithmic[[each.axis for each in free]]
-    i = int(np.argmax(in_logs if in_logs.max() > 0.1 * moves.max() else moves))
+    i = int(np.argmax(in_logs if in_logs.max() > _LEAST_LEAD * moves.max() else moves))
     lead = free[i].axis
     yield Profile(objective, iterate, lead, units[i], without(axes, lead), tangent)
 
@@ -250,12 +265,10 @@ def _is_spike(law: Distr, values: Floats) -> bool:
         return False
     logs = log_chances(law, values)
     peak = values[np.argmax(logs)]
-    reach = max(_SPIKE_WIDTH * abs(peak), np.finfo(float).tiny)
-    if law.pmf(peak) > 0 or (np.abs(values - peak) <= reach).sum() > 1:
-        return False
-    return bool(
-        (log_chances(law, peak + np.array([-reach, reach])) < logs.max() - _SPIKE_FALL).all()
-    )
+    gap = np.abs(values[values != peak] - peak).min(initial=math.inf)
+    reach = min(max(_SPIKE_WIDTH * abs(peak), 1 / EXTREME), _SPIKE_SHARE * gap)
+    beside = log_chances(law, peak + np.array([-reach, reach]))
+    return bool(law.pmf(peak) == 0 and (beside < logs.max() - _SPIKE_FALL).all())
 
 
 def returns_from_limits(objective: Objective, ending: Ending) -> Iterator[Iterate]:

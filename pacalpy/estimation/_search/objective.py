@@ -136,7 +136,8 @@ class Objective:
         """Which parameters are about as near to infinity, or to an open end, as doubles go."""
         room = np.maximum(16 * np.spacing(np.abs(x)), 1 / EXTREME)
         is_low = self._open_low & (x - self.low < room)
-        return is_low | (self._open_high & (self.high - x < room)) | (np.abs(x) > EXTREME)
+        is_high = self._open_high & (self.high - x < room)
+        return np.asarray(is_low | is_high | (np.abs(x) > EXTREME))
 
     def stepped(
         self, iterate: Iterate, axes: Sequence[int], steps: Floats | Sequence[float]

@@ -1,4 +1,4 @@
-"""Walls that the data set and that slant across the axes, as for a uniform's centre and width.
+"""Constraints from the support that involve several parameters, as a uniform's centre and width.
 
 The support has to reach the extreme data. Stated as constraints, that is a smooth problem.
 """
