@@ -117,3 +117,10 @@ def test_many_ties_far_from_0_are_no_collapse():
     fit = est.fit_ml(cupid.Laplace(0, 1), 1e8 + np.append(np.zeros(99), 1))
     assert fit.converged
     assert_allclose(fit.params, [1e8, 0.01], rtol=1e-6)
+
+
+def test_a_minimum_that_a_long_step_passes_over():
+    xs = np.array([5.5e-12, 0.17])
+    ps = stats.weibull_min.cdf(xs, 0.31, scale=0.01)
+    fit = est.fit_percentiles(cupid.Weibull2(1, 0.023), xs, ps)
+    assert_allclose(fit.params, [0.01, 0.31], rtol=1e-12)

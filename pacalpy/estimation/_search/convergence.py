@@ -188,7 +188,9 @@ def _along_valley(
     is_narrow = descent.curvature is Curvature.SINGULAR and minimum.inverse_hessian is None
     tolerance = objective.tolerance(descent.iterate)
     if is_narrow and all(each.up + each.down > tolerance for each in descent.probes):
-        return replace(minimum, iterate=profile.minimum())
+        lowest = profile.minimum()
+        has_fallen = lowest.f < descent.iterate.f - tolerance
+        return lowest if has_fallen else replace(minimum, iterate=lowest)
     return None
 
 

@@ -149,8 +149,11 @@ class Profile:
         return rise > max(objective.tolerance(self.start), rounding)
 
     def minimum(self) -> Iterate:
-        """By Brent's method, within one unit of the start."""
+        """By Brent's method, between the neighbours of the lowest point that is known."""
+        best = min(self._known, key=lambda t: self._known[t].f)
+        low = max((t for t in self._known if t < best), default=best)
+        high = min((t for t in self._known if t > best), default=best)
         optimize.minimize_scalar(
-            lambda t: self.at(t).f, bounds=(-1, 1), method="bounded", options={"xatol": 1e-7}
+            lambda t: self.at(t).f, bounds=(low, high), method="bounded", options={"xatol": 1e-7}
         )
         return min(self._known.values(), key=lambda each: each.f)
