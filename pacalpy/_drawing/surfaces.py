@@ -41,6 +41,7 @@ def draw_surface(
             ax = (figure if is_blank else pyplot.figure()).add_subplot(place, projection="3d")
     elif getattr(ax, "name", "") != "3d":
         raise TypeError(f"plot: ax must be made with projection='3d', got {ax!r:.80}.")
+    style = {"color" if key == "colors" else key: x for key, x in style.items()}  # as PaCAL has it
     defaults = {} if "color" in style else {"cmap": "viridis"}
     ax.plot_surface(x, y, np.minimum(z, _ceiling(z)), **{"linewidth": 0, **defaults, **style})
     if names:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pacalpy._algebra.law import ROUNDING_DRIFT, Law, law_of
-from pacalpy._base.callables import require_callable
+from pacalpy._base.callables import on_arrays, require_callable
 from pacalpy._base.checks import EXTENDED, require_row, require_total
 from pacalpy._base.typing import Array
 from pacalpy._functions.given import fit_given
@@ -93,7 +93,7 @@ class FunDistr(Distr):
 
     @cached_property
     def _given_density(self) -> Density:
-        density = fit_given("FunDistr", self._function, self._breaks)
+        density = fit_given("FunDistr", on_arrays(self._function), self._breaks)
         if density is None or density.mass == 0:
             raise ValueError(
                 "FunDistr: the density is 0 wherever it was tried. If it has a narrow peak, put a "

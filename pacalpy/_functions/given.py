@@ -1,11 +1,9 @@
 """The fit of a density that a user gives as a function."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
-from pacalpy._base.callables import on_arrays
 from pacalpy._base.typing import Floats, Mask
 from pacalpy._piecewise.accuracy import LOUD_ERROR
 from pacalpy._piecewise.density import Density
@@ -18,10 +16,13 @@ _SHALLOW = 1e-12
 
 
 def fit_given(
-    owner: str, fun: Callable[[Any], Any], breaks: Sequence[float], hints: Sequence[Feature] = ()
+    owner: str,
+    function: Callable[[Floats], Floats],
+    breaks: Sequence[float],
+    hints: Sequence[Feature] = (),
 ) -> Density | None:
     """Values that are negative only by rounding count as 0, and any others are an error."""
-    function, dips = on_arrays(fun), [np.empty((2, 0))]
+    dips = [np.empty((2, 0))]
     low, high = min(breaks), max(breaks)
 
     def log_density(x: Floats) -> Floats:

@@ -7,6 +7,7 @@ from mpmath import mp
 from numpy.testing import assert_allclose
 
 from pacalpy import (
+    AccuracyWarning,
     BernoulliDistr,
     BinomialDistr,
     DiscreteDistr,
@@ -76,7 +77,8 @@ def test_masses_below_the_smallest_double_have_logarithms():
 def test_poisson_is_cut_off_and_not_rescaled():
     counts = PoissonDistr(3, trunk_eps=1e-3)
     assert counts.xi == list(range(11))
-    assert counts.int_error() == pytest.approx(float(mp.gammainc(11, 0, 3, regularized=True)))
+    with pytest.warns(AccuracyWarning, match="cut off"):
+        assert counts.int_error() == pytest.approx(float(mp.gammainc(11, 0, 3, regularized=True)))
 
 
 def test_quantiles_are_the_least_point_that_reaches_the_level():

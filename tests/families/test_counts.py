@@ -70,7 +70,8 @@ def test_masses_against_mpmath(law, mass):
 
 def test_only_pacals_poisson_is_cut_off():
     assert_allclose(pc.PoissonDistr(3).pmf(10), float(poisson(mp.mpf(3), 10)), rtol=1e-14)
-    assert pc.PoissonDistr(3).sf(60) == 0
+    with pytest.warns(pc.AccuracyWarning, match="cut off"):
+        assert pc.PoissonDistr(3).sf(60) == 0
     true = mp.log(mp.gammainc(1001, 0, 3, regularized=True))  # far below the least double
     assert_allclose(cupid.Poisson(3).logsf(1000), float(true), rtol=1e-14)
     assert cupid.Poisson(3).range() == (0, math.inf)

@@ -32,8 +32,8 @@ def test_mean_and_deviation_are_rounded_to_one_place(mean, deviation, specificat
 
 def test_a_deviation_of_zero_or_none_is_said_so():
     assert f"{ConstDistr(2.5):.2u}" == "2.5 ± 0"
-    assert f"{StudentTDistr(2):.2u}" == "0 ± inf"
-    assert f"{CauchyDistr():.2u}" == "nan ± nan"
+    assert f"{StudentTDistr(2):.2u}" == "median 0, 95% interval [-4.3, 4.3]"
+    assert f"{CauchyDistr():.2u}" == "median 0, 95% interval [-13, 13]"
 
 
 def test_without_a_format_it_is_the_formula():
@@ -57,7 +57,7 @@ def test_a_notebook_shows_the_formula_a_picture_and_the_figures(variable):
 
 
 def test_a_notebook_tells_apart_the_ends_of_a_narrow_interval():
-    assert "999999.99804004 to 1000000.00196" in NormalDistr(1e6, 1e-3)._repr_html_()
+    assert "999999.99804004 to 1000000.00195996" in NormalDistr(1e6, 1e-3)._repr_html_()
 
 
 def test_names_are_escaped_in_a_notebook():

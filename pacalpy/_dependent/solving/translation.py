@@ -126,7 +126,9 @@ def _is_formula(node: Node) -> bool:
 def _refuse_parts_of_marginals(nodes: list[Node], leaves: Leaves) -> None:
     used = {id(node) for node in nodes if node._is_random}
     for marginal in leaves.variables:
-        for part in below([cast(Node, marginal)], lambda n: n._operands if _is_formula(n) else [])[:-1]:
+        for part in below([cast(Node, marginal)], lambda n: n._operands if _is_formula(n) else [])[
+            :-1
+        ]:
             if id(part) in used and id(marginal) in used:
                 raise ValueError(
                     f"{part!r:.60} is used both by itself and inside {marginal!r:.60}, a marginal "
