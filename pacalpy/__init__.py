@@ -11,6 +11,8 @@ import typing as _typing
 from math import inf as Inf
 
 import pacalpy._ext as _ext  # noqa: F401  (at once, so that an unbuilt kernel is reported here)
+from pacalpy import _former_paths
+from pacalpy._base.providers import PROVIDERS as _PROVIDERS
 
 if _typing.TYPE_CHECKING:
     from pacalpy import cdflib as cdflib
@@ -164,6 +166,11 @@ _NAMES_BY_MODULE = {
     "plotting": "plotting",
 }
 _LAZY = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
+
+_PROVIDERS["conditioned"] = "pacalpy._dependent.propagation:Conditioned"
+_PROVIDERS["reduced"] = "pacalpy._saving.pickling:reduced"
+_PROVIDERS["fitted"] = "pacalpy._saving.pieces:FittedDistr"
+_former_paths.install()
 
 
 def __getattr__(name: str) -> _typing.Any:

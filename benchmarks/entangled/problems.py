@@ -41,7 +41,7 @@ COARSEST_CDF, COARSEST_EVENT = 2e-11, 1e-9
 ROUNDING_ALLOWANCE = 50  # times that, for what the rounding of narrow inputs leaves undecided
 
 
-class Point(NamedTuple):
+class DoubleDouble(NamedTuple):
     z: float
     upper: bool
     probability: float  # of F > z if upper, else of F <= z
@@ -53,22 +53,22 @@ class Problem(NamedTuple):
     structure: str
     source: str  # sets G, and the formula F or the event E
     is_event: bool
-    points: list[Point]
+    points: list[DoubleDouble]
 
 
 class _TooCoarse(Exception):
     pass
 
 
-def _point(model: Model, level: Level, upper: bool, is_event: bool) -> Point:
+def _point(model: Model, level: Level, upper: bool, is_event: bool) -> DoubleDouble:
     value, error = model.tail(level.z, upper)
     coarsest, blur = COARSEST_EVENT * value if is_event else COARSEST_CDF, level.rounding * value
     if not (value > 0 and error <= coarsest and blur <= ROUNDING_ALLOWANCE * coarsest):
         raise _TooCoarse
-    return Point(level.z, upper, value, error + blur)
+    return DoubleDouble(level.z, upper, value, error + blur)
 
 
-def _law_points(model: Model, seed: int) -> list[Point]:
+def _law_points(model: Model, seed: int) -> list[DoubleDouble]:
     points = [_point(model, levels(model, False, 0.45, 1, seed)[0], False, False)]
     for upper in (False, True):
         found = levels(model, upper, 0.1, max(DECADES), seed)
@@ -76,7 +76,7 @@ def _law_points(model: Model, seed: int) -> list[Point]:
     return sorted(points)
 
 
-def _event(model: Model, rng: random.Random, seed: int) -> tuple[str, list[Point]]:
+def _event(model: Model, rng: random.Random, seed: int) -> tuple[str, list[DoubleDouble]]:
     upper = bool(model.failure) or rng.random() < 0.5
     level = levels(model, upper, 0.1, rng.randint(1, DEEPEST_EVENT), seed)[-1]
     event = (model.failure or ("F > {z}" if upper else "F < {z}")).format(z=level.z)
@@ -132,4 +132,4 @@ def problem(seed: int, cache: Path | None = None) -> Problem:
         draft.write_text(json.dumps(new_problem(seed)), encoding="utf-8")
         draft.replace(path)
     *fields, points = json.loads(path.read_text(encoding="utf-8"))
-    return Problem(*fields, [Point(*point) for point in points])
+    return Problem(*fields, [DoubleDouble(*point) for point in points])

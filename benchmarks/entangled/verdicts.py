@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.entangled.problems import Point, Problem, problem
+from benchmarks.entangled.problems import DoubleDouble, Problem, problem
 from benchmarks.formulas import NAMES
 from benchmarks.outcomes import Outcome, apart
 from benchmarks.report import print_table
@@ -23,7 +23,7 @@ FINE, FAIR = 1e-9, 1e-6  # stated errors: absolute in a cdf, relative for an eve
 VERDICTS = ("right", "silent error", "underestimated")  # from best to worst
 
 
-def verdict_at(point: Point, found: float, stated: float, warned: bool) -> str:
+def verdict_at(point: DoubleDouble, found: float, stated: float, warned: bool) -> str:
     miss = abs(found - point.probability) - point.error
     if not miss <= stated:  # so that NaN is a fault too
         return "underestimated"
@@ -31,7 +31,7 @@ def verdict_at(point: Point, found: float, stated: float, warned: bool) -> str:
     return "silent error" if is_lost and not warned else "right"
 
 
-def _question(task: Problem, point: Point) -> str:
+def _question(task: Problem, point: DoubleDouble) -> str:
     return "R" if task.is_event else f"R.{'sf' if point.upper else 'cdf'}({point.z!r})"
 
 

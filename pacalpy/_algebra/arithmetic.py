@@ -11,13 +11,13 @@ from typing import TypeAlias
 import numpy as np
 
 from pacalpy._algebra.atom_pairs import pairwise
-from pacalpy._algebra.atoms import Atoms, atom_at, pooled
 from pacalpy._algebra.domains import without_zero
-from pacalpy._algebra.law import ROUNDING, SLIGHT_DRIFT, Law, constant_law, derived, law_of
 from pacalpy._base.limits import MOST_BREAK_PAIRS, require_at_most
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.atoms import Atoms, atom_at, pooled
+from pacalpy._laws.law import ROUNDING, SLIGHT_DRIFT, Law, constant_law, derived, law_of
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
-from pacalpy._piecewise.combination import Term, convolve, superpose
+from pacalpy._piecewise.combination import Component, convolve, superpose
 from pacalpy._piecewise.density import Density, side_by_side
 from pacalpy._piecewise.monotone import EXP, LOG, Monotone, power, push_forward
 from pacalpy._piecewise.support import ONE
@@ -53,13 +53,13 @@ def add(x: Law, y: Law) -> Law:
 
 def _sum(x: Law, y: Law) -> Law:
     terms = [
-        Term(continuous.density, log_mass, 1.0, point)
+        Component(continuous.density, log_mass, 1.0, point)
         for continuous, discrete in ((x, y), (y, x))
         if continuous.density
         for point, log_mass in _listed(discrete.atoms)
     ]
     if x.density and y.density:
-        terms.append(Term(convolve([(x.density, y.density)])))
+        terms.append(Component(convolve([(x.density, y.density)])))
     return _combined(x, y, [_paired(np.add, x, y)], terms)
 
 
@@ -69,12 +69,12 @@ def subtract(x: Law, y: Law) -> Law:
 
 def multiply(x: Law, y: Law) -> Law:
     atoms = [_paired(np.multiply, x, y)]
-    terms: list[Term] = []
+    terms: list[Component] = []
     for continuous, discrete in ((x, y), (y, x)):
         if continuous.density:
             _add_multiples(continuous.density, discrete.atoms, atoms, terms)
     if x.density and y.density:
-        terms.append(Term(_product(x.density, y.density, 1)))
+        terms.append(Component(_product(x.density, y.density, 1)))
     return _combined(x, y, atoms, terms)
 
 
@@ -82,11 +82,13 @@ def divide(x: Law, y: Law) -> Law:
     y = without_zero(y, "Division")
     atoms, terms = [_paired(np.divide, x, y)], []
     if x.density:
-        terms += [Term(x.density, log_mass, ONE / point) for point, log_mass in _listed(y.atoms)]
+        terms += [
+            Component(x.density, log_mass, ONE / point) for point, log_mass in _listed(y.atoms)
+        ]
     if x.atoms and y.density:
         _add_multiples(odd_function(y.density, power(-1.0)), x.atoms, atoms, terms)
     if x.density and y.density:
-        terms.append(Term(_product(x.density, y.density, -1)))
+        terms.append(Component(_product(x.density, y.density, -1)))
     return _combined(x, y, atoms, terms)
 
 
@@ -141,14 +143,14 @@ def _listed(atoms: Atoms | None) -> list[tuple[float, float]]:
 
 
 def _add_multiples(
-    density: Density, factors: Atoms | None, atoms: list[Atoms | None], terms: list[Term]
+    density: Density, factors: Atoms | None, atoms: list[Atoms | None], terms: list[Component]
 ) -> None:
     for factor, log_mass in _listed(factors):
         if factor == 0:
             log_product = log_mass + density.log_mass
             atoms.append(atom_at(0.0, math.exp(log_product), log_product))
         else:
-            terms.append(Term(density, log_mass, Point(factor)))
+            terms.append(Component(density, log_mass, DoubleDouble(factor)))
 
 
 def _paired(operator: np.ufunc, x: Law, y: Law) -> Atoms | None:
@@ -157,7 +159,9 @@ def _paired(operator: np.ufunc, x: Law, y: Law) -> Atoms | None:
     return pairwise(operator, x.atoms, y.atoms, min(x.depth, y.depth) > USUAL_DEPTH)
 
 
-def _combined(x: Law, y: Law, atom_parts: Sequence[Atoms | None], terms: Sequence[Term]) -> Law:
+def _combined(
+    x: Law, y: Law, atom_parts: Sequence[Atoms | None], terms: Sequence[Component]
+) -> Law:
     atoms, density = pooled(atom_parts), superpose(terms) if terms else None
     # The operands' rounding in mass would double with each doubling of a long sum. It is in their
     # error estimates, and is not handed on; this operation's own is left to be seen.

@@ -6,10 +6,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from pacalpy._algebra.atoms import FEWER_ATOMS, Atoms, gathered, pooled, rounding, span_of
 from pacalpy._base.limits import MOST_ATOM_PAIRS, MOST_ATOMS, MOST_LATTICE_PRODUCTS, require_at_most
 from pacalpy._base.typing import Floats
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._laws.atoms import FEWER_ATOMS, Atoms, gathered, pooled, rounding, span_of
+from pacalpy._numerics.doubles import EPSILON
 
 Operator: TypeAlias = Callable[[Floats, Floats], Floats]
 

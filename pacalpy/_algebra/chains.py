@@ -11,15 +11,15 @@ from itertools import accumulate
 from typing import NamedTuple, TypeAlias
 
 from pacalpy._algebra.arithmetic import Halves, convolve_halves, from_logarithms, logarithms
-from pacalpy._algebra.copies import repeated
-from pacalpy._algebra.law import ROUNDING_DRIFT, SLIGHT_DRIFT, Law, law_of
-from pacalpy._ext.points import Point
+from pacalpy._algebra.iid import repeated
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.law import ROUNDING_DRIFT, SLIGHT_DRIFT, Law, law_of
 from pacalpy._piecewise.accuracy import NO_ERROR, Error
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import SMOOTH_ORDER
 
 # A law without atoms, its weight or its exponent (1 or -1), and how many copies of it there are.
-Operand: TypeAlias = tuple[Law, Point, int]
+Operand: TypeAlias = tuple[Law, DoubleDouble, int]
 
 _ABSORBED = 10.0  # a smooth part ends the breaks of one up to so many times as wide (empirical)
 _FEW = 3  # wider ones are added to it all the same, if they are fewer than this
@@ -41,12 +41,12 @@ class _Part(NamedTuple):
         return cls(halves, (high - low).high, len(orders), min(orders, default=SMOOTH_ORDER))
 
 
-def sum_of(operands: Sequence[Operand], constant: Point) -> Law:
+def sum_of(operands: Sequence[Operand], constant: DoubleDouble) -> Law:
     items = [{1: _density(law).transformed(weight)} for law, weight, _ in operands]
     return _law(operands, _convolved(items, operands)[1].transformed(shift=constant))
 
 
-def product_of(operands: Sequence[Operand], constant: Point) -> Law:
+def product_of(operands: Sequence[Operand], constant: DoubleDouble) -> Law:
     items = [logarithms(_density(law), int(power.high)) for law, power, _ in operands]
     # Stand-in mass matters where that of two factors meets, since they might cancel.
     doubt = remote = 0.0

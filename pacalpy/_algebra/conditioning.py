@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from pacalpy._algebra.atoms import Atoms
-from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.errors import DomainError
-from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import EPSILON, Error, TooShallow
-from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.atoms import Atoms
+from pacalpy._laws.law import Law, law_of
+from pacalpy._numerics.doubles import EPSILON
+from pacalpy._piecewise.accuracy import Error, TooShallow
+from pacalpy._piecewise.combination import Component, superpose
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import within
@@ -48,8 +49,8 @@ def condition(x: Law, window: Window, depth: float) -> Law:
 
     atoms, density = _atoms_in(x, window), None
     if x.density:
-        interval = Point(window.low), Point(window.high)
-        density = superpose([Term(x.density, -log_chance)], interval, depth)
+        interval = DoubleDouble(window.low), DoubleDouble(window.high)
+        density = superpose([Component(x.density, -log_chance)], interval, depth)
     atoms = atoms and atoms.weighted(math.exp(min(-log_chance, 700.0)), -log_chance)
     total = (atoms.mass if atoms else 0.0) + (density.mass if density else 0.0)
     error = x.error.magnified(-log_chance).then(Error(EPSILON * (2 - 2 * log_chance)))
@@ -77,7 +78,7 @@ def _atoms_in(x: Law, window: Window) -> Atoms | None:
 def _log_continuous(density: Density | None, window: Window) -> float:
     if density is None or not window.low < window.high:
         return -math.inf
-    low, high = Point(window.low), Point(window.high)
+    low, high = DoubleDouble(window.low), DoubleDouble(window.high)
     log_mass = density.log_mass_in((low, high))
     nearer_tail = min(density.log_tail(high, False), density.log_tail(low, True))
     if log_mass > nearer_tail - 25 or not math.isfinite(window.high - window.low):
@@ -94,7 +95,9 @@ def _log_continuous(density: Density | None, window: Window) -> float:
 
 def _may_reach(x: Law, window: Window) -> bool:
     """Whether the support meets the window, where the fit may not have gone."""
-    if x.density and within(x.density.support, (Point(window.low), Point(window.high))):
+    if x.density and within(
+        x.density.support, (DoubleDouble(window.low), DoubleDouble(window.high))
+    ):
         return True
     if x.atoms is None:
         return False

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pacalpy._algebra.atoms import Atoms
-from pacalpy._algebra.law import Law
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Mask
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.atoms import Atoms
+from pacalpy._laws.law import Law
 from pacalpy._piecewise.accuracy import Error
 
 # So much probability outside a domain is dropped, and counted as error. A million samples would
@@ -24,8 +24,8 @@ def inside(x: Law, name: str, low: float, high: float = math.inf, *, closed: boo
     """
     outside, atoms = 0.0, x.atoms
     if x.density and (x.density.lower < low or x.density.upper > high):
-        outside += math.exp(x.density.log_tail(Point(low), False))
-        outside += math.exp(x.density.log_tail(Point(high), True))
+        outside += math.exp(x.density.log_tail(DoubleDouble(low), False))
+        outside += math.exp(x.density.log_tail(DoubleDouble(high), True))
     if atoms:
         points, slack = atoms.points, atoms.slack
         keep = (points + slack >= low) if closed else (points - slack > low)

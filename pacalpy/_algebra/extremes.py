@@ -6,14 +6,15 @@ import numpy as np
 from scipy import special
 
 from pacalpy._algebra.arithmetic import negative
-from pacalpy._algebra.atoms import Atoms, gathered, pooled
-from pacalpy._algebra.law import ROUNDING, Law, law_of
-from pacalpy._algebra.queries import log_tail_masses, tail_masses
-from pacalpy._algebra.tails import cdf_features, common_snap, log_tail_at, log_tails_at
-from pacalpy._base.special import incomplete_beta, log_beta_kernel
 from pacalpy._base.typing import Floats
-from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import EPSILON, Error
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.atoms import Atoms, gathered, pooled
+from pacalpy._laws.law import ROUNDING, Law, law_of
+from pacalpy._laws.queries import log_tail_masses, tail_masses
+from pacalpy._laws.tails import cdf_features, common_snap, log_tail_at, log_tails_at
+from pacalpy._numerics.doubles import EPSILON, HUGE, TINY
+from pacalpy._numerics.special import incomplete_beta, log_beta_kernel
+from pacalpy._piecewise.accuracy import Error
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
@@ -32,8 +33,8 @@ def minimum(x: Law, y: Law) -> Law:
     return negative(maximum(negative(x), negative(y)))
 
 
-def _least(x: Law) -> Point:
-    atom = Point(x.atoms.limits[0]) if x.atoms else INFINITY
+def _least(x: Law) -> DoubleDouble:
+    atom = DoubleDouble(x.atoms.limits[0]) if x.atoms else INFINITY
     return min(atom, x.density.lower) if x.density else atom
 
 
@@ -131,4 +132,4 @@ def _bulk_of_order(x: Law, density: Density, a: float, b: float) -> list[Feature
         return []
     first, middle, last = (density.tail(upper).point(math.log(share)) for share in shares)
     width = abs((last - first).high) / 1.35
-    return [bump(middle, width)] if 1e-300 < width < 1e300 else []
+    return [bump(middle, width)] if TINY < width < HUGE else []

@@ -13,13 +13,13 @@ import numpy as np
 from scipy import special
 
 from pacalpy._algebra.arithmetic import odd_function
-from pacalpy._algebra.atoms import atom_at, pooled
 from pacalpy._algebra.domains import inside, without, without_zero
-from pacalpy._algebra.law import Law, derived
 from pacalpy._base.typing import Floats
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.atoms import atom_at, pooled
+from pacalpy._laws.law import Law, derived
 from pacalpy._piecewise import monotone
-from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._piecewise.combination import Component, superpose
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.folding import fold
 from pacalpy._piecewise.monotone import RIGHT_ANGLE, Monotone, push_forward
@@ -28,8 +28,8 @@ from pacalpy._piecewise.support import ONE, POSITIVE_HALF, ZERO
 
 Step: TypeAlias = Monotone | Callable[[Density], Density | None]
 
-_LOG_2 = Point(0.6931471805599453, 2.3190468138462996e-17)
-_LOG_10 = Point(2.302585092994046, -2.1707562233822494e-16)
+_LOG_2 = DoubleDouble(0.6931471805599453, 2.3190468138462996e-17)
+_LOG_10 = DoubleDouble(2.302585092994046, -2.1707562233822494e-16)
 
 
 def _apply(x: Law, on_numbers: Callable[[Floats], Floats], *steps: Step) -> Law:
@@ -41,13 +41,13 @@ def _apply(x: Law, on_numbers: Callable[[Floats], Floats], *steps: Step) -> Law:
     return derived(x, x.atoms and x.atoms.mapped(on_numbers), density)
 
 
-def _line(factor: Point | float = 1.0, shift: Point | float = 0.0) -> Step:
+def _line(factor: DoubleDouble | float = 1.0, shift: DoubleDouble | float = 0.0) -> Step:
     return lambda density: density.transformed(factor, shift)
 
 
 def _magnitude(density: Density) -> Density | None:
     signs = [sign for sign, end in ((1.0, density.upper), (-1.0, -density.lower)) if end > 0]
-    return superpose([Term(density, 0.0, sign) for sign in signs], POSITIVE_HALF)
+    return superpose([Component(density, 0.0, sign) for sign in signs], POSITIVE_HALF)
 
 
 def _folded(mirrored: bool) -> Step:
@@ -83,7 +83,7 @@ def _logarithm(density: Density) -> Density | None:
         curve = continued_as_powers(result.curve)
         return result if curve is result.curve else replace(result, curve=curve, _tails={})
     # It brings into view only the stand-in mass that lies at 0 or at infinity.
-    exposed = [density.log_tail(Point(end), end > 1) for end in (1e-100, 1e100)]
+    exposed = [density.log_tail(DoubleDouble(end), end > 1) for end in (1e-100, 1e100)]
     return result.doubting(min(density.stand_in, float(np.exp(exposed).sum())))
 
 
@@ -130,7 +130,7 @@ def exponential(base: float, x: Law) -> Law:
     """base ** X, for a positive base."""
     if base == 1:
         return fixed_power(x, 0)
-    rate = monotone.image(monotone.LOG, Point(base))
+    rate = monotone.image(monotone.LOG, DoubleDouble(base))
     return _apply(x, lambda points: np.power(base, points), _line(rate), monotone.EXP)
 
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacalpy._algebra.any_function import image_under
-from pacalpy._algebra.law import Law, law_of
-from pacalpy._algebra.tails import cdf_features
+from pacalpy._algebra.black_box_functions import image_under
 from pacalpy._base.typing import Floats, Mask
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._laws.law import Law, law_of
+from pacalpy._laws.tails import cdf_features
+from pacalpy._numerics.doubles import EPSILON, LOG_ZERO
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, Support, within
@@ -58,7 +58,7 @@ def _is_known(density: Density, levels: Floats, at: Positions) -> Mask:
             is_straight = density.curve.line(upper)[2]
             known |= is_straight & ((at.sign > 0) == upper) & (at.log_size > 0)
     near_anchor = at.log_size < math.log(density.curve.finest) - 45
-    return (known | near_anchor & (levels > -1e5)) & (levels > -1e290)
+    return (known | near_anchor & (levels > -1e5)) & (levels > LOG_ZERO)
 
 
 def _common(data: Density, support: Support, other: Density | None) -> Support:

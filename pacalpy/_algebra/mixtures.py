@@ -3,10 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from pacalpy._algebra.atoms import pooled
-from pacalpy._algebra.law import ROUNDING, Law, law_of
-from pacalpy._piecewise.accuracy import EPSILON, NO_ERROR
-from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._laws.atoms import pooled
+from pacalpy._laws.law import ROUNDING, Law, law_of
+from pacalpy._numerics.doubles import EPSILON
+from pacalpy._piecewise.accuracy import NO_ERROR
+from pacalpy._piecewise.combination import Component, superpose
 
 
 def nominal(total: float) -> float:
@@ -17,7 +18,7 @@ def nominal(total: float) -> float:
 def mix(weights: Sequence[float], laws: Sequence[Law]) -> Law:
     parts = [(weight, law) for weight, law in zip(weights, laws, strict=True) if weight > 0]
     atoms = pooled([law.atoms.weighted(weight) for weight, law in parts if law.atoms])
-    terms = [Term(law.density, math.log(weight)) for weight, law in parts if law.density]
+    terms = [Component(law.density, math.log(weight)) for weight, law in parts if law.density]
     error = NO_ERROR
     for weight, law in parts:
         error = error.beside(law.error, weight)

@@ -7,11 +7,11 @@ import numpy as np
 from pacalpy._algebra import functions
 from pacalpy._algebra.arithmetic import add, multiply
 from pacalpy._algebra.atom_pairs import pairwise
-from pacalpy._algebra.atoms import Atoms, atom_at
 from pacalpy._algebra.domains import MOST_OUTSIDE, inside
-from pacalpy._algebra.law import ROUNDING, Law, derived, law_of
 from pacalpy._algebra.mixtures import mix
 from pacalpy._base.errors import DomainError
+from pacalpy._laws.atoms import Atoms, atom_at
+from pacalpy._laws.law import ROUNDING, Law, derived, law_of
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._piecewise.support import ZERO
 

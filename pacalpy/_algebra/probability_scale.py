@@ -10,16 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacalpy._algebra.atoms import Atoms, atom_at, gathered, pooled, rounding
-from pacalpy._algebra.law import Law, law_of
-from pacalpy._algebra.quantiles import inverse
-from pacalpy._algebra.queries import log_tail_masses, tail_masses
-from pacalpy._algebra.tails import cdf_features
-from pacalpy._base.special import log_one_minus_exp
 from pacalpy._base.typing import Floats, Mask
-from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import EPSILON, LOUD_ERROR, Error
-from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.atoms import Atoms, atom_at, gathered, pooled, rounding
+from pacalpy._laws.law import Law, law_of
+from pacalpy._laws.quantiles import inverse
+from pacalpy._laws.queries import log_tail_masses, tail_masses
+from pacalpy._laws.tails import cdf_features
+from pacalpy._numerics.doubles import EPSILON, LEAST_PLAIN, LOG_ZERO, SUBNORMAL, TINY
+from pacalpy._numerics.special import log_one_minus_exp
+from pacalpy._piecewise.accuracy import LOUD_ERROR, Error
+from pacalpy._piecewise.combination import Component, superpose
 from pacalpy._piecewise.density import Density, side_by_side
 from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
@@ -28,7 +29,7 @@ from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, ONE, ZERO, Interval, within
 
 _NARROW = 0.05  # a bump is cut at if its width is below this share of its distance from 0 and 1
-_LOG_LEAST = math.log(1e-290)
+_LOG_LEAST = math.log(LEAST_PLAIN)
 _TOO_DEEP = "a variable has mass too far out in a tail of the law that transforms it"
 
 
@@ -62,7 +63,7 @@ def _from_ends(ends: Interval, upper: Mask, log_size: Floats) -> Positions:
         return Positions(high, low, np.where(upper, -1.0, 1.0), np.exp(log_size), log_size)
 
 
-def _log_density(density: Density, at: Point) -> float:
+def _log_density(density: Density, at: DoubleDouble) -> float:
     return float(density.curve.log_values(np.array([at.high]), 0.0)[0][0])
 
 
@@ -86,7 +87,7 @@ def _finished(
         min(at, ONE - at).high * math.exp(min(_log_density(density, at), -math.log(blur)))
         for density in on_probabilities
         for at, _, blur in density.features
-        if blur > 1e-300
+        if blur > TINY
     ]
     error = x.error.then(y.error).then(Error(EPSILON * max([1.0, *narrowness])))
     error = error.then(Error(0.0, math.exp(log_unseen), _TOO_DEEP))
@@ -101,7 +102,7 @@ def probability_of(t: Law, h: Law) -> Law:
     if t.density:
         cuts = _cuts_for(t, h, h.density)
         windows = list(pairwise([MINUS_INFINITY, *sorted(cuts), INFINITY]))
-        pieces = [superpose([Term(h.density)], window) for window in windows]
+        pieces = [superpose([Component(h.density)], window) for window in windows]
         knots = _running_totals([piece.mass / h.density.mass if piece else 0.0 for piece in pieces])
         for window, piece, ends in zip(windows, pieces, pairwise(knots), strict=True):
             if not within(t.density.support, window, t.density.snap):
@@ -115,13 +116,13 @@ def probability_of(t: Law, h: Law) -> Law:
     return _finished(pooled(atoms), parts, t, h, log_beyond(t, h), parts)
 
 
-def _cuts_for(t: Law, h: Law, null: Density) -> dict[Point, Feature]:
+def _cuts_for(t: Law, h: Law, null: Density) -> dict[DoubleDouble, Feature]:
     """The breaks of both laws and the narrow bumps of T, whose widths become probabilities."""
     cuts = {}
     for feature in [*cdf_features(t), *(f for f in cdf_features(h) if f.blur == 0)]:
         at, _, blur = feature
         log_nearer = min(null.log_tail(at, upper) for upper in (False, True))
-        if -1e290 < log_nearer < _LOG_LEAST and null.lower < at < null.upper:
+        if LOG_ZERO < log_nearer < _LOG_LEAST and null.lower < at < null.upper:
             continue  # no double tells its probability from 0 or 1
         if blur == 0:
             cuts[at] = Feature(at)
@@ -132,7 +133,7 @@ def _cuts_for(t: Law, h: Law, null: Density) -> dict[Point, Feature]:
     return cuts
 
 
-def _running_totals(masses: list[float]) -> list[Point]:
+def _running_totals(masses: list[float]) -> list[DoubleDouble]:
     """From 0 to 1. Each is summed from its own end, and the largest mass takes the rounding."""
     largest = int(np.argmax(masses))
     rising, falling = [ZERO], [ONE]
@@ -143,11 +144,11 @@ def _running_totals(masses: list[float]) -> list[Point]:
     return [_simplified(p, min(p, ONE - p).high) for p in rising + falling[::-1]]
 
 
-def _simplified(x: Point, size: float) -> Point:
+def _simplified(x: DoubleDouble, size: float) -> DoubleDouble:
     """So that Phi(0) is 1/2 itself, and a pole there is on a double."""
     simple = simplest(x.high, 4 * EPSILON * size)
     is_short = simple == float(f"{simple:.5e}")
-    return Point(simple) if is_short and abs((x - simple).high) <= 4 * EPSILON * size else x
+    return DoubleDouble(simple) if is_short and abs((x - simple).high) <= 4 * EPSILON * size else x
 
 
 def _end_features(ends: Interval, marks: list[Feature]) -> list[Feature]:
@@ -179,8 +180,8 @@ def _on_probabilities(t: Density, piece: Density, ends: Interval, marks: list[Fe
 class _Knot(NamedTuple):
     """A place on the line of X, and the cdf just before it and at it."""
 
-    before: Point
-    after: Point
+    before: DoubleDouble
+    after: DoubleDouble
     mark: Feature
 
 
@@ -195,7 +196,7 @@ def quantile_of(x: Law, p: Law) -> Law:
         for first, second in pairwise(_knots_for(x, x.density, p)):
             ends, window = (first.after, second.before), (first.mark.at, second.mark.at)
             is_met = window[0] < window[1] and within(p.density.support, ends)
-            piece = superpose([Term(x.density)], window) if is_met else None
+            piece = superpose([Component(x.density)], window) if is_met else None
             if piece and piece.log_mass > -math.inf:
                 marks = _end_features(window, [first.mark, second.mark])
                 parts.append(_on_quantiles(p.density, _filling(piece, ends), ends, marks))
@@ -241,19 +242,21 @@ def _weighted_atoms(x: Law, atoms: Atoms, p: Density) -> Atoms | None:
 
 def _knots_for(x: Law, density: Density, p: Law) -> list[_Knot]:
     """At the atoms and gaps of X, and at the quantiles of the breaks and narrow bumps of P."""
-    marks = [f for f in cdf_features(p) if 1e-290 < min(f.at, ONE - f.at).high > f.blur / _NARROW]
+    marks = [
+        f for f in cdf_features(p) if LEAST_PLAIN < min(f.at, ONE - f.at).high > f.blur / _NARROW
+    ]
     breaks = [mark.at for mark in marks if mark.blur == 0]
 
-    def cdf(place: float, ties: bool) -> Point:
+    def cdf(place: float, ties: bool) -> DoubleDouble:
         below, above = (
             tail_masses(x, np.array([place]), up, ties != up)[0] for up in (False, True)
         )
-        found = Point(below) if below < above else ONE - above
+        found = DoubleDouble(below) if below < above else ONE - above
         same = (b for b in breaks if abs((b - found).high) <= 16 * EPSILON * min(below, above))
         return next(same, found)
 
     places = {end.high: end for interval in density.support for end in interval}
-    places |= {point: Point(point) for point in (x.atoms.points.tolist() if x.atoms else ())}
+    places |= {point: DoubleDouble(point) for point in (x.atoms.points.tolist() if x.atoms else ())}
     knots = [_Knot(cdf(a, False), cdf(a, True), Feature(at)) for a, at in sorted(places.items())]
     for at, _, blur in sorted(marks, key=lambda mark: mark.blur):
         if not any(knot.before <= at <= knot.after for knot in knots):
@@ -263,13 +266,13 @@ def _knots_for(x: Law, density: Density, p: Law) -> list[_Knot]:
     return sorted(knots, key=lambda knot: (knot.before, knot.mark.at))
 
 
-def _quantile(x: Law, density: Density, p: Point) -> Point:
+def _quantile(x: Law, density: Density, p: DoubleDouble) -> DoubleDouble:
     upper = p > 0.5
     mass = (ONE - p if upper else p).high
     if x.atoms:
         near = inverse(x, np.array([mass]), upper)
         mass -= x.atoms.sums(upper)[x.atoms.count_through(near)[0]]
-    place = density.tail(upper).point(math.log(max(mass, 1e-320)))
+    place = density.tail(upper).point(math.log(max(mass, SUBNORMAL)))
     log_density = _log_density(density, place)
     return _simplified(place, min(mass * math.exp(min(-log_density, 600)), density.curve.finest))
 
@@ -281,7 +284,7 @@ def _on_quantiles(p: Density, piece: Density, ends: Interval, marks: list[Featur
         below, above = piece.log_tails(at, False), piece.log_tails(at, True)
         nearer = np.minimum(below, above)
         result = p.levels(_from_ends(ends, above < below, nearer)) + (piece.levels(at) - nearer)
-        return np.where(nearer > -1e290, result, -np.inf)
+        return np.where(nearer > LOG_ZERO, result, -np.inf)
 
     features = [*piece.features, *marks]
     return fit_levels(levels, piece.support, features, p.depth, operands=[p, piece])

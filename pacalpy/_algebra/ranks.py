@@ -9,14 +9,15 @@ import numpy as np
 from scipy import special
 
 from pacalpy._algebra.arithmetic import negative
-from pacalpy._algebra.atoms import Atoms, gathered, pooled
-from pacalpy._algebra.law import ROUNDING, Law, law_of
-from pacalpy._algebra.queries import log_tail_masses
-from pacalpy._algebra.tails import cdf_features, common_snap, log_tails_at
-from pacalpy._base.special import log_one_minus_exp
 from pacalpy._base.typing import Floats, Indices
-from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import EPSILON, Error
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.atoms import Atoms, gathered, pooled
+from pacalpy._laws.law import ROUNDING, Law, law_of
+from pacalpy._laws.queries import log_tail_masses
+from pacalpy._laws.tails import cdf_features, common_snap, log_tails_at
+from pacalpy._numerics.doubles import EPSILON
+from pacalpy._numerics.special import log_one_minus_exp
+from pacalpy._piecewise.accuracy import Error
 from pacalpy._piecewise.averages import Averager
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.fitting import fit_levels
@@ -45,9 +46,9 @@ def order_of_unlike(groups: Sequence[Group], k: int) -> Law:
     return law_of(atoms, _density_of_order(groups, k, (low, high), depth), depth, 1.0, error)
 
 
-def _kth_end(groups: Sequence[Group], k: int, upper: bool) -> Point:
-    def end(x: Law) -> Point:
-        ends = [Point(x.atoms.limits[upper])] if x.atoms else []
+def _kth_end(groups: Sequence[Group], k: int, upper: bool) -> DoubleDouble:
+    def end(x: Law) -> DoubleDouble:
+        ends = [DoubleDouble(x.atoms.limits[upper])] if x.atoms else []
         ends += [x.density.upper if upper else x.density.lower] if x.density else []
         return max(ends) if upper else min(ends)
 
@@ -90,7 +91,7 @@ def _both(first: Floats, second: Floats, rows: int, only_last: bool = False) -> 
 
 
 def _density_of_order(
-    groups: Sequence[Group], k: int, window: tuple[Point, Point], depth: float
+    groups: Sequence[Group], k: int, window: tuple[DoubleDouble, DoubleDouble], depth: float
 ) -> Density | None:
     """The sum over the copies of f times P(exactly k - 1 of the others are below)."""
     operands = [x.density for x, _ in groups if x.density]

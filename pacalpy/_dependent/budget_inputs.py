@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pacalpy._algebra.trimming import CENTRAL
 from pacalpy._base.notation import to_place
 from pacalpy._dependent.joint_laws.joint import NDDistr
 from pacalpy._dependent.propagation import Propagated
 from pacalpy._dependent.solving.translation import Leaves, translate
 from pacalpy._dependent.symbolic.terms import indices
+from pacalpy._statistics.trimming import CENTRAL
 from pacalpy._variables.node import Node
 
 STD_DIGITS = 4  # in a table, where locations are shown to the same decimal place

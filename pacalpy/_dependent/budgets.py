@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, NamedTuple, overload
 import numpy as np
 from scipy import special
 
-from pacalpy._algebra.law import Law
 from pacalpy._base.checks import OPEN_PROBABILITY, require
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.notation import EXACT, aligned, to_place
@@ -39,7 +38,8 @@ from pacalpy._dependent.symbolic.calculus import derivative, elementary
 from pacalpy._dependent.symbolic.centring import centred
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import Term, call, number
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.law import Law
 from pacalpy._variables.distr import Distr, apply
 from pacalpy._variables.events import Event
 
@@ -311,7 +311,9 @@ def _remainder(formula: Term, value: float, means: Floats, stds: Floats) -> floa
         return 0.0
     steps = np.outer(np.nan_to_num(stds, posinf=0.0), [-1.0, 0.0, 1.0])
     with np.errstate(all="ignore"):
-        offset, rest = centred(formula, list(map(Point, means)), list(means[:, None] + steps))
+        offset, rest = centred(
+            formula, list(map(DoubleDouble, means)), list(means[:, None] + steps)
+        )
         return (offset - value).high + float(Program(rest).floats(list(0 * steps))[0][0])
 
 

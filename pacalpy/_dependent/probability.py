@@ -3,10 +3,10 @@
 import math
 from typing import Any, Self
 
-from pacalpy._algebra.queries import silent_depth
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._dependent.solving.plan import Estimate
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._laws.queries import silent_depth
+from pacalpy._numerics.doubles import EPSILON
 from pacalpy._variables.events import Event
 
 _LOUD_SHARE = 1e-6  # of a probability: a larger error gives a warning

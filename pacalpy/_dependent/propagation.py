@@ -9,7 +9,6 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 
 from pacalpy._algebra.conditioning import Window
-from pacalpy._algebra.law import law_of
 from pacalpy._algebra.mixtures import mix
 from pacalpy._base.checks import OPEN_PROBABILITY, is_number, require
 from pacalpy._base.errors import DomainError
@@ -22,6 +21,7 @@ from pacalpy._dependent.symbolic.calculus import has_kinks
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import ONE, Term, indices
 from pacalpy._families.discrete import ConstDistr
+from pacalpy._laws.law import law_of
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.conditions import Truncated
 from pacalpy._variables.dependence import ignored_in

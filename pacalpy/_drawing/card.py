@@ -7,11 +7,11 @@ from html import escape
 
 from matplotlib.figure import Figure
 
-from pacalpy._algebra.law import Law
-from pacalpy._algebra.trimming import CENTRAL, Spread
 from pacalpy._base.notation import to_place
 from pacalpy._drawing.framing import central_window, chosen_window, natural_window
 from pacalpy._drawing.laws import draw_band, draw_density
+from pacalpy._laws.law import Law
+from pacalpy._statistics.trimming import CENTRAL, Spread
 
 _INCHES = (3.6, 1.7)
 _DIGITS = 6  # of the spread. A location is shown to the same decimal place

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
-from pacalpy._algebra.atoms import Atoms
-from pacalpy._algebra.landmarks import density_at
-from pacalpy._algebra.law import Law
-from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.checks import EXTENDED, require, require_ordered
 from pacalpy._base.typing import Floats
 from pacalpy._drawing.tracing import Function, Window
+from pacalpy._laws.atoms import Atoms
+from pacalpy._laws.landmarks import density_at
+from pacalpy._laws.law import Law
+from pacalpy._laws.quantiles import inverse
+from pacalpy._numerics.doubles import HUGE
 
 # These were chosen by eye.
 _SHARES = (np.arange(500) + 0.5) / 500  # so a mode that holds 0.4% of the mass is noticed
@@ -21,7 +22,7 @@ _NEGLIGIBLE = 1e-6  # atoms, or a density, with less mass than this have no say
 _MARGIN = 0.1  # of the width, added on either side
 _NEAR = 0.35  # of the width: an end of the support that is no farther off is shown
 
-_LARGEST = 1e300  # matplotlib's transforms overflow not far beyond
+_LARGEST = HUGE  # matplotlib's transforms overflow not far beyond
 
 
 def natural_window(law: Law) -> Window:

@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from pacalpy._algebra.law import Law
-from pacalpy._algebra.queries import masses_at
 from pacalpy._base.checks import is_number, require_row, require_whole
 from pacalpy._base.typing import Floats
 from pacalpy._drawing.laws import atoms_in
 from pacalpy._drawing.tracing import Window
+from pacalpy._laws.law import Law
+from pacalpy._laws.queries import masses_at
 
 
 def layout(

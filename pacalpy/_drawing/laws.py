@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
-from pacalpy._algebra.landmarks import around_bumps, density_at, density_breaks, knots
-from pacalpy._algebra.law import Law
-from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.typing import Floats
 from pacalpy._drawing import canvas
 from pacalpy._drawing.tracing import USUAL_POINTS, Function, Trace, Window, trace
+from pacalpy._laws.landmarks import around_bumps, density_at, density_breaks, knots
+from pacalpy._laws.law import Law
+from pacalpy._laws.quantiles import inverse
 
 _TAILS = np.append(np.geomspace(1e-9, 0.005, 12), np.linspace(0.01, 0.5, 50))
 _MOST_STEPS = 5000  # a function of a law with more atoms in view than this looks smooth

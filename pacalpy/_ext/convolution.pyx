@@ -7,7 +7,7 @@ from pacalpy._ext.buffers cimport free, reserve
 from pacalpy._ext.curve cimport Arm, Curve
 from pacalpy._ext.lengths cimport Offset, log_add, over
 from pacalpy._ext.pairs cimport Pair, add_pair, pair_bound, prepare
-from pacalpy._ext.points cimport closeness
+from pacalpy._ext.double_double cimport closeness
 from pacalpy._ext.quadrature cimport Quadrature, log_integral, new_quadrature, release
 from pacalpy._ext.sources cimport Request, Source
 

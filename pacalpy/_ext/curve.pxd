@@ -1,12 +1,12 @@
 from pacalpy._ext.lengths cimport Length, Offset
 from pacalpy._ext.panels cimport Panel
-from pacalpy._ext.points cimport Exact
+from pacalpy._ext.double_double cimport dd_t
 
 
 cdef struct Arm:
     # The stretch from anchor to end. Its panels run outwards, in distances of one unit.
-    Exact anchor
-    Exact end
+    dd_t anchor
+    dd_t end
     double sign
     Length unit
     Panel* panels
@@ -28,9 +28,9 @@ cdef class Curve:
     cdef readonly int panel_count
 
     cdef int allocate(self, int arm_count, int panel_count) except -1
-    cdef Place locate(self, Exact origin, Offset step, double snap) noexcept nogil
+    cdef Place locate(self, dd_t origin, Offset step, double snap) noexcept nogil
     cdef Place locate_number(self, double x) noexcept nogil
-    cdef double level(self, Exact origin, Offset step, double snap) noexcept nogil
+    cdef double level(self, dd_t origin, Offset step, double snap) noexcept nogil
 
 
 cdef int panel_index(const Arm* arm, Length r) noexcept nogil

@@ -8,12 +8,13 @@ from libc.math cimport INFINITY, NAN, exp, fabs, isfinite, isnan, log
 from libc.string cimport memcpy
 
 from pacalpy._ext.buffers cimport calloc, free
+from pacalpy._ext.doubles cimport GREATEST_PLAIN, LEAST_PLAIN
 from pacalpy._ext.lengths cimport moved, of_log, of_size, over, shorter
 from pacalpy._ext.panels cimport (
     NODES, draw_envelope, end_slope, highest_level, level_in, series_at, span, variable,
 )
-from pacalpy._ext.points cimport (
-    closeness, exact_difference, exact_of, exact_product, exact_sum, point_of, snapped,
+from pacalpy._ext.double_double cimport (
+    closeness, dd_difference, dd_of, dd_product, dd_sum, boxed, snapped,
 )
 
 import numpy as np
@@ -43,22 +44,22 @@ cdef double highest_density(const Arm* arm, Length start, Length stop) noexcept 
 
 
 cdef Arm arm_of(object anchor, object end, double unit) except *:
-    return Arm(exact_of(anchor), exact_of(end), 1.0 if end > anchor else -1.0, of_size(unit),
+    return Arm(dd_of(anchor), dd_of(end), 1.0 if end > anchor else -1.0, of_size(unit),
                NULL, 0)
 
 
-cdef inline Exact left_end(const Arm* arm) noexcept nogil:
+cdef inline dd_t left_end(const Arm* arm) noexcept nogil:
     return arm.anchor if arm.sign > 0 else arm.end
 
 
-cdef inline Exact right_end(const Arm* arm) noexcept nogil:
+cdef inline dd_t right_end(const Arm* arm) noexcept nogil:
     return arm.end if arm.sign > 0 else arm.anchor
 
 
-cdef inline bint is_past(Exact mark, Exact origin, Offset step, double snap) noexcept nogil:
+cdef inline bint is_past(dd_t mark, dd_t origin, Offset step, double snap) noexcept nogil:
     if not isfinite(mark.high):
         return mark.high < 0
-    cdef Exact gap = snapped(exact_difference(origin, mark), snap)
+    cdef dd_t gap = snapped(dd_difference(origin, mark), snap)
     if gap.high == 0:
         return step.sign > 0
     return (gap.high + step.sign * step.length.size) + gap.low > 0
@@ -90,7 +91,7 @@ cdef class Curve:
         self.arm_count, self.panel_count = arm_count, panel_count
         return 0
 
-    cdef Place locate(self, Exact origin, Offset step, double snap) noexcept nogil:
+    cdef Place locate(self, dd_t origin, Offset step, double snap) noexcept nogil:
         # The place of origin + step. An origin within `snap` of an anchor is that anchor.
         cdef int low = 0, high = self.arm_count, middle
         while low < high:
@@ -102,7 +103,7 @@ cdef class Curve:
         cdef const Arm* arm = &self.arms[low]
         if low == self.arm_count or not is_past(left_end(arm), origin, step, snap):
             return Place(low, NULL, NULL, step.length)
-        cdef Exact gap = snapped(exact_difference(origin, arm.anchor), snap)
+        cdef dd_t gap = snapped(dd_difference(origin, arm.anchor), snap)
         cdef Length r = over(moved(gap.high, gap.low, step).length, arm.unit)
         return Place(low, arm, &arm.panels[panel_index(arm, r)], r)
 
@@ -124,9 +125,9 @@ cdef class Curve:
             distance = 0.0
         elif distance < 0 or (x == arm.end.high and fabs(arm.end.low) > 1e-14 * arm.unit.size):
             # An arm may be shorter than the step between doubles, and x then lies far past it.
-            return self.locate(Exact(x, 0.0), Offset(1.0, of_size(0.0)), 0.0)
+            return self.locate(dd_t(x, 0.0), Offset(1.0, of_size(0.0)), 0.0)
         cdef Length r = Length(distance / arm.unit.size, 0.0)
-        if not 1e-290 < r.size < 1e290:
+        if not LEAST_PLAIN < r.size < GREATEST_PLAIN:
             r = of_log(log(distance) - arm.unit.log)
             return Place(index, arm, &arm.panels[panel_index(arm, r)], r)
         cdef const Panel* panel = arm.panels
@@ -139,7 +140,7 @@ cdef class Curve:
             r.log = log(r.size)
         return Place(index, arm, panel, r)
 
-    cdef double level(self, Exact origin, Offset step, double snap) noexcept nogil:
+    cdef double level(self, dd_t origin, Offset step, double snap) noexcept nogil:
         # log(|step| f(origin + step))
         cdef Place place = self.locate(origin, step, snap)
         if place.arm == NULL:
@@ -159,7 +160,7 @@ cdef class Curve:
         cdef double[::1] out = result
         with nogil:
             for i in range(n):
-                out[i] = self.level(Exact(high[i], low[i]),
+                out[i] = self.level(dd_t(high[i], low[i]),
                                     Offset(sign[i], Length(size[i], log_size[i])),
                                     closeness(high[i], snap))
         return result
@@ -186,14 +187,14 @@ cdef class Curve:
 
     def transformed(self, factor, shift, double log_weight):
         """The density of factor X + shift, times exp(log_weight). No new fit is needed."""
-        cdef Exact a = exact_of(factor), b = exact_of(shift)
+        cdef dd_t a = dd_of(factor), b = dd_of(shift)
         cdef Curve result = joined([self])
         cdef Arm* arm
         cdef int i, k
         for i in range(self.arm_count):
             arm = &result.arms[i]
-            arm.anchor = exact_sum(exact_product(arm.anchor, a), b)
-            arm.end = exact_sum(exact_product(arm.end, a), b)
+            arm.anchor = dd_sum(dd_product(arm.anchor, a), b)
+            arm.end = dd_sum(dd_product(arm.end, a), b)
             arm.unit = of_size(arm.unit.size * fabs(a.high))
             if a.high < 0:
                 arm.sign = -arm.sign
@@ -235,7 +236,7 @@ cdef class Curve:
         """For each arm: anchor, end, unit, and the slopes of the level at the two extremes."""
         cdef int i
         return [
-            (point_of(self.arms[i].anchor), point_of(self.arms[i].end), self.arms[i].unit.size,
+            (boxed(self.arms[i].anchor), boxed(self.arms[i].end), self.arms[i].unit.size,
              end_slope(self.arms[i].panels),
              end_slope(&self.arms[i].panels[self.arms[i].count - 1]))
             for i in range(self.arm_count)

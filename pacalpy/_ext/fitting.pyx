@@ -10,9 +10,10 @@ from libc.stdlib cimport qsort
 
 from pacalpy._ext.buffers cimport free, reserve
 from pacalpy._ext.curve cimport Arm, Curve, arm_of
+from pacalpy._ext.doubles cimport VERY_LARGE, VERY_SMALL
 from pacalpy._ext.lengths cimport Length, of_log, of_size, over, shorter
 from pacalpy._ext.panels cimport NODES, Panel, draw_envelope, level_in, significant_terms, span
-from pacalpy._ext.points cimport exact_difference
+from pacalpy._ext.double_double cimport dd_difference
 from pacalpy._ext.quadrature cimport Quadrature, log_panel_mass, new_quadrature, release
 from pacalpy._ext.sources cimport Request, Source
 from pacalpy._ext.trials cimport (
@@ -38,7 +39,7 @@ cdef int in_order(const void* first, const void* second) noexcept nogil:
 
 
 cdef inline Length length_of(const Arm* arm) noexcept nogil:
-    return over(of_size(fabs(exact_difference(arm.end, arm.anchor).high)), arm.unit)
+    return over(of_size(fabs(dd_difference(arm.end, arm.anchor).high)), arm.unit)
 
 
 cdef class Fit:
@@ -232,8 +233,8 @@ cdef class Fit:
         if side < 0:
             self.propose(trial, INWARD, True, of_log(edge.log - width), edge)
         else:
-            self.propose(trial, OUTWARD, stride.in_logs or not 1e-200 < edge.size < 1e200, edge,
-                         of_log(edge.log + width))
+            self.propose(trial, OUTWARD, stride.in_logs or not VERY_SMALL < edge.size < VERY_LARGE,
+                         edge, of_log(edge.log + width))
         return 0
 
     cdef int finish_line(self, const Trial* trial, double side, double slope) except -1 nogil:
@@ -247,7 +248,7 @@ cdef class Fit:
         line.coefficients[0], line.coefficients[1] = level_in(&trial.panel, edge), slope
         if not side * slope < 0:  # it never fell: the mass is infinite, or out of reach
             line.coefficients[1], line.error = -side, 1.0
-        if side > 0 and line.coefficients[0] < -1e200:  # nothing is there, for any moment
+        if side > 0 and line.coefficients[0] < -VERY_LARGE:  # nothing is there, for any moment
             line.coefficients[1] = -1e9
         return self.keep(trial.arm, &line)
 

@@ -8,6 +8,7 @@ from libc.math cimport NAN, exp, fabs
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memset
 
+from pacalpy._ext.doubles cimport LEAST_PLAIN
 from pacalpy._ext.lengths cimport is_plain, minus, of_log, of_size, plus, shorter, times
 from pacalpy._ext.panels cimport highest_level
 from pacalpy._ext.vector cimport LANES, lanes
@@ -26,7 +27,7 @@ cdef inline double plain_far_distance(const Coupling* coupling, double x) noexce
 
 cdef Length far_distance(const Coupling* coupling, Length x) noexcept nogil:
     cdef double size = plain_far_distance(coupling, x.size)
-    if is_plain(size) and (x.size > 1e-290 or coupling.ratio.size < 1e250 * size):
+    if is_plain(size) and (x.size > LEAST_PLAIN or coupling.ratio.size < 1e250 * size):
         return of_size(size)
     x = times(x, coupling.ratio)
     return plus(coupling.far_gap, x) if coupling.turn > 0 else minus(coupling.far_gap, x)

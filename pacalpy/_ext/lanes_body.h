@@ -105,7 +105,7 @@ TARGET static void VARIANT(project)(const double *restrict matrix, const double 
 }
 
 /* out[j] = value + error, as a double-double. An error that overflow has spoilt is left out. */
-TARGET static inline void VARIANT(store)(double value, double error, Row *out, int j) {
+TARGET static inline void VARIANT(store)(double value, double error, dd_row *out, int j) {
     error = error - error == 0.0 ? error : 0.0;
     double high = value + error, share = high - value;
     double low = (value - (high - share)) + (error - share);
@@ -115,7 +115,8 @@ TARGET static inline void VARIANT(store)(double value, double error, Row *out, i
 
 /* out = a + sign b in the first n places, for a sign of 1 or -1 (Dekker, 1971). In this loop and
  * the next two, out may be a or b. */
-TARGET static void VARIANT(row_sum)(const Row *a, double sign, const Row *b, Row *out, int n) {
+TARGET static void VARIANT(row_sum)(const dd_row *a, double sign, const dd_row *b,
+                                    dd_row *out, int n) {
     INDEPENDENT
     for (int j = 0; j < n; j++) {
         double x = a->high[j], y = sign * b->high[j], sum = x + y, share = sum - x;
@@ -124,7 +125,7 @@ TARGET static void VARIANT(row_sum)(const Row *a, double sign, const Row *b, Row
     }
 }
 
-TARGET static void VARIANT(row_product)(const Row *a, const Row *b, Row *out, int n) {
+TARGET static void VARIANT(row_product)(const dd_row *a, const dd_row *b, dd_row *out, int n) {
     INDEPENDENT
     for (int j = 0; j < n; j++) {
         double x = a->high[j], y = b->high[j], product = x * y;
@@ -132,7 +133,7 @@ TARGET static void VARIANT(row_product)(const Row *a, const Row *b, Row *out, in
     }
 }
 
-TARGET static void VARIANT(row_quotient)(const Row *a, const Row *b, Row *out, int n) {
+TARGET static void VARIANT(row_quotient)(const dd_row *a, const dd_row *b, dd_row *out, int n) {
     INDEPENDENT
     for (int j = 0; j < n; j++) {
         double x = a->high[j], y = b->high[j], quotient = x / y;

@@ -7,7 +7,7 @@
 /* Double-double numbers: high[j] + low[j], with low below the rounding of high. */
 typedef struct {
     double high[LANES], low[LANES];
-} Row;
+} dd_row;
 
 typedef struct {
     void (*affine)(double a, const double *x, double b, double *out);
@@ -18,9 +18,9 @@ typedef struct {
     void (*log)(const double *x, double *out);
     double (*largest)(const double *x);
     void (*project)(const double *matrix, const double *x, double *out);
-    void (*row_sum)(const Row *a, double sign, const Row *b, Row *out, int n);
-    void (*row_product)(const Row *a, const Row *b, Row *out, int n);
-    void (*row_quotient)(const Row *a, const Row *b, Row *out, int n);
+    void (*row_sum)(const dd_row *a, double sign, const dd_row *b, dd_row *out, int n);
+    void (*row_product)(const dd_row *a, const dd_row *b, dd_row *out, int n);
+    void (*row_quotient)(const dd_row *a, const dd_row *b, dd_row *out, int n);
 } Lanes;
 
 #endif

@@ -2,6 +2,8 @@
 
 from libc.math cimport INFINITY, exp, fabs, log, log1p
 
+from pacalpy._ext.doubles cimport GREATEST_PLAIN, LEAST_PLAIN
+
 
 cdef struct Length:
     double size  # the more precise of the two while it is_plain; it may have become 0 or inf
@@ -14,7 +16,7 @@ cdef struct Offset:
 
 
 cdef inline bint is_plain(double size) noexcept nogil:
-    return 1e-290 < size < 1e290
+    return LEAST_PLAIN < size < GREATEST_PLAIN
 
 
 cdef inline Length of_size(double size) noexcept nogil:

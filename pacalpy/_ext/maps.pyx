@@ -14,16 +14,16 @@ from pacalpy._ext.curve cimport Arm, Curve
 from pacalpy._ext.lengths cimport (
     Length, Offset, is_plain, log_add, of_log, of_size, offset_of, over, plus, times,
 )
-from pacalpy._ext.points cimport Exact, exact_difference, exact_of, exact_sum
+from pacalpy._ext.double_double cimport dd_t, dd_difference, dd_of, dd_sum
 from pacalpy._ext.sources cimport Request, Source
 
-cdef Exact ORIGIN = Exact(0.0, 0.0), ONE = Exact(1.0, 0.0)
-cdef Exact RIGHT_ANGLE = Exact(1.5707963267948966, 6.123233995736766e-17)
+cdef dd_t ORIGIN = dd_t(0.0, 0.0), ONE = dd_t(1.0, 0.0)
+cdef dd_t RIGHT_ANGLE = dd_t(1.5707963267948966, 6.123233995736766e-17)
 cdef double TINY = 1e-18  # below this, log1p and expm1 are the identity
 
 
 cdef struct Preimage:
-    Exact origin
+    dd_t origin
     Offset step
     double log_elasticity
 
@@ -32,17 +32,17 @@ cdef inline double size_of(Offset step) noexcept nogil:
     return step.sign * step.length.size
 
 
-cdef inline Exact signed(Exact x, double sign) noexcept nogil:
-    return Exact(sign * x.high, sign * x.low)
+cdef inline dd_t signed(dd_t x, double sign) noexcept nogil:
+    return dd_t(sign * x.high, sign * x.low)
 
 
-cdef inline Preimage from_slope(Exact origin, double x_step, double slope,
+cdef inline Preimage from_slope(dd_t origin, double x_step, double slope,
                                 double y_step) noexcept nogil:
     # slope is dx/dy at the far end of the step.
     return Preimage(origin, offset_of(x_step), log(fabs(slope * (y_step / x_step))))
 
 
-cdef Preimage through_log(Exact y, Offset step) noexcept nogil:
+cdef Preimage through_log(dd_t y, Offset step) noexcept nogil:
     # The step in log y. From y = 0 that is log y itself.
     if y.high == 0:
         return Preimage(ORIGIN, offset_of(step.length.log), -log(fabs(step.length.log)))
@@ -55,7 +55,7 @@ cdef Preimage through_log(Exact y, Offset step) noexcept nogil:
     return from_slope(ORIGIN, log1p(u), 1 / (1 + u), u)
 
 
-cdef Preimage through_exp(Exact x, Offset step) noexcept nogil:
+cdef Preimage through_exp(dd_t x, Offset step) noexcept nogil:
     # x exp(step): measured from x while it is near, and else from 0.
     cdef double u = size_of(step)
     cdef Length start = of_size(x.high)
@@ -71,23 +71,23 @@ cdef class Map(Source):
     """The curve of g(X), given that of X and the preimage of each new arm's anchor."""
 
     cdef Curve curve
-    cdef Exact* preimages
+    cdef dd_t* preimages
     cdef Py_ssize_t count, room
 
     def __init__(self, Curve curve not None, list preimages):
         self.curve = curve
-        reserve(<void**>&self.preimages, &self.room, len(preimages), sizeof(Exact))
+        reserve(<void**>&self.preimages, &self.room, len(preimages), sizeof(dd_t))
         for x in preimages:
-            self.preimages[self.count] = exact_of(x)
+            self.preimages[self.count] = dd_of(x)
             self.count += 1
 
     def __dealloc__(self):
         free(self.preimages)
 
-    cdef Preimage pull_plain(self, Exact x, Exact y, double step) noexcept nogil:
+    cdef Preimage pull_plain(self, dd_t x, dd_t y, double step) noexcept nogil:
         return Preimage(x, offset_of(step), 0.0)
 
-    cdef Preimage pull(self, Exact x, Exact y, Offset step) noexcept nogil:
+    cdef Preimage pull(self, dd_t x, dd_t y, Offset step) noexcept nogil:
         # Far in or far out, a map that is known for plain steps goes on as a power.
         cdef double edge = min(max(step.length.log, -300.0), 300.0)
         if edge == step.length.log:
@@ -113,7 +113,7 @@ cdef class Map(Source):
 
 
 cdef class Exp(Map):
-    cdef Preimage pull(self, Exact x, Exact y, Offset step) noexcept nogil:
+    cdef Preimage pull(self, dd_t x, dd_t y, Offset step) noexcept nogil:
         cdef Preimage found = through_log(y, step)
         if y.high != 0:
             found.origin = x
@@ -121,7 +121,7 @@ cdef class Exp(Map):
 
 
 cdef class Log(Map):
-    cdef Preimage pull(self, Exact x, Exact y, Offset step) noexcept nogil:
+    cdef Preimage pull(self, dd_t x, dd_t y, Offset step) noexcept nogil:
         return through_exp(x, step)
 
 
@@ -134,7 +134,7 @@ cdef class Power(Map):
         super().__init__(curve, preimages)
         self.exponent = exponent
 
-    cdef Preimage pull(self, Exact x, Exact y, Offset step) noexcept nogil:
+    cdef Preimage pull(self, dd_t x, dd_t y, Offset step) noexcept nogil:
         cdef Length size = of_size(fabs(self.exponent)), root
         if y.high == 0:
             root = of_log(step.length.log / self.exponent)
@@ -149,7 +149,7 @@ cdef class Power(Map):
 
 
 cdef class Atan(Map):
-    cdef Preimage pull_plain(self, Exact x, Exact y, double step) noexcept nogil:
+    cdef Preimage pull_plain(self, dd_t x, dd_t y, double step) noexcept nogil:
         cdef double a = x.high, t = tan(step)
         if fabs(a) == INFINITY:
             return Preimage(ORIGIN, offset_of(-1 / t), log(2 * step / sin(2 * step)))
@@ -164,7 +164,7 @@ cdef class Atan(Map):
 cdef class Tan(Map):
     """Between -pi/2 and pi/2."""
 
-    cdef Preimage pull_plain(self, Exact x, Exact y, double step) noexcept nogil:
+    cdef Preimage pull_plain(self, dd_t x, dd_t y, double step) noexcept nogil:
         cdef double reached = y.high + step, slope = 1 / (1 + reached * reached)
         if fabs(reached) > 2 * fabs(y.high) + 2:
             return from_slope(signed(RIGHT_ANGLE, copysign(1.0, reached)), -atan(1 / reached),
@@ -175,8 +175,8 @@ cdef class Tan(Map):
 cdef class Sin(Map):
     """Between -pi/2 and pi/2. Uses tan((b - a) / 2) = (sin b - sin a) / (cos b + cos a)."""
 
-    cdef Preimage pull_plain(self, Exact x, Exact y, double step) noexcept nogil:
-        cdef double below = exact_sum(ONE, y).high, above = exact_difference(ONE, y).high
+    cdef Preimage pull_plain(self, dd_t x, dd_t y, double step) noexcept nogil:
+        cdef double below = dd_sum(ONE, y).high, above = dd_difference(ONE, y).high
         cdef double cosine = sqrt(below + step) * sqrt(above - step)
         return from_slope(x, 2 * atan2(step, sqrt(below * above) + cosine), 1 / cosine, step)
 
@@ -184,9 +184,9 @@ cdef class Sin(Map):
 cdef class Asin(Map):
     """Uses sin b - sin a = 2 cos((a + b) / 2) sin((b - a) / 2), with cosines taken as sines."""
 
-    cdef Preimage pull_plain(self, Exact x, Exact y, double step) noexcept nogil:
+    cdef Preimage pull_plain(self, dd_t x, dd_t y, double step) noexcept nogil:
         cdef double sign = copysign(1.0, y.high)
-        cdef double rest = exact_difference(RIGHT_ANGLE, signed(y, sign)).high
+        cdef double rest = dd_difference(RIGHT_ANGLE, signed(y, sign)).high
         return from_slope(x, 2 * sin(rest - 0.5 * sign * step) * sin(0.5 * step),
                           sin(rest - sign * step), step)
 
@@ -194,7 +194,7 @@ cdef class Asin(Map):
 cdef class Sinh(Map):
     """Uses sinh(b - a) = (sinh^2 b - sinh^2 a) / (sinh b cosh a + sinh a cosh b)."""
 
-    cdef Preimage pull(self, Exact x, Exact y, Offset step) noexcept nogil:
+    cdef Preimage pull(self, dd_t x, dd_t y, Offset step) noexcept nogil:
         cdef double a = y.high, cosh_a = hypot(1.0, a), far
         cdef Length ratio = over(step.length, of_size(cosh_a))
         if ratio.size < TINY:
@@ -210,9 +210,9 @@ cdef class Sinh(Map):
 cdef class Tanh(Map):
     """Uses 2 x = log(1 + y) - log(1 - y), so that a step is the sum of two steps in logarithms."""
 
-    cdef Preimage pull(self, Exact x, Exact y, Offset step) noexcept nogil:
-        cdef Exact behind = exact_sum(ONE, signed(y, step.sign))
-        cdef Exact ahead = exact_difference(ONE, signed(y, step.sign))
+    cdef Preimage pull(self, dd_t x, dd_t y, Offset step) noexcept nogil:
+        cdef dd_t behind = dd_sum(ONE, signed(y, step.sign))
+        cdef dd_t ahead = dd_difference(ONE, signed(y, step.sign))
         cdef Preimage gained = through_log(behind, Offset(1.0, step.length))
         cdef Preimage lost = through_log(ahead, Offset(-1.0, step.length))
         cdef double twice

@@ -9,12 +9,13 @@ from libc.math cimport INFINITY, NAN, exp, fabs, isfinite, isnan, log, log1p
 
 from pacalpy._ext.buffers cimport calloc, free, reserve
 from pacalpy._ext.curve cimport Arm, Curve, Place
+from pacalpy._ext.doubles cimport LEAST_PLAIN
 from pacalpy._ext.lengths cimport Length, Offset, log_add, of_log, of_size
 from pacalpy._ext.panels cimport (
     NODES, Panel, chebyshev_nodes, chebyshev_sum, interpolate, last_coefficients,
     significant_terms, variable,
 )
-from pacalpy._ext.points cimport Exact, closeness, exact_sum
+from pacalpy._ext.double_double cimport dd_t, closeness, dd_sum
 from pacalpy._ext.quadrature cimport Quadrature, log_panel_mass, new_quadrature, release
 
 import numpy as np
@@ -51,14 +52,14 @@ cdef class Masses:
         cdef const Arm* arm
         cdef const Panel* panel
         cdef double log_sum = -INFINITY, after
-        cdef Exact plain_sum = Exact(0.0, 0.0)  # thousands of log_add would gather rounding
+        cdef dd_t plain_sum = dd_t(0.0, 0.0)  # thousands of log_add would gather rounding
         cdef int i, j, k = 0
         for i in range(self.curve.arm_count):
             arm = &self.curve.arms[i if self.direction > 0 else self.curve.arm_count - 1 - i]
             for j in range(arm.count):
                 panel = &arm.panels[j if arm.sign == self.direction else arm.count - 1 - j]
-                plain_sum = exact_sum(plain_sum, Exact(exp(panel.log_mass), 0.0))
-                if 1e-280 < plain_sum.high < INFINITY:
+                plain_sum = dd_sum(plain_sum, dd_t(exp(panel.log_mass), 0.0))
+                if LEAST_PLAIN < plain_sum.high < INFINITY:
                     after = log(plain_sum.high)
                 else:
                     after = log_add(log_sum, panel.log_mass)
@@ -172,7 +173,7 @@ cdef class Masses:
             with nogil:
                 for i in range(n):
                     out[i] = self.at_place(&work, self.curve.locate(
-                        Exact(high[i], low[i]), Offset(sign[i], Length(size[i], log_size[i])),
+                        dd_t(high[i], low[i]), Offset(sign[i], Length(size[i], log_size[i])),
                         closeness(high[i], snap)))
         finally:
             release(&work)

@@ -4,8 +4,9 @@ from libc.math cimport INFINITY, exp, fabs, log
 
 from pacalpy._ext.buffers cimport free, reserve
 from pacalpy._ext.curve cimport Arm, Curve, Place, highest_density
+from pacalpy._ext.doubles cimport HUGE
 from pacalpy._ext.lengths cimport Length, Offset, is_plain, of_size, over
-from pacalpy._ext.points cimport Exact, closeness, exact_difference, exact_of, exact_quotient
+from pacalpy._ext.double_double cimport dd_t, closeness, dd_difference, dd_of, dd_quotient
 from pacalpy._ext.sources cimport Request, Source
 from pacalpy._ext.vector cimport LANES, lanes
 
@@ -17,8 +18,8 @@ cdef double NEGLIGIBLE = 40.0
 cdef struct Term:
     void* curve  # the Mixture holds a reference to it
     double log_weight
-    Exact factor
-    Exact shift
+    dd_t factor
+    dd_t shift
     Length stretch  # |factor|
     double snap  # the rounding of the curve's shortest length
     double low  # outside these the term is too deep to matter
@@ -29,7 +30,7 @@ cdef struct Term:
 cdef struct Share:
     # A term, as seen from one request.
     const Term* term
-    Exact origin
+    dd_t origin
     double sign
     double snap
     double bound
@@ -69,7 +70,7 @@ cdef class Mixture(Source):
             highest = max(highest, high)
             self.curves.append(<Curve?>curve)
             self.terms[len(self.curves) - 1] = Term(
-                <void*>curve, log_weight, exact_of(factor), exact_of(shift),
+                <void*>curve, log_weight, dd_of(factor), dd_of(shift),
                 of_size(fabs(float(factor))), 1e-15 * curve.finest, low, high, highest)
         self.count = len(terms)
 
@@ -100,9 +101,9 @@ cdef class Mixture(Source):
                 continue
             share = &self.shares[count]
             share.term, share.sign = term, arm.sign if term.factor.high > 0 else -arm.sign
-            share.origin = exact_difference(arm.anchor, term.shift)
+            share.origin = dd_difference(arm.anchor, term.shift)
             if term.factor.high != 1:
-                share.origin = exact_quotient(share.origin, term.factor)
+                share.origin = dd_quotient(share.origin, term.factor)
             share.snap = (closeness(arm.anchor.high, self.snap) / term.stretch.size
                           + min(1e-31 * fabs(share.origin.high), term.snap))
             share.first = (<Curve>term.curve).locate(share.origin, self.step(share, nearest),
@@ -124,12 +125,12 @@ cdef class Mixture(Source):
         cdef double r[LANES]
         cdef double series[LANES]
         cdef double slope, constant
-        cdef Exact gap
+        cdef dd_t gap
         cdef int j = 0, k
         while j < request.count:
             if place.arm != NULL and not place.panel.in_logs and place.panel.power == 1 and (
                     is_plain(sizes[j]) and is_plain(place.r.size)):
-                gap = exact_difference(share.origin, place.arm.anchor)
+                gap = dd_difference(share.origin, place.arm.anchor)
                 slope = place.arm.sign / place.arm.unit.size
                 lanes.affine(share.sign / term.stretch.size, sizes, gap.high, series)
                 lanes.affine(slope, series, slope * gap.low, r)
@@ -166,7 +167,7 @@ cdef class Mixture(Source):
         cdef int j
         for j in range(LANES):
             sizes[j] = request.distances[min(j, request.count - 1)].size
-            peak[j], total[j], levels[j] = -1e300, 0.0, 0.0
+            peak[j], total[j], levels[j] = -HUGE, 0.0, 0.0
         for k in range(self.gather(arm, request)):
             if self.shares[k].bound <= least - NEGLIGIBLE - 1e-12 * fabs(least):
                 continue
@@ -181,5 +182,5 @@ cdef class Mixture(Source):
             lanes.exp(levels, 0.0, heights)
             lanes.accumulate(1.0, heights, total)
         for j in range(request.count):
-            request.levels[j] = peak[j] + log(total[j]) if peak[j] > -1e300 else -INFINITY
+            request.levels[j] = peak[j] + log(total[j]) if peak[j] > -HUGE else -INFINITY
         return 0

@@ -1,7 +1,7 @@
 from pacalpy._ext.curve cimport Arm
 from pacalpy._ext.integrand cimport Coupling
 from pacalpy._ext.lengths cimport Length, Offset
-from pacalpy._ext.points cimport Exact
+from pacalpy._ext.double_double cimport dd_t
 from pacalpy._ext.quadrature cimport Quadrature
 
 
@@ -12,14 +12,14 @@ cdef struct Role:
     Length ratio
     # T - near anchor - far end. Two arms that meet both measure from their common end, so that
     # no rounding opens a crack between them for a pole of the other operand to fall into.
-    Exact far_end
+    dd_t far_end
     double near_length
     double flat_share  # if the far arm is flat: near mass * far density * target's unit. Else 0
     Coupling coupling
 
 
 cdef struct Pair:
-    Exact gap  # T - a - b
+    dd_t gap  # T - a - b
     Role roles[2]
 
 

@@ -10,7 +10,7 @@ from pacalpy._ext.curve cimport highest_density, panel_index
 from pacalpy._ext.integrand cimport far_distance
 from pacalpy._ext.lengths cimport is_plain, minus, moved, of_size, over, shorter
 from pacalpy._ext.panels cimport Panel
-from pacalpy._ext.points cimport closeness, exact_difference, snapped
+from pacalpy._ext.double_double cimport closeness, dd_difference, snapped
 from pacalpy._ext.quadrature cimport add_stretch
 
 cdef Length ZERO = Length(0.0, -INFINITY)
@@ -19,7 +19,7 @@ cdef double LOG_2 = 0.6931471805599453
 
 cdef void prepare(Pair* pair, const Arm* a, const Arm* b, const Arm* target,
                   double snap) noexcept nogil:
-    pair.gap = snapped(exact_difference(exact_difference(target.anchor, a.anchor), b.anchor),
+    pair.gap = snapped(dd_difference(dd_difference(target.anchor, a.anchor), b.anchor),
                        closeness(target.anchor.high, snap))
     cast(&pair.roles[0], a, b, target)
     cast(&pair.roles[1], b, a, target)
@@ -59,7 +59,7 @@ cdef double pair_bound(const Arm* a, const Arm* b, double low, double high) noex
 
 cdef void cast(Role* role, const Arm* near, const Arm* far, const Arm* target) noexcept nogil:
     role.near, role.far, role.ratio = near, far, over(near.unit, far.unit)
-    role.far_end = exact_difference(exact_difference(target.anchor, near.anchor), far.end)
+    role.far_end = dd_difference(dd_difference(target.anchor, near.anchor), far.end)
     role.near_length = near.panels[near.count - 1].stop.size * near.unit.size
     role.flat_share = 0.0
     cdef const Panel* flat = far.panels

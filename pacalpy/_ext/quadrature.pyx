@@ -7,6 +7,7 @@ those left cannot matter. Every term is positive, so a tail keeps its digits.
 from libc.math cimport INFINITY, M_PI, cos, exp, fabs, floor, isnan, log
 
 from pacalpy._ext.buffers cimport free, reserve
+from pacalpy._ext.doubles cimport GREATEST_PLAIN, LEAST_PLAIN, LOG_ZERO
 from pacalpy._ext.integrand cimport bound_of, log_integrand
 from pacalpy._ext.lengths cimport log_add, of_log, shorter
 from pacalpy._ext.panels cimport end_slope, level_in
@@ -50,7 +51,7 @@ cdef void release(Quadrature* work) noexcept nogil:
 
 
 cdef int push(Quadrature* work, const Cut* cut) except -1 nogil:
-    if not (cut.high > cut.low and cut.bound > -1e290):
+    if not (cut.high > cut.low and cut.bound > LOG_ZERO):
         return 0
     reserve(<void**>&work.cuts, &work.capacity, work.count + 1, sizeof(Cut))
     cdef Py_ssize_t hole = work.count
@@ -86,7 +87,7 @@ cdef int add_stretch(Quadrature* work, const Panel* near, const Panel* far,
     # Adds the integral from start to stop, in x where the integrand is analytic, else in log x.
     cdef Cut cut = Cut(0.0, start.size, stop.size, INFINITY, INFINITY, False, near, far, coupling)
     cdef Length gap
-    cut.in_logs = (near.in_logs or not 1e-290 < stop.size < 1e290
+    cut.in_logs = (near.in_logs or not LEAST_PLAIN < stop.size < GREATEST_PLAIN
                    or not (is_polynomial(near) or stop.size <= 4 * start.size))
     if far != NULL:
         gap = coupling.near_gap
@@ -228,7 +229,7 @@ cdef double log_integral(Quadrature* work, double lowest) except? -1 nogil:
         lanes.exp(values, peak, heights)
         lanes.project(&rule[0][0], heights, sums)
         size = peak + (constant + log(half))
-        if not size > -1e290:
+        if not size > LOG_ZERO:
             continue
 
         tail = max(fabs(sums[1]), fabs(sums[2]), fabs(sums[3]))

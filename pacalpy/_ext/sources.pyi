@@ -1,11 +1,11 @@
 from collections.abc import Callable
 
 from pacalpy._base.typing import Floats, Indices
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 
 class Source:
     farthest: float
-    def level(self, anchor: Point, unit: float) -> float: ...
+    def level(self, anchor: DoubleDouble, unit: float) -> float: ...
     @property
     def shortfall(self) -> float: ...
 

@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, NAN, exp, fabs, isnan, log
 from pacalpy._ext.lengths cimport Length, of_log, times
 from pacalpy._ext.masses cimport Cell, Masses, Step
 from pacalpy._ext.panels cimport Panel, end_slope, level_in, series_at, variable
-from pacalpy._ext.points cimport Exact, exact_sum, point_of
+from pacalpy._ext.double_double cimport dd_t, dd_sum, boxed
 from pacalpy._ext.quadrature cimport Quadrature, new_quadrature, release
 
 import numpy as np
@@ -84,31 +84,31 @@ cdef class Tail(Masses):
             v += change
         return times(of_log(v), step.arm.unit).size if in_logs else fabs(v) * step.arm.unit.size
 
-    cdef int invert(self, Quadrature* work, double log_mass, Exact* x) except -1 nogil:
+    cdef int invert(self, Quadrature* work, double log_mass, dd_t* x) except -1 nogil:
         if isnan(log_mass) or self.curve.panel_count == 0:
-            x[0] = Exact(NAN, 0.0)
+            x[0] = dd_t(NAN, 0.0)
             return 0
         cdef const Step* step = self.step_reaching(log_mass)
         cdef double distance = self.solve(work, step, log_mass)
-        x[0] = exact_sum(step.arm.anchor, Exact(step.arm.sign * distance, 0.0))
+        x[0] = dd_sum(step.arm.anchor, dd_t(step.arm.sign * distance, 0.0))
         return 0
 
     def point(self, double log_mass):
         """Where the tail reaches exp(log_mass)."""
         cdef Quadrature work = new_quadrature()
-        cdef Exact x
+        cdef dd_t x
         try:
             self.invert(&work, log_mass, &x)
         finally:
             release(&work)
-        return point_of(x)
+        return boxed(x)
 
     def points(self, const double[::1] log_masses):
         result = np.empty(log_masses.shape[0])
         cdef double[::1] out = result
         cdef Quadrature work = new_quadrature()
         cdef Py_ssize_t i
-        cdef Exact x
+        cdef dd_t x
         try:
             with nogil:
                 for i in range(log_masses.shape[0]):

@@ -7,13 +7,14 @@ recorded for each panel keeps them honest.
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, NAN, exp, fabs, isfinite, isnan, log, log1p, round
 
+from pacalpy._ext.doubles cimport HUGE, VERY_SMALL
 from pacalpy._ext.lengths cimport of_log, of_size, times
 from pacalpy._ext.panels cimport (
     chebyshev_nodes, chebyshev_sum, interpolate, last_coefficients, level_in, significant_terms,
     variable,
 )
 
-cdef double NOTHING = -1e300  # stands for the level of a density that is zero
+cdef double NOTHING = -HUGE  # stands for the level of a density that is zero
 cdef double[3] PROBES = [-640.0, -192.0, -48.0]
 
 
@@ -209,7 +210,7 @@ cdef Stride next_stride(const Trial* trial, double side, Depths depths) noexcept
     cdef double fall = min(2.8 * max(depth, 0.0) + 18, depths.aim - depth)
     if fall > 0.6 * (depths.aim - depth) and 3.6 * depth + 20 > depths.aim - depth:
         fall = depths.aim - depth
-    cdef double exponent = max(bend / slope, 1e-200)
+    cdef double exponent = max(bend / slope, VERY_SMALL)
     width = min(width, log1p(exponent * fall / -slope) / exponent)
     cdef bint is_light = exponent > 0.7 and slope < -3
     return Stride(width, width > (1.7 if is_light and terms <= 14 else 1.1 if is_light else 0.4))

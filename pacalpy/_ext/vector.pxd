@@ -2,7 +2,7 @@ cdef extern from "lanes_table.h":
     enum:
         LANES
 
-    ctypedef struct Row:
+    ctypedef struct dd_row:
         double high[LANES]
         double low[LANES]
 
@@ -15,8 +15,9 @@ cdef extern from "lanes_table.h":
         void (*log)(const double* x, double* out) noexcept nogil
         double (*largest)(const double* x) noexcept nogil
         void (*project)(const double* matrix, const double* x, double* out) noexcept nogil
-        void (*row_sum)(const Row* a, double sign, const Row* b, Row* out, int n) noexcept nogil
-        void (*row_product)(const Row* a, const Row* b, Row* out, int n) noexcept nogil
-        void (*row_quotient)(const Row* a, const Row* b, Row* out, int n) noexcept nogil
+        void (*row_sum)(const dd_row* a, double sign, const dd_row* b, dd_row* out,
+                        int n) noexcept nogil
+        void (*row_product)(const dd_row* a, const dd_row* b, dd_row* out, int n) noexcept nogil
+        void (*row_quotient)(const dd_row* a, const dd_row* b, dd_row* out, int n) noexcept nogil
 
 cdef const Lanes* lanes

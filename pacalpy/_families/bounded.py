@@ -7,10 +7,10 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import POSITIVE, require_ordered
-from pacalpy._base.special import log_beta_kernel
 from pacalpy._base.typing import Floats
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._families.family import Family, Shape
+from pacalpy._numerics.special import log_beta_kernel
 from pacalpy._piecewise.positions import Abscissae
 
 
@@ -32,7 +32,7 @@ class UniformDistr(Family):
         self.a: float = self._parameter("a", a)
         self.b: float = self._parameter("b", b)
         require_ordered(self._title(), a=self.a, b=self.b)
-        self._place(self.a, Point(self.b) - self.a)
+        self._place(self.a, DoubleDouble(self.b) - self.a)
 
     def _shape(self) -> Shape:
         return Shape(0.5, 0.35, low=0.0, high=1.0, low_power=1.0, high_power=1.0)
@@ -82,7 +82,9 @@ class BetaDistr(Family):
     def _shape(self) -> Shape:
         a, b = self.alpha, self.beta
         width = math.sqrt(max(a, 1) * max(b, 1) / (a + b + 3)) / max(a + b, 1)
-        return Shape(Point(a) / (Point(a) + b), width, 0.0, 1.0, low_power=a, high_power=b)
+        return Shape(
+            DoubleDouble(a) / (DoubleDouble(a) + b), width, 0.0, 1.0, low_power=a, high_power=b
+        )
 
     def _logpdf(self, z: Abscissae) -> Floats:
         a, b, x, y = self.alpha, self.beta, z.value, -z.minus(1.0)
@@ -90,7 +92,7 @@ class BetaDistr(Family):
         log_y = np.where(y < 0.5, z.log_distance(1.0), np.log1p(-x))
         if a + b < 12:
             return (a - 1) * log_x + (b - 1) * log_y - special.betaln(a, b)
-        offset = z.minus(Point(a) / (Point(a) + b))
+        offset = z.minus(DoubleDouble(a) / (DoubleDouble(a) + b))
         return log_beta_kernel(a, b, offset, log_x, log_y) - log_x - log_y
 
     def _moments(self) -> tuple[float, float]:
@@ -165,7 +167,7 @@ class TrapezoidalDistr(Family):
 
     def _shape(self) -> Shape:
         a, b, c, d = self._corners
-        centre = Point(a) * 0.5 + d * 0.5
+        centre = DoubleDouble(a) * 0.5 + d * 0.5
         return Shape(centre, 0.3 * (d - a), a, d, 1.0 + (a < b), 1.0 + (c < d), breaks=[b, c])
 
     def _logpdf(self, z: Abscissae) -> Floats:

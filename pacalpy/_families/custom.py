@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from pacalpy._algebra.law import ROUNDING_DRIFT, Law, law_of
 from pacalpy._base.callables import on_arrays, require_callable
 from pacalpy._base.checks import EXTENDED, require_row, require_total
 from pacalpy._base.typing import Array
-from pacalpy._functions.given import fit_given
+from pacalpy._black_box.user_densities import fit_given
+from pacalpy._laws.law import ROUNDING_DRIFT, Law, law_of
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._piecewise.density import Density
 from pacalpy._variables.distr import Distr

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from pacalpy._algebra.atoms import Atoms, atom_at, gathered
-from pacalpy._algebra.law import Law
 from pacalpy._base.checks import (
     NON_NEGATIVE,
     OPEN_PROBABILITY,
@@ -19,11 +17,13 @@ from pacalpy._base.checks import (
     require_total,
     whole_from,
 )
-from pacalpy._base.special import log_binomial, log_poisson
 from pacalpy._base.typing import Floats
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._families.discrete_family import Counting, DiscreteDistr, counting_atoms
 from pacalpy._families.long_counts import WIDEST_LISTED, TailFormula, beta_tail
+from pacalpy._laws.atoms import Atoms, atom_at, gathered
+from pacalpy._laws.law import Law
+from pacalpy._numerics.special import log_binomial, log_poisson
 from pacalpy._piecewise.accuracy import Error
 from pacalpy._variables.cut_tails import CUT_TAIL, LATER_CUT
 from pacalpy._variables.distr import Distr
@@ -124,7 +124,7 @@ class BinomialDistr(Counting):
 
     def _long_tails(self) -> TailFormula | None:
         def tail(k: Floats, upper: bool) -> Floats:
-            centre = (Point(self.n) + 1) * self.p
+            centre = (DoubleDouble(self.n) + 1) * self.p
             excess = (centre.high - (k + 1)) + centre.low
             return beta_tail(k + 1, self.n - k, self.p, excess, not upper)
 

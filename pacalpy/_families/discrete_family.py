@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from pacalpy._algebra.atoms import Atoms, atom_at, gathered
-from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.mixtures import nominal
 from pacalpy._base.checks import (
     NON_NEGATIVE,
@@ -17,7 +15,10 @@ from pacalpy._base.checks import (
 from pacalpy._base.limits import MOST_ATOMS, require_at_most
 from pacalpy._base.typing import Array, Floats
 from pacalpy._families.long_counts import TailFormula, from_tails
-from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
+from pacalpy._laws.atoms import Atoms, atom_at, gathered
+from pacalpy._laws.law import Law, law_of
+from pacalpy._numerics.doubles import EPSILON
+from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import open_uniforms
 from pacalpy._variables.pointwise import Query

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.errors import LimitError
 from pacalpy._base.typing import Floats
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.law import Law, law_of
+from pacalpy._numerics.doubles import HUGE, LEAST_PLAIN, TINY
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.positions import Abscissae, Standardised
@@ -27,16 +28,16 @@ LEAST_DRAWN_SHAPE = 0.05
 class Shape(NamedTuple):
     """What the fit is told about the density of the standard variable."""
 
-    centre: Point | float  # of the bulk
+    centre: DoubleDouble | float  # of the bulk
     width: float
-    low: Point | float = -math.inf
-    high: Point | float = math.inf
+    low: DoubleDouble | float = -math.inf
+    high: DoubleDouble | float = math.inf
     # The q for which the density is distance^(q - 1) times a smooth function, at either end. If
     # it is not given, the fit looks for it.
     low_power: float | None = None
     high_power: float | None = None
-    breaks: Sequence[Point | float] = ()  # jumps, kinks, poles and zeros between the ends
-    bumps: Sequence[tuple[Point | float, float]] = ()  # further (centre, width)s
+    breaks: Sequence[DoubleDouble | float] = ()  # jumps, kinks, poles and zeros between the ends
+    bumps: Sequence[tuple[DoubleDouble | float, float]] = ()  # further (centre, width)s
     noise: float = 0.0  # the relative error of the formula, if that is more than rounding
 
 
@@ -49,7 +50,9 @@ class Family(Distr):
 
     _location, _scale = ZERO, ONE
 
-    def _place(self, location: Point | float = 0.0, scale: Point | float = 1.0) -> None:
+    def _place(
+        self, location: DoubleDouble | float = 0.0, scale: DoubleDouble | float = 1.0
+    ) -> None:
         self._location, self._scale = as_point(location), as_point(scale)
         if not (math.isfinite(self._location.high) and 0 < self._scale.high < math.inf):
             raise LimitError(f"{self!r}: its location or its scale is beyond the range of doubles.")
@@ -72,6 +75,10 @@ class Family(Distr):
 
     def _isf(self, q: Floats) -> Floats | None:
         """For q < 1/2."""
+        return None
+
+    def _lognormal_sigma(self) -> float | None:
+        """If log Z is normal about 0, its standard deviation."""
         return None
 
     def _moments(self) -> tuple[float, float] | None:
@@ -99,7 +106,7 @@ class Family(Distr):
         standard.depth = depth
         return law_of(None, standard.transformed(self._scale, self._location), depth)
 
-    def _exact_bounds(self) -> tuple[Point, Point]:
+    def _exact_bounds(self) -> tuple[DoubleDouble, DoubleDouble]:
         shape = self._shape()
         return self._scale * shape.low + self._location, self._scale * shape.high + self._location
 
@@ -127,8 +134,8 @@ class Family(Distr):
             inside = (low < x) & (x < high)
             if self._scale.high != 1:  # the fit answers where the standard value is beyond doubles
                 size = np.abs(x - self._location.high)
-                inside &= (size > 1e-300 * self._scale.high) | (size == 0)
-                inside &= size < 1e300 * self._scale.high
+                inside &= (size > TINY * self._scale.high) | (size == 0)
+                inside &= size < HUGE * self._scale.high
             if inside.all():
                 return self._inside(query, x)
             values = self._inside(query, x[inside])
@@ -161,7 +168,9 @@ class Family(Distr):
             return values
         rest = opposite(z)
         near_one = np.nan if rest is None else np.log1p(-rest)
-        return np.where(values > 0.5, near_one, np.where(values > 1e-290, np.log(values), np.nan))
+        return np.where(
+            values > 0.5, near_one, np.where(values > LEAST_PLAIN, np.log(values), np.nan)
+        )
 
     def _inverse(self, p: Floats, upper: bool) -> Floats | None:
         own, opposite = (self._isf, self._quantile) if upper else (self._quantile, self._isf)
@@ -173,7 +182,7 @@ class Family(Distr):
             z[mask] = values
         z[np.isinf(z)] = np.nan  # the result may be a double though the standard value is not
         if self._scale.high > 1:
-            z[(np.abs(z) < 1e-300) & (p != 0.5)] = np.nan
+            z[(np.abs(z) < TINY) & (p != 0.5)] = np.nan
         result = self._location.high + self._scale.high * z
         small = 0.01 * abs(self._location.high)
         if small and min(map(abs, self._bounds())) < small:  # near such an end that sum cancels

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import POSITIVE
-from pacalpy._base.special import LOG_ROOT_TWO_PI, SCIPY_SHAPES, log_gamma_peak, log_shortfall
 from pacalpy._base.typing import Floats
 from pacalpy._families.family import Family, Shape
+from pacalpy._numerics.special import LOG_ROOT_TWO_PI, SCIPY_SHAPES, log_gamma_peak, log_shortfall
 from pacalpy._piecewise.positions import Abscissae
 from pacalpy._piecewise.support import ONE
 from pacalpy._variables.defined import Defined

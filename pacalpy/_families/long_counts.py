@@ -7,9 +7,10 @@ from typing import TypeAlias
 import numpy as np
 from scipy import special
 
-from pacalpy._base.special import LOG_ROOT_TWO_PI, incomplete_beta
 from pacalpy._base.typing import Floats
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._numerics.doubles import EPSILON, LEAST_PLAIN
+from pacalpy._numerics.roots import first_true
+from pacalpy._numerics.special import LOG_ROOT_TWO_PI, incomplete_beta
 from pacalpy._variables.pointwise import Query
 
 WIDEST_LISTED = 25_000.0  # a standard deviation at which a bell holds two million atoms
@@ -64,31 +65,26 @@ def from_tails(
     if not query.startswith("log"):
         return own
     logs = np.where(own > 0.5, np.log1p(-tail(np.floor(x), not upper)), np.log(own))
-    return np.where((own < 1e-290) & (low <= x) & (x < high), np.nan, logs)
+    return np.where((own < LEAST_PLAIN) & (low <= x) & (x < high), np.nan, logs)
 
 
 def _least_count(tail: TailFormula, limits: tuple[float, float], p: Floats, upper: bool) -> Floats:
-    def shortfall(k: Floats) -> Floats:  # a level that misses a step only by rounding is that step
+    def shortfall(
+        k: Floats,
+    ) -> Floats:  # a probability that misses a step only by rounding is that step
         if upper:
             return tail(k, True) - p * (1 + 4 * EPSILON)
         near_one = tail(k, True) - (1 - p) - 0.5 * EPSILON
         return np.where(p > 0.5, near_one, p * (1 - 4 * EPSILON) - tail(k, False))
 
-    is_level = (p > 0) & (p < 1)
+    is_inner = (p > 0) & (p < 1)
     short, ample = np.full(p.shape, limits[0] - 1.0), np.full(p.shape, float(limits[0]))
     stride = max(1.0, math.ulp(limits[0]))
-    while (is_short := is_level & (shortfall(ample) > 0)).any():
+    while (is_short := is_inner & (shortfall(ample) > 0)).any():
         short[is_short], ample[is_short] = ample[is_short], ample[is_short] + stride
         stride *= 16
-    while True:
-        middle = np.floor(0.5 * short + 0.5 * ample)
-        is_open = (short < middle) & (middle < ample)
-        if not is_open.any():
-            break
-        is_short = shortfall(middle) > 0
-        short = np.where(is_open & is_short, middle, short)
-        ample = np.where(is_open & ~is_short, middle, ample)
-    ample[~is_level] = np.nan
+    ample = first_true(lambda k: ~(shortfall(k) > 0), short, ample, whole=True)
+    ample[~is_inner] = np.nan
     ample[p == 0], ample[p == 1] = limits[::-1] if upper else limits
     return ample
 

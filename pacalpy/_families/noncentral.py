@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from pacalpy._algebra.atoms import atom_at
-from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.checks import NON_NEGATIVE, POSITIVE
 from pacalpy._base.typing import Floats
 from pacalpy._families.bounded import BetaDistr
@@ -17,6 +15,8 @@ from pacalpy._families.gamma import ChiSquareDistr
 from pacalpy._families.long_counts import poisson_draws
 from pacalpy._families.power_tailed import FDistr
 from pacalpy._families.symmetric import NormalDistr, StudentTDistr
+from pacalpy._laws.atoms import atom_at
+from pacalpy._laws.law import Law, law_of
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.positions import Positions

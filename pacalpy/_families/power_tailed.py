@@ -7,9 +7,9 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import POSITIVE
-from pacalpy._base.special import log_beta_kernel
 from pacalpy._base.typing import Floats
 from pacalpy._families.family import LEAST_DRAWN_SHAPE, Family, Shape
+from pacalpy._numerics.special import log_beta_kernel
 from pacalpy._piecewise.positions import Abscissae
 from pacalpy._piecewise.support import ONE
 

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import POSITIVE
-from pacalpy._base.special import LOG_ROOT_TWO_PI, log_beta_peak
 from pacalpy._base.typing import Floats
 from pacalpy._families.family import LEAST_DRAWN_SHAPE, Family, Shape
+from pacalpy._numerics.doubles import VERY_LARGE
+from pacalpy._numerics.special import LOG_ROOT_TWO_PI, log_beta_peak
 from pacalpy._piecewise.positions import Abscissae
 
 
@@ -198,6 +199,6 @@ class StudentTDistr(Family):
 def _log_one_plus_square(z: Abscissae, scale: float) -> Floats:
     """log(1 + (z / scale)^2), also where the square would overflow."""
     square = (z.value / scale) ** 2
-    if square.max(initial=0.0) < 1e200:
+    if square.max(initial=0.0) < VERY_LARGE:
         return np.log1p(square)
-    return np.where(square < 1e200, np.log1p(square), 2 * (z.log_distance() - math.log(scale)))
+    return np.where(square < VERY_LARGE, np.log1p(square), 2 * (z.log_distance() - math.log(scale)))

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from pacalpy._base.errors import AccuracyWarning, warn
-from pacalpy._base.summation import running_sums
 from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._black_box.tables import ChebyshevTable, Places, Sampled, numbers, positions
+from pacalpy._black_box.tabulation import resolve
 from pacalpy._functions.fitted import Cumulative, Fitted, Quantiles
 from pacalpy._functions.forms import (
     Constant,
@@ -20,9 +21,8 @@ from pacalpy._functions.forms import (
     pieces_between,
 )
 from pacalpy._functions.masses import Masses
-from pacalpy._functions.resolution import resolve
-from pacalpy._functions.table import Places, Sampled, Table, numbers, positions
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._numerics.doubles import EPSILON
+from pacalpy._numerics.summation import running_sums
 from pacalpy._piecewise.positions import Positions
 
 # A derivative that may be wrong by this share of its size gives a warning. With LOUD_ERROR in its
@@ -49,7 +49,7 @@ class Slope(Form):
     order = 1  # for pickles that do not hold one
 
     def __init__(self, form: Form) -> None:
-        self.source: Table = form.source if isinstance(form, Slope) else form.table
+        self.source: ChebyshevTable = form.source if isinstance(form, Slope) else form.table
         self.order = form.order + 1 if isinstance(form, Slope) else 1
         self.pieces, self.bumps, self.laws = form.pieces, form.bumps, form.laws
         with np.errstate(all="ignore"):  # warn now, for its integrals, roots and extremes
@@ -70,7 +70,7 @@ class Slope(Form):
         return values, noise
 
     @cached_property
-    def _wide_panels(self) -> Table:
+    def _wide_panels(self) -> ChebyshevTable:
         """Towards a zero the source's panels shrink, for relative accuracy. That costs a slope."""
         return resolve(self.source.evaluate, self.pieces, self.bumps, steepest=math.inf)
 

@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from pacalpy._algebra import moments
-from pacalpy._algebra.atoms import gathered
-from pacalpy._algebra.law import ROUNDING, ROUNDING_DRIFT, Law, law_of
-from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.errors import AccuracyWarning, warn
+from pacalpy._black_box.user_densities import fit_given
 from pacalpy._functions.fitted import Fitted
 from pacalpy._functions.forms import NOTHING, Form
 from pacalpy._functions.function import PiecewiseFunction
-from pacalpy._functions.given import fit_given
 from pacalpy._functions.masses import masses_of
+from pacalpy._laws.atoms import gathered
+from pacalpy._laws.law import ROUNDING, ROUNDING_DRIFT, Law, law_of
+from pacalpy._laws.quantiles import inverse
+from pacalpy._numerics.doubles import HUGE
 from pacalpy._piecewise.accuracy import NO_ERROR, USUAL_DEPTH, Error, TooShallow
-from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._piecewise.combination import Component, superpose
 from pacalpy._piecewise.density import Density
+from pacalpy._statistics import moments
 
 
 class PiecewiseDistribution(PiecewiseFunction):
@@ -95,7 +96,7 @@ def law_from(function: PiecewiseFunction, owner: str) -> Law:
     atoms = gathered(points, masses, slack)
     density, error = _density(form, owner)
     total = (atoms.mass if atoms else 0.0) + (density.mass if density else 0.0)
-    if not 0 < total < 1e300:
+    if not 0 < total < HUGE:
         raise ValueError(
             f"{owner}: the total of the density must be positive and finite, got {total}. If it "
             "has a narrow peak, put a break point there."
@@ -120,7 +121,7 @@ def _density(form: Form, owner: str) -> tuple[Density | None, Error]:
         for law in term.laws:
             error = error.beside(law.error, abs(weight))
         if isinstance(term, Fitted) and weight > 0:
-            terms.append(Term(term.density, math.log(weight)))
+            terms.append(Component(term.density, math.log(weight)))
     if len(terms) == len(weighted) or not len(form.pieces):
         return superpose(terms) if terms else None, error
     return fit_given(owner, form, np.unique(form.pieces).tolist(), form.bumps), error

@@ -6,12 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from pacalpy._algebra.landmarks import knots
-from pacalpy._algebra.law import Law, law_of
-from pacalpy._algebra.quantiles import inverse
-from pacalpy._algebra.queries import tail_masses
 from pacalpy._base.typing import Floats
-from pacalpy._ext.points import Point
+from pacalpy._black_box.tables import Places, Sampled, numbers
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._functions.forms import (
     Constant,
     Form,
@@ -21,9 +18,12 @@ from pacalpy._functions.forms import (
     piece_index,
     pieces_between,
 )
-from pacalpy._functions.table import Places, Sampled, numbers
-from pacalpy._piecewise.accuracy import EPSILON
-from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._laws.landmarks import knots
+from pacalpy._laws.law import Law, law_of
+from pacalpy._laws.quantiles import inverse
+from pacalpy._laws.queries import tail_masses
+from pacalpy._numerics.doubles import EPSILON, LOG_ZERO
+from pacalpy._piecewise.combination import Component, superpose
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature
 from pacalpy._piecewise.positions import Positions
@@ -79,7 +79,7 @@ class Fitted(Form):
 
     def evaluate(self, places: Places) -> Sampled:
         if not isinstance(places, Positions):
-            return np.exp(self.density.curve.log_values(places, -1e290)[0]), np.zeros_like(places)
+            return np.exp(self.density.curve.log_values(places, LOG_ZERO)[0]), np.zeros_like(places)
         levels = self.density.levels(self.exact(places))
         values = np.exp(levels - places.log_size)
         return values, values * self.rounding(abs(levels) + abs(places.log_size))
@@ -91,13 +91,13 @@ class Fitted(Form):
     def integral(self, low: float, high: float) -> float:
         ends = {end.high: end for interval in self.density.support for end in interval}
         ends |= {f.at.high: f.at for f in self.density.features if f.blur == 0}
-        window = ends.get(low, Point(low)), ends.get(high, Point(high))
+        window = ends.get(low, DoubleDouble(low)), ends.get(high, DoubleDouble(high))
         log_mass = self.density.log_mass_in(window)
         beyond = min(
             self.density.log_tail(window[1], False), self.density.log_tail(window[0], True)
         )
         if log_mass < beyond - 4:  # a difference of two tails would lose digits
-            inside = superpose([Term(self.density)], window)
+            inside = superpose([Component(self.density)], window)
             return inside.mass if inside else 0.0
         return math.exp(log_mass)
 

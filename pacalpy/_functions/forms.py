@@ -1,7 +1,7 @@
 """The continuous part of a piecewise function, as an expression that is evaluated when asked.
 
 Arithmetic refits nothing, so a sum or a product is as accurate as its operands, in poles and tails
-too. Integrals, roots and extremes are read from a `Table` of the expression.
+too. Integrals, roots and extremes are read from a `ChebyshevTable` of the expression.
 """
 
 import math
@@ -13,12 +13,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacalpy._algebra.law import Law
 from pacalpy._base.checks import as_floats
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._functions.resolution import resolve
-from pacalpy._functions.table import Places, Sampled, Table, numbers
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._black_box.tables import ChebyshevTable, Places, Sampled, numbers
+from pacalpy._black_box.tabulation import resolve
+from pacalpy._laws.law import Law
+from pacalpy._numerics.doubles import EPSILON, LEAST_NORMAL, TINY
 from pacalpy._piecewise.features import Feature
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.spans import selected
@@ -79,7 +79,7 @@ class Form(ABC):
         return list({law: None for operand in self.operands for law in operand.laws})
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> ChebyshevTable:
         return resolve(self.evaluate, self.pieces, self.bumps)
 
     def at(self, x: Floats) -> Floats:
@@ -173,7 +173,7 @@ class Quotient(Form):
         (f, f_noise), (g, g_noise) = (form.evaluate(places) for form in self.operands)
         ratio = np.where(piece_index(self.pieces, numbers(places))[1], f / g, 0.0)
         if isinstance(places, Positions):  # once both have underflowed, no digit is left
-            ratio[np.maximum(abs(f), abs(g)) < 1e-305] = 0.0
+            ratio[np.maximum(abs(f), abs(g)) < LEAST_NORMAL] = 0.0
         return ratio, (f_noise + abs(ratio) * g_noise) / abs(g)
 
 
@@ -217,5 +217,5 @@ class Restricted(Form):
         values[inside], noise[inside] = form.evaluate(part(places, inside))
         at_end = x == self.high
         if at_end.any() and math.isfinite(self.high) and self.high in form.pieces[:, 0]:
-            values[at_end] = form.evaluate(Positions.from_steps(self.high, np.array([-1e-300])))[0]
+            values[at_end] = form.evaluate(Positions.from_steps(self.high, np.array([-TINY])))[0]
         return values, noise

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacalpy._algebra.atoms import Atoms, rounding
 from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._laws.atoms import Atoms, rounding
 
 
 class Masses(NamedTuple):

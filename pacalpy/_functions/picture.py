@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from pacalpy._algebra.landmarks import around_bumps
 from pacalpy._base.checks import OPEN_PROBABILITY, require, require_whole
 from pacalpy._base.typing import Floats
 from pacalpy._drawing import canvas, framing, tracing
@@ -14,6 +13,7 @@ from pacalpy._drawing.tracing import Window
 from pacalpy._functions.forms import Form, piece_index
 from pacalpy._functions.masses import Masses
 from pacalpy._functions.search import profile
+from pacalpy._laws.landmarks import around_bumps
 
 _FAINT = 0.01  # of the height: a tail is cut off once it is this near its limit (chosen by eye)
 

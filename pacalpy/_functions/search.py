@@ -11,12 +11,13 @@ from numpy.polynomial import chebyshev
 
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._black_box.tables import NODES, ChebyshevTable, positions
 from pacalpy._functions.forms import Form
-from pacalpy._functions.table import NODES, UNDERFLOW, Table, positions, series
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._numerics.chebyshev import summed
+from pacalpy._numerics.doubles import EPSILON, LEAST_PLAIN
+from pacalpy._numerics.roots import first_true
 
 _GRID = np.concatenate([[-1.0], NODES, [1.0]])
-_SIGN_BIT = np.int64(-(2**63))
 
 
 class Profile(NamedTuple):
@@ -61,7 +62,7 @@ def profile(form: Form) -> Profile:
     swamped = _swamped(values[order], noise[order], table.piece[panel[order]])
     # A difference of laws may be all rounding, and is asked in order to measure that. A function
     # that underflows has not cancelled.
-    swamped &= noise[order] > (1e-9 if form.laws else 100 * UNDERFLOW)
+    swamped &= noise[order] > (1e-9 if form.laws else 100 * LEAST_PLAIN)
     blind, kept = x[order[swamped]], order[~swamped]
     place = float(blind[blind.size // 2]) if blind.size else math.nan
     return Profile(x[kept], values[kept], noise[kept], panel[kept], place)
@@ -93,30 +94,13 @@ def _warn_if_blind(what: str, place: float) -> None:
         )
 
 
-def _turning_points(table: Table) -> tuple[Indices, Floats]:
+def _turning_points(table: ChebyshevTable) -> tuple[Indices, Floats]:
     slopes = chebyshev.chebder(table.coefficients, axis=1)
     signs = np.sign(slopes @ chebyshev.chebvander(_GRID, slopes.shape[1] - 1).T)
     panel, left = np.nonzero((signs[:, 1:] * signs[:, :-1] < 0) & ~table.is_noise[:, None])
     slopes, start = slopes[panel], signs[panel, left]
-    found = first_true(lambda t: start * series(slopes, t) <= 0, _GRID[left], _GRID[left + 1])
+    found = first_true(lambda t: start * summed(slopes, t) <= 0, _GRID[left], _GRID[left + 1])
     return panel, found
-
-
-def first_true(holds: Callable[[Floats], Mask], low: Floats, high: Floats) -> Floats:
-    """The least double above each `low` at which a test holds, given that it does at `high`.
-
-    The halving is of the number of doubles in between, so 64 steps do for any range.
-    """
-
-    def turned(bits: np.ndarray) -> np.ndarray:
-        return np.where(bits < 0, _SIGN_BIT - bits, bits)
-
-    below, above = (turned(np.ascontiguousarray(end).view(np.int64)) for end in (low, high))
-    while (below + 1 < above).any():
-        middle = (below >> 1) + (above >> 1) + (below & above & 1)
-        passed = holds(turned(middle).view(np.float64))
-        below, above = np.where(passed, below, middle), np.where(passed, middle, above)
-    return np.asarray(turned(above).view(np.float64))
 
 
 def greatest(form: Form, key: Callable[[Floats], Floats]) -> tuple[float, float]:

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 from pacalpy._base.callables import on_arrays, require_callable
 from pacalpy._base.checks import EXTENDED, require, require_ordered
 from pacalpy._base.typing import Floats
-from pacalpy._functions.cancellation import Cancellation, cancellations
+from pacalpy._black_box.densities import fit_black_box
+from pacalpy._black_box.noise import Cancellation, cancellations
+from pacalpy._black_box.tables import Places, Sampled, numbers
 from pacalpy._functions.fitted import Fitted
 from pacalpy._functions.forms import Constant, Form, part, piece_index, pieces_between
-from pacalpy._functions.table import Places, Sampled, numbers
-from pacalpy._piecewise.accuracy import EPSILON
-from pacalpy._piecewise.opaque import fit_opaque
+from pacalpy._numerics.doubles import EPSILON
 from pacalpy._piecewise.positions import Positions
 
 
@@ -270,7 +270,7 @@ class Given(Form):
             if steps.size < 25 or not (abs(values[:17:8]) > 1.02 * abs(values[8:25:8])).all():
                 continue
             reach = steps[max(int(np.cumprod(values * values[0] > 0).sum()) - 2, 0)]
-            fit = fit_opaque(lambda x: np.log(abs(function(x))), [end, end + side * reach])
+            fit = fit_black_box(lambda x: np.log(abs(function(x))), [end, end + side * reach])
             if fit is not None:
                 poles.append((float(np.sign(values[0])), Fitted(fit)))
         return poles

@@ -9,7 +9,6 @@ from typing import Any, Self, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacalpy._algebra.law import Law
 from pacalpy._base.checks import EXTENDED, as_floats, is_number, require, require_row
 from pacalpy._base.typing import Array, Floats
 from pacalpy._functions.forms import (
@@ -24,6 +23,7 @@ from pacalpy._functions.forms import (
 )
 from pacalpy._functions.masses import NO_MASSES, Masses, merged
 from pacalpy._functions.segments import DiracSegment, Segment, Stitched, diracs
+from pacalpy._laws.law import Law
 
 
 class Structure:

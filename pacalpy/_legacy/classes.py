@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pacalpy._algebra.landmarks import density_at, density_breaks
-from pacalpy._algebra.law import Law, derived
 from pacalpy._algebra.mixtures import mix
 from pacalpy._base.callables import on_arrays
 from pacalpy._base.checks import require_total
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
+from pacalpy._black_box.user_densities import fit_given
 from pacalpy._functions.distribution import PiecewiseDistribution, diverges, law_from
 from pacalpy._functions.function import PiecewiseFunction
-from pacalpy._functions.given import fit_given
 from pacalpy._functions.segments import Segment
-from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._laws.landmarks import density_at, density_breaks
+from pacalpy._laws.law import Law, derived
+from pacalpy._piecewise.combination import Component, superpose
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import bump
 from pacalpy._variables.distr import Distr, Formula
@@ -156,7 +156,7 @@ class FuncNoninjectiveDistr(Distr):
             if law.atoms and np.isnan(self._mapped(law.atoms.points)).any():
                 raise DomainError(f"{self._title()}: the function has no value at some atom of d.")
             images = [branch.image(law, self._title()) for branch in branches]
-        terms = [Term(image) for image in images if image]
+        terms = [Component(image) for image in images if image]
         atoms = law.atoms and law.atoms.mapped(self._mapped)
         return derived(law, atoms, superpose(terms) if terms else None)
 

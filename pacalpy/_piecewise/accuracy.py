@@ -3,9 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-EPSILON = float(np.finfo(float).eps)
 LOUD_ERROR = 1e-9  # an error above this gives an AccuracyWarning
 
 # A function is fitted down to levels of -depth. exp(-700) is 1e-304; logarithmic queries and

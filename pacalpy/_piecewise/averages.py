@@ -13,13 +13,16 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from pacalpy._base.typing import Floats, Indices
-from pacalpy._piecewise.accuracy import EPSILON, Error
+from pacalpy._numerics.chebyshev import has_plateau, tail_size
+from pacalpy._numerics.doubles import EPSILON, LOG_ZERO
+from pacalpy._piecewise.accuracy import Error
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.spans import NODES, Span, basis_at, log_sums, spans_of
 
 _MOST_PARTS = 16  # of a span, each with Gauss's rule, before it is halved instead
 _TOLERANCE = 1e-14
 _MOST_SPANS = 4000
+_NOISIEST = 1e-10  # the most noise in a logarithm that is let pass
 
 
 class Estimates(NamedTuple):
@@ -34,11 +37,10 @@ Logs: TypeAlias = Callable[[Span, Indices], Floats]  # a row for each function, 
 Estimator: TypeAlias = Callable[[Span, Indices], Estimates]
 
 
-def doubts_of(series: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+def series_errors(series: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     """The error of each series of values this large: if it has not converged, and if it has."""
-    last = np.abs(series[..., -2:]).max(axis=-1)
-    is_level = (last < 1e-10) & (last > 0.2 * np.abs(series[..., -8:-5]).max(axis=-1))
-    converged = is_level | (last < 2 * EPSILON * (4 + sizes))
+    last = tail_size(series)
+    converged = has_plateau(series, _NOISIEST) | (last < 2 * EPSILON * (4 + sizes))
     return np.where(converged, 0.0, last), np.where(converged, last, 0.0)
 
 
@@ -47,7 +49,7 @@ def rough_estimates(span: Span, logs: Floats) -> Estimates:
     rows, best = np.arange(len(logs)), logs.argmax(axis=1)
     top = logs[rows, best]
     beside = np.minimum(*(logs[rows, (best + side).clip(0, NODES - 1)] for side in (-1, 1)))
-    rise = np.where((beside > -1e290) | (top < -1e280), top - beside, 30.0)
+    rise = np.where((beside > LOG_ZERO) | (top < LOG_ZERO), top - beside, 30.0)
     if span.is_root and span.anchor.high == 0:  # anything may happen on the way to 0
         rise[(best == 0) & (rise > 0.1)] = np.inf
     peak = np.where(top > -np.inf, np.minimum(top + rise, np.maximum(top, 5.0)), -np.inf)
@@ -58,9 +60,9 @@ def rough_estimates(span: Span, logs: Floats) -> Estimates:
 def smooth_estimates(span: Span, logs: Floats, lowest: float) -> Estimates:
     """From the interpolants, where they have converged. Integrals below `lowest` stay rough."""
     values, errors, noise = estimates = rough_estimates(span, np.fmax(logs, -np.inf))
-    logs = np.where(logs > -1e290, logs, -np.inf)
+    logs = np.where(logs > LOG_ZERO, logs, -np.inf)
     series, sizes = span.series_of(logs), np.abs(logs).max(axis=1)
-    doubt, jitter = doubts_of(series, sizes)
+    doubt, jitter = series_errors(series, sizes)
     # Large values round coarsely, and the series spreads that to where the values are small.
     doubt += np.where(sizes > 4 * np.abs(logs.max(axis=1)) + 100, EPSILON * sizes, 0.0)
     rows = np.flatnonzero((doubt < 1e-3) & np.isfinite(sizes))

@@ -8,26 +8,26 @@ from typing import Any, NamedTuple
 from pacalpy._base.limits import FEWER_PIECES, MOST_ARM_PAIRS, MOST_BREAK_PAIRS, require_at_most
 from pacalpy._ext.convolution import Convolution
 from pacalpy._ext.curve import joined
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._ext.mixture import Mixture
-from pacalpy._ext.points import Point
 from pacalpy._ext.sources import Source
+from pacalpy._numerics.doubles import EPSILON, HUGE
 from pacalpy._piecewise import support as supports
-from pacalpy._piecewise.accuracy import EPSILON
 from pacalpy._piecewise.density import Density, finer_than
-from pacalpy._piecewise.faint import MANY_FEATURES, Strength, strengths, visible
 from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, convolved
 from pacalpy._piecewise.fitting import fit_density
 from pacalpy._piecewise.layout import Arm
+from pacalpy._piecewise.pruning import MANY_FEATURES, Strength, strengths, visible
 from pacalpy._piecewise.support import LINE, Interval, Support
 
 
-class Term(NamedTuple):
+class Component(NamedTuple):
     """exp(log_weight) times the density of factor X + shift."""
 
     density: Density
     log_weight: float = 0.0
-    factor: Point | float = 1.0
-    shift: Point | float = 0.0
+    factor: DoubleDouble | float = 1.0
+    shift: DoubleDouble | float = 0.0
 
 
 def unfitted(support: Support, depth: float) -> Density:
@@ -74,7 +74,7 @@ def _with_strengths(x: Density, y: Density) -> Iterator[tuple[Feature, Strength]
 
 
 def superpose(
-    terms: Sequence[Term], window: Interval = LINE, depth: float | None = None
+    terms: Sequence[Component], window: Interval = LINE, depth: float | None = None
 ) -> Density | None:
     """The sum of the terms, inside a window. None if nothing is there."""
     parts = list({id(term.density): term.density for term in terms}.values())
@@ -126,7 +126,7 @@ def _overlaps(arms: Sequence[Arm], compiled: Sequence[tuple[Any, ...]]) -> int:
     )
 
 
-def _term_strengths(terms: Sequence[Term], parts: Sequence[Density]) -> Iterator[Strength]:
+def _term_strengths(terms: Sequence[Component], parts: Sequence[Density]) -> Iterator[Strength]:
     known = {id(part): strengths(part) for part in parts}
     for density, log_weight, factor, _ in terms:
         for log_mass, length in known[id(density)]:
@@ -143,8 +143,8 @@ def _reach(density: Density, terms: int) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def _compiled(term: Term, reach: tuple[float, float]) -> tuple[object, ...]:
+def _compiled(term: Component, reach: tuple[float, float]) -> tuple[object, ...]:
     density, log_weight, factor, shift = term
     low, high = sorted([end * float(factor) + float(shift) for end in reach])
-    rounding = 8 * EPSILON * (abs(float(shift)) + min(abs(low), abs(high), 1e300))
+    rounding = 8 * EPSILON * (abs(float(shift)) + min(abs(low), abs(high), HUGE))
     return density.curve, log_weight, factor, shift, low - rounding, high + rounding

@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 from pacalpy._base.errors import LimitError
 from pacalpy._base.typing import Floats
 from pacalpy._ext.curve import Curve, joined
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._ext.tails import Tail
+from pacalpy._numerics.doubles import EPSILON, GREATEST_NORMAL, GREATEST_PLAIN, LEAST_NORMAL
 from pacalpy._piecewise import support as supports
-from pacalpy._piecewise.accuracy import EPSILON, NO_ERROR, Error
+from pacalpy._piecewise.accuracy import NO_ERROR, Error
 from pacalpy._piecewise.features import Feature, thinned
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import Interval, Support
@@ -38,11 +39,11 @@ class Density:
         return {**vars(self), "_tails": {}}
 
     @property
-    def lower(self) -> Point:
+    def lower(self) -> DoubleDouble:
         return self.support[0][0]
 
     @property
-    def upper(self) -> Point:
+    def upper(self) -> DoubleDouble:
         return self.support[-1][1]
 
     @property
@@ -72,7 +73,7 @@ class Density:
     def log_tails(self, at: Positions, upper: bool) -> Floats:
         return self.tail(upper, at.size.size).log_masses_at(*at.arrays())
 
-    def log_tail(self, x: Point, upper: bool) -> float:
+    def log_tail(self, x: DoubleDouble, upper: bool) -> float:
         if math.isinf(x.high):
             return self.tail(upper).log_mass(x.high)
         high, low, sign, size, log_size = np.array([[x.high], [x.low], [1], [0], [-np.inf]])
@@ -88,19 +89,24 @@ class Density:
             outer, inner = self.log_tail(high, False), self.log_tail(low, False)
         return outer + math.log(-math.expm1(inner - outer)) if inner < outer else -math.inf
 
-    def quartiles(self) -> list[Point]:
+    def quartiles(self) -> list[DoubleDouble]:
         below = self.tail(False)
         return [below.point(below.log_total + math.log(share)) for share in (0.25, 0.5, 0.75)]
 
     def transformed(
-        self, factor: Point | float = 1.0, shift: Point | float = 0.0, log_weight: float = 0.0
+        self,
+        factor: DoubleDouble | float = 1.0,
+        shift: DoubleDouble | float = 0.0,
+        log_weight: float = 0.0,
     ) -> "Density":
         """The density of factor X + shift, times exp(log_weight)."""
         size = abs(float(factor))
         curve = self.curve.transformed(factor, shift, log_weight)
-        if size != 1 or abs(float(shift)) > 1e290:
+        if size != 1 or abs(float(shift)) > GREATEST_PLAIN:
             for anchor, _, unit, _, _ in curve.outline():
-                if not (1e-305 < unit < 1e305 and abs(anchor.high) < 1e305):
+                if not (
+                    LEAST_NORMAL < unit < GREATEST_NORMAL and abs(anchor.high) < GREATEST_NORMAL
+                ):
                     raise LimitError(
                         f"Scaling by {float(factor):g} and shifting by {float(shift):g} takes a "
                         "variable beyond the range of doubles. Work with its logarithm instead."

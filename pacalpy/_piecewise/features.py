@@ -5,7 +5,7 @@ from bisect import bisect_left, insort
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 
 # From this order on, a fit crosses a break more cheaply than it stops there (empirical).
 SMOOTH_ORDER = 8.0
@@ -18,13 +18,13 @@ class Feature(NamedTuple):
     Under convolution the positions and orders add, and the blurs add as squares.
     """
 
-    at: Point
+    at: DoubleDouble
     order: float = 1.0
     blur: float = 0.0
 
 
-def bump(at: Point | float, width: float) -> Feature:
-    return Feature(at if isinstance(at, Point) else Point(at), 0.0, width)
+def bump(at: DoubleDouble | float, width: float) -> Feature:
+    return Feature(at if isinstance(at, DoubleDouble) else DoubleDouble(at), 0.0, width)
 
 
 def thinned(features: Iterable[Feature], snap: float = 0.0) -> tuple[Feature, ...]:

@@ -8,10 +8,11 @@ import numpy as np
 
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._ext.curve import Curve
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._ext.fitting import fit
-from pacalpy._ext.points import Point
 from pacalpy._ext.sources import Callback, Source
-from pacalpy._piecewise.accuracy import EPSILON, NO_ERROR, Error
+from pacalpy._numerics.doubles import EPSILON
+from pacalpy._piecewise.accuracy import NO_ERROR, Error
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, bump, thinned
 from pacalpy._piecewise.layout import Arm, Powers, lay_out
@@ -147,7 +148,7 @@ def _observed_features(density: Density, snap: float) -> tuple[Feature, ...]:
     return thinned(features, snap)
 
 
-def _forecasts(feature: Feature, median: Point, width: float) -> bool:
+def _forecasts(feature: Feature, median: DoubleDouble, width: float) -> bool:
     alike = 0.4 * width <= feature.blur <= 2.5 * width
     return alike and abs((feature.at - median).high) <= 3 * width
 

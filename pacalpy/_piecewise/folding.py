@@ -14,9 +14,9 @@ from scipy import special
 
 from pacalpy._base.limits import MOST_BREAKS, require_at_most
 from pacalpy._base.typing import Floats
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._piecewise.accuracy import Error
-from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._piecewise.combination import Component, superpose
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
@@ -43,7 +43,7 @@ def fold(density: Density, mirrored: bool) -> Density | None:
     windows = [
         (round(low.high), round(high.high))
         for low, high in union(
-            (Point(low / math.pi - 2 * _MARGIN), Point(high / math.pi + 2 * _MARGIN))
+            (DoubleDouble(low / math.pi - 2 * _MARGIN), DoubleDouble(high / math.pi + 2 * _MARGIN))
             for low, high, _ in rough
             if max(-low, high) < _FARTHEST
         )
@@ -52,7 +52,7 @@ def fold(density: Density, mirrored: bool) -> Density | None:
     require_at_most(MOST_BREAKS, count, "periods", "Reduce the variable modulo the period first.")
     ends = [Feature(end) for end in HALF_TURN]
     even = fit_levels(lambda at: at.log_size - math.log(math.pi), (HALF_TURN,), ends, density.depth)
-    terms = [Term(even, _windowed(density, windows, False).log_mass)]
+    terms = [Component(even, _windowed(density, windows, False).log_mass)]
     if windows:
         branches = (k for first, last in windows for k in range(first, last + 1))
         terms += _terms(_windowed(density, windows, True), branches, mirrored)
@@ -63,12 +63,12 @@ def fold(density: Density, mirrored: bool) -> Density | None:
     return replace(folded, error=folded.error.then(Error(0.0, lost, cause)))
 
 
-def _terms(density: Density, branches: Iterable[int], mirrored: bool) -> list[Term]:
+def _terms(density: Density, branches: Iterable[int], mirrored: bool) -> list[Component]:
     signs = {k: -1.0 if mirrored and k % 2 else 1.0 for k in branches}
-    return [Term(density, 0.0, sign, _PI * (-sign * k)) for k, sign in signs.items()]
+    return [Component(density, 0.0, sign, _PI * (-sign * k)) for k, sign in signs.items()]
 
 
-def _branch(x: Point, side: int) -> int:
+def _branch(x: DoubleDouble, side: int) -> int:
     """The branch that lies just to one side of x."""
     k = round(x.high / math.pi)
     start, stop = _PI * (k - 0.5), _PI * (k + 0.5)
@@ -114,7 +114,7 @@ def _windowed(density: Density, windows: list[tuple[int, int]], inside: bool) ->
         spans = [(_PI * (first - 0.5), _PI * (last + 0.5)) for first, last in windows]
     else:
         clear = [mark + (-1) ** i * 9 * _EDGE for i, mark in enumerate(marks)]
-        bounds = [Point(-math.inf), *clear, Point(math.inf)]
+        bounds = [DoubleDouble(-math.inf), *clear, DoubleDouble(math.inf)]
         spans = list(zip(bounds[::2], bounds[1::2], strict=True))
     support = union(part for span in spans for part in within(density.support, span))
     if not support:

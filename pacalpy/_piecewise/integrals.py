@@ -2,27 +2,23 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from scipy import special
 
-from pacalpy._base.typing import Floats
+from pacalpy._base.typing import Floats, Indices
 from pacalpy._ext.convolution import Convolution
 from pacalpy._ext.curve import Curve, curve_from
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._numerics.doubles import VERY_LARGE, VERY_SMALL
+from pacalpy._numerics.quadrature import lobatto
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, ZERO
 
-_RULE = 25
-_ROUNDS = 60
-_MOST_PIECES = 20_000
-
 
 def log_one_sided_moment(
-    density: Density, centre: Point, order: float, unit: float, upper: bool
+    density: Density, centre: DoubleDouble, order: float, unit: float, upper: bool
 ) -> float:
     """log of the integral of (|x - centre| / unit)^order f(x), above or below the centre.
 
@@ -38,7 +34,7 @@ def log_one_sided_moment(
 
 
 def log_exponential_moment(
-    density: Density, centre: Point, rate: float, below: float, above: float
+    density: Density, centre: DoubleDouble, rate: float, below: float, above: float
 ) -> float:
     """log of the integral of exp(rate (x - centre)) f(x), this far below and above the centre."""
     unit = min(1 / abs(rate), max(below, above))
@@ -51,11 +47,11 @@ def log_exponential_moment(
             for a, b in pairwise(edges)
         ]
         if length > 0:
-            arms.append((ZERO, Point(side * reach), unit, panels))
+            arms.append((ZERO, DoubleDouble(side * reach), unit, panels))
     return _convolution_at(density.curve, curve_from(arms), centre, unit)
 
 
-def _convolution_at(curve: Curve, weight: Curve, x: Point, unit: float) -> float:
+def _convolution_at(curve: Curve, weight: Curve, x: DoubleDouble, unit: float) -> float:
     return Convolution([(curve, weight)], 0.0).level(x - unit, unit)
 
 
@@ -70,7 +66,7 @@ def tail_power(density: Density, upper: bool) -> float:
     edge, level, is_straight = density.curve.line(upper)
     if is_straight:
         return -slope
-    if edge < 20 or level < -1e200:
+    if edge < 20 or level < -VERY_LARGE:
         return math.inf
     # A power may come with a power of the logarithm: level = a + b log s - p s, for s = log r.
     s = edge * np.array([0.6, 0.8, 1.0])
@@ -80,7 +76,7 @@ def tail_power(density: Density, upper: bool) -> float:
     return round(power, 3) if abs(power + slope) < 0.05 * abs(slope) + 1e-6 else math.inf
 
 
-def _along(anchor: Point, sign: float, log_size: Floats) -> Positions:
+def _along(anchor: DoubleDouble, sign: float, log_size: Floats) -> Positions:
     high, low, signs = np.repeat([[anchor.high], [anchor.low], [sign]], log_size.size, axis=1)
     with np.errstate(over="ignore"):
         return Positions(high, low, signs, np.exp(log_size), log_size)
@@ -91,26 +87,21 @@ def integrate(
 ) -> tuple[float, float]:
     """The integral of function(x, log f(x)) f(x), and an estimate of its error.
 
-    The function need be neither positive nor smooth. Each piece is halved until Lobatto's rule
-    on it agrees with the rule on its halves.
+    The function need be neither positive nor smooth. The variable is the log of the distance.
     """
-    pieces = np.array(list(_pieces(density))).reshape(-1, 6)
-    total = size = 0.0
-    whole, _ = _lobatto(density, function, pieces)
-    for remaining in range(_ROUNDS, 0, -1):
-        halves = np.repeat(pieces, 2, axis=0)
-        halves[0::2, 5] = halves[1::2, 4] = 0.5 * (pieces[:, 4] + pieces[:, 5])
-        values, sizes = _lobatto(density, function, halves)
-        if not np.isfinite(values).all():
-            return float(values.sum()), 0.0
-        misses = np.abs(values[0::2] + values[1::2] - whole)
-        again = np.repeat(misses > 1e-15 * (size + sizes.sum()), 2)
-        if remaining == 1 or not 0 < again.sum() < _MOST_PIECES:
-            break
-        total += math.fsum(values[~again])
-        size += sizes[~again].sum()
-        pieces, whole = halves[again], values[again]
-    return total + math.fsum(values), float(misses.sum())
+    *arms, starts, stops = np.array(list(_pieces(density))).reshape(-1, 6).T
+
+    def integrand(piece: Indices, s: Floats) -> Floats:
+        high, low, sign, unit = (column[piece] for column in arms)
+        with np.errstate(all="ignore"):
+            at = Positions(high, low, sign, unit * np.exp(s), s + np.log(unit))
+            levels = density.levels(at)
+            masses = np.exp(levels)
+            terms = np.where(masses > 0, masses * function(at, levels - at.log_size), 0.0)
+        terms[~np.isfinite(terms) & (masses < VERY_SMALL)] = 0.0  # the function overflowed far out
+        return terms
+
+    return lobatto.integral(integrand, starts, stops)
 
 
 def _pieces(density: Density) -> Iterator[tuple[float, ...]]:
@@ -129,30 +120,3 @@ def _pieces(density: Density) -> Iterator[tuple[float, ...]]:
                 edges = sorted(stop - s if start == -math.inf else start + s for s in steps)
             for a, b in pairwise(edges):
                 yield (*arm, a, b)
-
-
-@cache
-def _lobatto_rule() -> tuple[Floats, Floats]:
-    """An open rule would not see a jump between an end and its last node."""
-    end = 1 - 1e-13  # just inside, where the density is still that of this piece
-    nodes = np.concatenate([[-1.0], special.roots_jacobi(_RULE - 2, 1, 1)[0], [1.0]])
-    weights = special.eval_legendre(_RULE - 1, nodes) ** -2.0
-    return np.clip(nodes, -end, end), 2 * weights / math.fsum(weights)
-
-
-def _lobatto(
-    density: Density, function: Callable[[Positions, Floats], Floats], pieces: Floats
-) -> tuple[Floats, Floats]:
-    """For each piece, the integral and that of its absolute value."""
-    nodes, weights = _lobatto_rule()
-    high, low, sign, unit, start, stop = np.repeat(pieces, _RULE, axis=0).T.copy()
-    half = 0.5 * (stop - start)
-    s = start + half * (1 + np.tile(nodes, len(pieces)))
-    with np.errstate(all="ignore"):
-        at = Positions(high, low, sign, unit * np.exp(s), s + np.log(unit))
-        levels = density.levels(at)
-        masses = np.exp(levels) * half
-        terms = np.where(masses > 0, masses * function(at, levels - at.log_size), 0.0)
-        terms[~np.isfinite(terms) & (masses < 1e-200)] = 0.0  # the function overflowed far out
-    terms = terms.reshape(-1, _RULE)
-    return terms @ weights, np.abs(terms) @ weights

@@ -6,17 +6,17 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from pacalpy._base.limits import FEWER_PIECES, MOST_BREAKS, require_at_most
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._piecewise.features import Feature
 from pacalpy._piecewise.support import Support
 
 # For (anchor, side): the q for which the density is distance^(q - 1) times a smooth function.
-Powers: TypeAlias = Mapping[tuple[Point, int], float]
+Powers: TypeAlias = Mapping[tuple[DoubleDouble, int], float]
 
 
 class Arm(NamedTuple):
-    anchor: Point
-    end: Point
+    anchor: DoubleDouble
+    end: DoubleDouble
     unit: float  # the shortest length on which anything happens, as seen from the anchor
     power: float  # nan if the fit has to find it
     reach: float  # to the farthest bump on it, or 0
@@ -65,25 +65,25 @@ def lay_out(
     return arms
 
 
-def _reach(anchor: Point, end: Point, side: int, bumps: list[Point]) -> float:
+def _reach(anchor: DoubleDouble, end: DoubleDouble, side: int, bumps: list[DoubleDouble]) -> float:
     index = bisect_left(bumps, end) - (side > 0)
     return max(0.0, side * (bumps[index] - anchor).high) if 0 <= index < len(bumps) else 0.0
 
 
-def _is_inside(at: Point, ends: list[Point], snap: float) -> bool:
+def _is_inside(at: DoubleDouble, ends: list[DoubleDouble], snap: float) -> bool:
     index = bisect_left(ends, at)
     return index % 2 == 1 and not (
         ends[index - 1].is_close(at, snap) or ends[index].is_close(at, snap)
     )
 
 
-def _clearance(at: Point, anchors: list[Point]) -> float:
+def _clearance(at: DoubleDouble, anchors: list[DoubleDouble]) -> float:
     index = bisect_left(anchors, at)
     neighbours = anchors[max(index - 1, 0) : index + 1]
     return min([abs((at - anchor).high) for anchor in neighbours], default=math.inf)
 
 
-def _units(anchors: list[Point], blurred: list[Feature]) -> list[float]:
+def _units(anchors: list[DoubleDouble], blurred: list[Feature]) -> list[float]:
     units = [math.inf] * len(anchors)
     for i in range(1, len(anchors)):
         units[i] = (anchors[i] - anchors[i - 1]).high

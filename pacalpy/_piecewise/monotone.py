@@ -10,9 +10,10 @@ import numpy as np
 
 from pacalpy._ext import maps
 from pacalpy._ext.curve import Curve
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._ext.implicit.tapes import INPUTS, Tape
-from pacalpy._ext.points import Point
 from pacalpy._ext.sources import Source
+from pacalpy._numerics.doubles import HUGE, TINY
 from pacalpy._piecewise import support as supports
 from pacalpy._piecewise.combination import unfitted
 from pacalpy._piecewise.density import Density
@@ -22,7 +23,7 @@ from pacalpy._piecewise.layout import Arm
 from pacalpy._piecewise.remainder import FARTHEST, with_remainders
 from pacalpy._piecewise.support import INFINITY, LINE, ONE, POSITIVE_HALF, ZERO, Interval
 
-RIGHT_ANGLE = Point(1.5707963267948966, 6.123233995736766e-17)
+RIGHT_ANGLE = DoubleDouble(1.5707963267948966, 6.123233995736766e-17)
 HALF_TURN: Interval = (-RIGHT_ANGLE, RIGHT_ANGLE)
 
 
@@ -30,29 +31,31 @@ HALF_TURN: Interval = (-RIGHT_ANGLE, RIGHT_ANGLE)
 class Monotone:
     """A function g that is smooth and monotone inside its domain."""
 
-    source: Callable[[Curve, list[Point]], Source]
+    source: Callable[[Curve, list[DoubleDouble]], Source]
     precisely: Callable[[Any, Any], Any]  # g, given an mpmath context and a number of it
     domain: Interval
     limits: Interval  # g at the two ends of the domain
     slope: Callable[[float, float], float]  # |g'|, given x and g(x)
     bend: Callable[[float], float] = lambda _: 1.0  # the length over which g is nearly straight
     centre: float | None = None  # where g turns from one kind of behaviour to another
-    quickly: Callable[[Point], Point] | None = None  # g to 30 digits, which is mostly enough
+    quickly: Callable[[DoubleDouble], DoubleDouble] | None = (
+        None  # g to 30 digits, which is mostly enough
+    )
     is_exponential: bool = False  # whether it takes a distance of x to one of about e^x
 
 
-def _by_tape(name: str, x: Point) -> Point:
+def _by_tape(name: str, x: DoubleDouble) -> DoubleDouble:
     y = Tape([(name, 0, 0, 0.0)], [INPUTS]).at(np.array([[x.high]]), np.array([[x.low]]))
-    return Point(*y.ravel().tolist())
+    return DoubleDouble(*y.ravel().tolist())
 
 
 EXP = Monotone(
-    maps.Exp, lambda mp, x: mp.exp(x), LINE, POSITIVE_HALF, lambda _, y: y, quickly=Point.exp,
-    is_exponential=True,
+    maps.Exp, lambda mp, x: mp.exp(x), LINE, POSITIVE_HALF, lambda _, y: y,
+    quickly=DoubleDouble.exp, is_exponential=True,
 )  # fmt: skip
 LOG = Monotone(
     maps.Log, lambda mp, x: mp.log(x), POSITIVE_HALF, LINE, lambda x, _: 1 / x, abs,
-    quickly=Point.log,
+    quickly=DoubleDouble.log,
 )  # fmt: skip
 SIN = Monotone(
     maps.Sin, lambda mp, x: mp.sin(x), HALF_TURN, (-ONE, ONE), lambda x, _: math.cos(x),
@@ -113,7 +116,7 @@ def push_forward(density: Density, function: Monotone) -> Density | None:
         if y in function.limits or not low - 40 * blur <= at <= high + 40 * blur:
             continue
         width = min(blur, function.bend(at.high)) * function.slope(at.high, y.high) if blur else 0.0
-        if blur == 0 or 1e-300 < width < 1e300:
+        if blur == 0 or TINY < width < HUGE:
             features.append(Feature(y, order, width))
 
     def source_for(arms: Sequence[Arm]) -> Source:
@@ -135,20 +138,22 @@ def push_forward(density: Density, function: Monotone) -> Density | None:
     )
 
 
-def image(function: Monotone, x: Point) -> Point:
+def image(function: Monotone, x: DoubleDouble) -> DoubleDouble:
     return _Images(function, math.inf).of(x)
 
 
 def _landmarks(density: Density, function: Monotone) -> list[Feature]:
     """Places to measure from, for this one fit, where g stretches the line out of shape."""
     if function.centre is not None:
-        return [Feature(Point(function.centre), SMOOTH_ORDER, 0.2)]
+        return [Feature(DoubleDouble(function.centre), SMOOTH_ORDER, 0.2)]
     if function.domain != POSITIVE_HALF:
         return []
     # Whatever lies around 0 is drawn out into a tail, which needs an anchor to hang from.
     reaches = [abs(anchor.high) + unit for anchor, _, unit, _, _ in density.curve.outline()]
     reach = min(reaches)
-    return [Feature(Point(reach), SMOOTH_ORDER, reach)] if density.lower < 0.1 * reach else []
+    return (
+        [Feature(DoubleDouble(reach), SMOOTH_ORDER, reach)] if density.lower < 0.1 * reach else []
+    )
 
 
 @cache
@@ -168,16 +173,16 @@ class _Images:
         self.image = dict(zip(function.domain, function.limits, strict=True))
         self.preimage = dict(zip(function.limits, function.domain, strict=True))
 
-    def of(self, x: Point) -> Point:
+    def of(self, x: DoubleDouble) -> DoubleDouble:
         if x not in self.image:
             self.image[x] = y = self._computed(x)
             self.preimage.setdefault(y, x)
         return self.image[x]
 
-    def _computed(self, x: Point) -> Point:
+    def _computed(self, x: DoubleDouble) -> DoubleDouble:
         function = self.function
         y = function.quickly(x) if function.quickly else _precisely(function, x, great=False)
-        if 0 < abs(y.high) < 1e300 and not x == y == ONE:  # a power of 1 is exact
+        if 0 < abs(y.high) < HUGE and not x == y == ONE:  # a power of 1 is exact
             # Logarithms are good to 1e-31, so exp(log 2 + log 3) has a residue that means nothing.
             doubt = 2e-30 * abs(y.high) * (1 + abs(math.log(abs(y.high))))
             if (
@@ -186,17 +191,17 @@ class _Images:
             ):
                 y = _precisely(function, x, great=True)  # a very narrow density would notice
             elif abs(y.low) < doubt:
-                y = Point(y.high)
-        if not abs(y.high) < 1e300:
-            return Point(math.copysign(math.inf, y.high))
+                y = DoubleDouble(y.high)
+        if not abs(y.high) < HUGE:
+            return DoubleDouble(math.copysign(math.inf, y.high))
         for limit in function.limits:
-            if abs((y - limit).high) <= max(1e-15 * abs(limit.low), 1e-300):
+            if abs((y - limit).high) <= max(1e-15 * abs(limit.low), TINY):
                 return limit
         return y
 
 
-def _precisely(function: Monotone, x: Point, great: bool) -> Point:
+def _precisely(function: Monotone, x: DoubleDouble, great: bool) -> DoubleDouble:
     mp = _context(great)
     y = function.precisely(mp, mp.mpf(x.high) + x.low if x.low else mp.mpf(x.high))
     high = float(y)
-    return Point(high, float(y - high)) if math.isfinite(high) else Point(high)
+    return DoubleDouble(high, float(y - high)) if math.isfinite(high) else DoubleDouble(high)

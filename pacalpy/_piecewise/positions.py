@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pacalpy._base.typing import Floats
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 
 
 class Abscissae(ABC):
@@ -17,10 +17,10 @@ class Abscissae(ABC):
         return self.minus(0.0)
 
     @abstractmethod
-    def minus(self, mark: Point | float) -> Floats:
+    def minus(self, mark: DoubleDouble | float) -> Floats:
         """x - mark, to full relative accuracy."""
 
-    def log_distance(self, mark: Point | float = 0.0) -> Floats:
+    def log_distance(self, mark: DoubleDouble | float = 0.0) -> Floats:
         """log |x - mark|, even where that distance is beyond the range of doubles."""
         return np.log(np.abs(self.minus(mark)))
 
@@ -29,7 +29,7 @@ class Abscissae(ABC):
         excess = self.minus(1.0)
         return np.where(np.abs(excess) < 0.5, np.log1p(excess), self.log_distance())
 
-    def log_power(self, exponent: float, mark: Point | float = 0.0) -> Floats:
+    def log_power(self, exponent: float, mark: DoubleDouble | float = 0.0) -> Floats:
         """log(|x - mark|^exponent), with 0^0 = 1."""
         if exponent == 0:
             return np.zeros_like(self.value)
@@ -51,23 +51,23 @@ class Positions(Abscissae):
     snap: float = 0.0
 
     @classmethod
-    def from_steps(cls, anchor: Point | float, steps: Floats) -> "Positions":
+    def from_steps(cls, anchor: DoubleDouble | float, steps: Floats) -> "Positions":
         """anchor + steps, for a flat array of steps, none of them 0."""
-        origin = anchor if isinstance(anchor, Point) else Point(anchor)
+        origin = anchor if isinstance(anchor, DoubleDouble) else DoubleDouble(anchor)
         size = np.abs(steps)
         high, low = np.full(steps.shape, origin.high), np.full(steps.shape, origin.low)
         return cls(high, low, np.where(steps < 0, -1.0, 1.0), size, np.log(size))
 
-    def _gap(self, mark: Point | float) -> tuple[Floats, Floats]:
-        if isinstance(mark, Point):
+    def _gap(self, mark: DoubleDouble | float) -> tuple[Floats, Floats]:
+        if isinstance(mark, DoubleDouble):
             return self.high - mark.high, self.low - mark.low
         return self.high - mark, self.low
 
-    def minus(self, mark: Point | float) -> Floats:
+    def minus(self, mark: DoubleDouble | float) -> Floats:
         high, low = self._gap(mark)
         return (high + self.sign * self.size) + low
 
-    def log_distance(self, mark: Point | float = 0.0) -> Floats:
+    def log_distance(self, mark: DoubleDouble | float = 0.0) -> Floats:
         high, low = self._gap(mark)
         from_anchor = (high + low == 0) | (self.size == np.inf)
         distance = np.abs((high + self.sign * self.size) + low)
@@ -82,10 +82,10 @@ class Standardised(Abscissae):
     """(x - location) / scale, for plain numbers x."""
 
     x: Floats
-    location: Point
-    scale: Point
+    location: DoubleDouble
+    scale: DoubleDouble
 
-    def minus(self, mark: Point | float) -> Floats:
+    def minus(self, mark: DoubleDouble | float) -> Floats:
         origin = self.scale * mark + self.location
         distance = self.x - origin.high
         if origin.low != 0:

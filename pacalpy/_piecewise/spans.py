@@ -3,64 +3,39 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._numerics import chebyshev
+from pacalpy._numerics.doubles import EPSILON, HUGE, LEAST_PLAIN
+from pacalpy._numerics.quadrature.rules import jacobi_rule, legendre_rule
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.positions import Positions
 
 NODES = 20
-NODE_SHARES = np.sin(np.pi * (np.arange(NODES) + 0.5) / (2 * NODES)) ** 2  # of a span, ascending
+NODE_SHARES = chebyshev.shares(NODES)
 _GAUSS_POINTS = 32
 LOG_LARGEST = 680.0
 _LOG_REMOTE = 1e30  # as far as any fit marches
 
 
-@cache
-def _transform() -> Floats:
-    matrix = np.cos(np.outer(np.arange(NODES)[::-1] + 0.5, np.arange(NODES)) * np.pi / NODES)
-    return np.asarray(matrix * np.where(np.arange(NODES) == 0, 1, 2) / NODES, dtype=np.float64)
-
-
-def series_of(values: Floats, matrix: Floats | None = None) -> Floats:
-    """Chebyshev coefficients, in the last axis, from values at a span's nodes."""
-    middle = values[..., NODES // 2]
-    series = (values - middle[..., None]) @ (_transform() if matrix is None else matrix)
-    series[..., 0] += middle
-    return series
-
-
 def basis_at(shares: Floats) -> Floats:
     """The Chebyshev polynomials, in a new last axis, at these shares of a span."""
-    return np.asarray(chebyshev.chebvander(2 * shares - 1, NODES - 1), dtype=np.float64)
-
-
-def _gauss_jacobi(q: float) -> tuple[Floats, Floats]:
-    """Gauss's rule for the weight u^(q - 1) on [0, 1], by Golub and Welsch's eigenvalue problem.
-
-    SciPy's own weights are off by 1e-12 as q nears 0.
-    """
-    k, b = np.arange(1.0, _GAUSS_POINTS), q - 1
-    diagonal = np.append(2 * q / (q + 1), 1 + b * b / ((2 * k + b) * (2 * k + b + 2)))
-    beside = 2 * k * (k - 1 + q) / ((2 * k + b) * np.sqrt((2 * k - 2 + q) * (2 * k + q)))
-    nodes, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside, -1))
-    return np.maximum(0.5 * nodes, 1e-300), vectors[0] ** 2 / q
+    return chebyshev.basis(2 * shares - 1, NODES)
 
 
 @lru_cache(maxsize=256)
 def _rule(parts: int, power: float) -> tuple[Floats, Floats, Floats]:
     """Points, log-weights and basis, for a function that is u^(power - 1) times a smooth one."""
-    nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_POINTS)
-    shares = np.add.outer(np.arange(parts), 0.5 * (1 + nodes))
-    logs = np.tile(np.log(0.5 * weights), (parts, 1))
+    nodes, weights = legendre_rule(_GAUSS_POINTS)
+    shares = np.add.outer(np.arange(parts), nodes)
+    logs = np.tile(np.log(weights), (parts, 1))
     if power != 1:
-        shares[0], weights = _gauss_jacobi(power)
+        shares[0], weights = jacobi_rule(_GAUSS_POINTS, power)
         logs[0] = np.log(weights) - (power - 1) * np.log(shares[0])
     shares = shares.ravel() / parts
     return shares, logs.ravel() - math.log(parts), basis_at(shares).T.copy()
@@ -68,7 +43,7 @@ def _rule(parts: int, power: float) -> tuple[Floats, Floats, Floats]:
 
 def log_sums(logs: Floats) -> Floats:
     """logsumexp over the last axis, without SciPy's overhead."""
-    top = np.maximum(logs.max(axis=-1), -1e300)
+    top = np.maximum(logs.max(axis=-1), -HUGE)
     return np.asarray(top + np.log(np.exp(logs - top[..., None]).sum(axis=-1)))
 
 
@@ -77,7 +52,7 @@ class Span:
     """Part of an arm: from the anchor on, even in the distance, or else even in its logarithm."""
 
     density: Density
-    anchor: Point
+    anchor: DoubleDouble
     sign: float
     unit: float
     start: float  # log(distance / unit)
@@ -108,19 +83,19 @@ class Span:
         return self.at(NODE_SHARES)
 
     @cached_property
-    def _matrix(self) -> Floats:
+    def _transform(self) -> Floats | None:
         """Next to an anchor, rounding moves a node by enough of the span to be allowed for."""
         if not self.at_doubles or self.anchor.high == 0:
-            return _transform()
+            return None
         size = self.sign * ((self.nodes.value - self.anchor.high) - self.anchor.low)
         moved = (size - self.nodes.size) / self.nodes.size
         moved *= NODE_SHARES if self.is_root else 1 / (self.stop - self.start)
         if not 2 * EPSILON < np.abs(moved).max() < 5e-4:
-            return _transform()
-        return np.asarray(np.linalg.inv(basis_at(NODE_SHARES + moved)).T, dtype=np.float64)
+            return None
+        return chebyshev.transform_at(2 * (NODE_SHARES + moved) - 1)
 
     def series_of(self, values: Floats) -> Floats:
-        return series_of(values, self._matrix)
+        return chebyshev.series_of(values, self._transform)
 
     def log_weights(self, shares: Floats) -> Floats:
         """The logarithm of the density of the share."""
@@ -159,11 +134,11 @@ class Span:
         return replace(self, stop=cut), replace(self, start=cut)
 
 
-def _least(anchor: Point, at_doubles: bool) -> float:
+def _least(anchor: DoubleDouble, at_doubles: bool) -> float:
     """The logarithm of the least distance from an anchor at which a function can be sampled."""
     if not at_doubles:
         return -_LOG_REMOTE
-    return math.log(EPSILON * abs(anchor.high)) if abs(anchor.high) > 1e-280 else -LOG_LARGEST
+    return math.log(EPSILON * abs(anchor.high)) if abs(anchor.high) > LEAST_PLAIN else -LOG_LARGEST
 
 
 def spans_of(density: Density, depth: float, at_doubles: bool) -> Iterator[Span]:

@@ -4,19 +4,19 @@ import math
 from collections.abc import Iterable
 from typing import TypeAlias
 
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 
-Interval: TypeAlias = tuple[Point, Point]
+Interval: TypeAlias = tuple[DoubleDouble, DoubleDouble]
 Support: TypeAlias = tuple[Interval, ...]
 
-ZERO, ONE = Point(0.0), Point(1.0)
-MINUS_INFINITY, INFINITY = Point(-math.inf), Point(math.inf)
+ZERO, ONE = DoubleDouble(0.0), DoubleDouble(1.0)
+MINUS_INFINITY, INFINITY = DoubleDouble(-math.inf), DoubleDouble(math.inf)
 LINE: Interval = (MINUS_INFINITY, INFINITY)
 POSITIVE_HALF: Interval = (ZERO, INFINITY)
 
 
-def as_point(x: Point | float) -> Point:
-    return x if isinstance(x, Point) else Point(x)
+def as_point(x: DoubleDouble | float) -> DoubleDouble:
+    return x if isinstance(x, DoubleDouble) else DoubleDouble(x)
 
 
 def union(intervals: Iterable[Interval], snap: float = 0.0) -> Support:
@@ -38,7 +38,7 @@ def within(support: Iterable[Interval], window: Interval, snap: float = 0.0) -> 
     )
 
 
-def moved(support: Support, factor: Point | float, shift: Point | float) -> Support:
+def moved(support: Support, factor: DoubleDouble | float, shift: DoubleDouble | float) -> Support:
     if factor > 0:
         return tuple((low * factor + shift, high * factor + shift) for low, high in support)
     return tuple((high * factor + shift, low * factor + shift) for low, high in support[::-1])

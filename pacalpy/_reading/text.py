@@ -1,14 +1,12 @@
 """From a path to its text, whatever the encoding and the line endings."""
 
 import codecs
-import os
 import sys
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from pacalpy._base.errors import warn
-
-Source: TypeAlias = str | os.PathLike[str]
+from pacalpy._base.files import Source, require_path
 
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -42,12 +40,6 @@ class Document(NamedTuple):
 
     def warn(self, index: int, doubt: str) -> None:
         warn(f"{self.name}, line {index + 1}: {doubt}")
-
-
-def require_path(path: Source) -> str:
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be a str or an os.PathLike, got {path!r:.80}.")
-    return os.fsdecode(path)
 
 
 def read_text(path: Source, expected: str = "") -> Document:

@@ -9,7 +9,7 @@ import numpy as np
 
 from pacalpy._base.checks import EXTENDED, NON_NEGATIVE, Domain
 from pacalpy._ext.curve import Curve, curve_from
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._ext.tails import Tail
 from pacalpy._saving.fields import expect, field, number, row, written, written_row
 
@@ -46,13 +46,13 @@ class _Panel(NamedTuple):
 
 
 class _Arm(NamedTuple):
-    anchor: Point
-    end: Point
+    anchor: DoubleDouble
+    end: DoubleDouble
     unit: float
     panels: list[_Panel]
 
 
-def pair(point: Point) -> list[float | str]:
+def pair(point: DoubleDouble) -> list[float | str]:
     return [written(point.high), point.low if math.isfinite(point.high) else 0.0]
 
 
@@ -68,10 +68,10 @@ def _panel_record(panel: _Panel) -> dict[str, Any]:
     }
 
 
-def point_from(record: Any, key: str) -> Point:
+def point_from(record: Any, key: str) -> DoubleDouble:
     high, low = row(record, key, 2).tolist()
     expect(math.isfinite(low) and high + low == high, f"{key!r} is not a number and its remainder")
-    return Point(high, low)
+    return DoubleDouble(high, low)
 
 
 def _curve_of(arms: Sequence[_Arm]) -> Curve:
@@ -104,7 +104,7 @@ def _masses_agree(arms: Sequence[_Arm]) -> bool:
         return bool(np.allclose(np.maximum(found, -700), np.maximum(stored, -700), 0, 1e-3))
 
 
-def are_in_order(intervals: Sequence[tuple[Point, Point]]) -> bool:
+def are_in_order(intervals: Sequence[tuple[DoubleDouble, DoubleDouble]]) -> bool:
     """Neighbours may overlap by the rounding of a sum of parts."""
     return all(low < high for low, high in intervals) and all(
         first[0] < second[0] and (first[1] <= second[0] or _agree(first[1].high, second[0].high))

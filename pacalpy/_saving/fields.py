@@ -7,6 +7,7 @@ import numpy as np
 
 from pacalpy._base.checks import REAL, Domain
 from pacalpy._base.typing import Floats
+from pacalpy._numerics.doubles import LARGEST
 
 NOT_FINITE = {"nan": math.nan, "inf": math.inf, "-inf": -math.inf}
 
@@ -36,7 +37,7 @@ def _number(value: Any, key: str) -> float:
     if isinstance(value, str) and value in NOT_FINITE:
         return NOT_FINITE[value]
     # Pickles that are already written may hold NumPy's doubles, which are a kind of float.
-    is_double = isinstance(value, float) or (type(value) is int and abs(value) < 1e308)
+    is_double = isinstance(value, float) or (type(value) is int and abs(value) <= LARGEST)
     expect(is_double, f"{key!r} must hold numbers, not {value!r:.40}")
     return float(value)
 

@@ -4,9 +4,9 @@ import json
 import os
 from typing import Any, cast
 
+from pacalpy._base.files import write_text
 from pacalpy._base.limits import MOST_NODES
 from pacalpy._reading.text import read_text
-from pacalpy._reading.writing import write_text
 from pacalpy._saving.fields import expect, field
 from pacalpy._saving.state import FORMAT, VERSION, flattened, node_from, require_version
 from pacalpy._variables.distr import Distr

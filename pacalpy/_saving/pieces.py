@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pacalpy._algebra.atoms import Atoms
-from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.checks import POSITIVE, PROBABILITY
+from pacalpy._laws.atoms import Atoms
+from pacalpy._laws.law import Law, law_of
+from pacalpy._numerics.doubles import HUGE, TINY
 from pacalpy._piecewise.accuracy import Error
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature
@@ -98,12 +99,12 @@ def _atoms_from(record: Any) -> Atoms:
     expect(points.size and np.isfinite(points).all(), "the atoms' points must be finite")
     expect((points[:-1] < points[1:]).all(), "the atoms' points must ascend")
     expect(((slack >= 0) & (slack < np.inf)).all(), "the atoms' slack must be a finite distance")
-    expect((masses < 1e300).all(), "the atoms' masses must be finite")
+    expect((masses < HUGE).all(), "the atoms' masses must be finite")
     if logs is None:
         expect((masses > 0).all(), "the atoms' masses must be positive")
     else:
         expect(((-np.inf < logs) & (logs < 700)).all(), "the atoms' log_masses must be finite")
-        alike = (masses >= 0) & np.isclose(masses, np.exp(logs), rtol=1e-6, atol=1e-300)
+        alike = (masses >= 0) & np.isclose(masses, np.exp(logs), rtol=1e-6, atol=TINY)
         expect(alike.all(), "the atoms' masses and log_masses differ")
     low, high = row(record, "limits", 2).tolist()
     return Atoms(points, masses, slack, logs, (low, high))

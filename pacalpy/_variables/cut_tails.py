@@ -10,11 +10,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pacalpy._algebra.law import Law
-from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.errors import AccuracyWarning, DomainError, LimitError, warn
 from pacalpy._base.typing import Floats, Mask
 from pacalpy._base.warning_scopes import muffled
+from pacalpy._laws.law import Law
+from pacalpy._laws.quantiles import inverse
 from pacalpy._piecewise.accuracy import LOUD_ERROR, USUAL_DEPTH, TooShallow
 from pacalpy._variables.graph import post_order
 from pacalpy._variables.node import Node

@@ -5,40 +5,25 @@ from typing import Any, TypeAlias, cast
 
 import numpy as np
 
-from pacalpy._algebra.law import Law, constant_law
 from pacalpy._base.checks import is_number
+from pacalpy._laws.law import Law, constant_law
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, depth_reaching
 from pacalpy._piecewise.remainder import has_remote_tail
 from pacalpy._variables import parameters
-from pacalpy._variables.events import Comparable, compare
-from pacalpy._variables.expectations import Expectations
+from pacalpy._variables.events import Event, compare
 from pacalpy._variables.formulas import formula
 from pacalpy._variables.node import DrawSteps, LawSteps, Node, Text
 from pacalpy._variables.operations import OPERATIONS, Operation
 from pacalpy._variables.pacal_methods import PacalMethods
-from pacalpy._variables.persistence import Persistence
 from pacalpy._variables.pictures import Pictures
 from pacalpy._variables.reporting import Reporting
-from pacalpy._variables.sampling import Sampling
-from pacalpy._variables.statistics import Statistics
-from pacalpy._variables.subclassing import Subclassing
 from pacalpy._variables.tabulation import Tabulation
 
 Operand: TypeAlias = "Distr | float"
 
 
-class Distr(
-    Pictures,
-    PacalMethods,
-    Expectations,
-    Tabulation,
-    Comparable,
-    Persistence,
-    Subclassing,
-    Reporting,
-    Statistics,
-    Sampling,
-):
+# `Statistics`, on `Pointwise`, is the core. Each of these four adds to it, and needs no other.
+class Distr(PacalMethods, Reporting, Tabulation, Pictures):
     """A random variable. Arithmetic on it gives others, with the operands taken as independent.
 
     Nothing is computed until the first query, and nothing changes a variable afterwards.
@@ -126,6 +111,20 @@ class Distr(
 
     def __abs__(self) -> "Distr":
         return apply("abs", self)
+
+    # Ordering gives an event. `==` is left as identity.
+
+    def __lt__(self, other: Operand) -> Event:
+        return compare("<", self, other)
+
+    def __le__(self, other: Operand) -> Event:
+        return compare("<=", self, other)
+
+    def __gt__(self, other: Operand) -> Event:
+        return compare(">", self, other)
+
+    def __ge__(self, other: Operand) -> Event:
+        return compare(">=", self, other)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         function = UFUNCS.get(ufunc)

@@ -1,13 +1,14 @@
 """Events: comparisons of variables, combined with &, | and ~."""
 
-import importlib
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 from pacalpy._base.checks import EXTENDED, is_number
+from pacalpy._base.providers import provider
 from pacalpy._variables.formulas import bracketed, formula
 from pacalpy._variables.node import Node, Text
 from pacalpy._variables.persistence import Portable
+from pacalpy._variables.pointwise import Pointwise
 
 if TYPE_CHECKING:
     from pacalpy._variables.distr import Distr
@@ -60,30 +61,12 @@ class Event(Portable):
         return Event("~", self)
 
     def __ror__(self, d: "Distr") -> "Distr":
-        if not isinstance(d, Comparable):
+        if not isinstance(d, Pointwise):
             return NotImplemented
-        # The law of a variable given an event is computed in a layer above this one.
-        propagation = importlib.import_module("pacalpy._dependent.propagation")
-        return cast("Distr", propagation.Conditioned(d, self))
+        return cast("Distr", provider("conditioned")(d, self))
 
 
 def compare(symbol: str, left: Any, right: Any) -> Event:
-    if not all(isinstance(side, Comparable) or is_number(side) for side in (left, right)):
+    if not all(isinstance(side, Pointwise) or is_number(side) for side in (left, right)):
         return NotImplemented  # type: ignore[no-any-return]
     return Event(symbol, left, right)
-
-
-class Comparable(Node):
-    """Ordering a variable gives an event. `==` is left as identity."""
-
-    def __lt__(self, other: "Distr | float") -> Event:
-        return compare("<", self, other)
-
-    def __le__(self, other: "Distr | float") -> Event:
-        return compare("<=", self, other)
-
-    def __gt__(self, other: "Distr | float") -> Event:
-        return compare(">", self, other)
-
-    def __ge__(self, other: "Distr | float") -> Event:
-        return compare(">=", self, other)

@@ -5,12 +5,12 @@ from typing import Any, Literal, NamedTuple, Protocol, overload
 
 import numpy as np
 
-from pacalpy._algebra import copies
+from pacalpy._algebra import iid as copies
 from pacalpy._algebra.extremes import order_statistic
-from pacalpy._algebra.law import Law
 from pacalpy._base.checks import require_ordered, require_whole, whole_from
 from pacalpy._base.limits import MOST_COPIES, MOST_NODES, require_at_most
 from pacalpy._base.typing import Floats
+from pacalpy._laws.law import Law
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import DrawSteps, Node
 from pacalpy._variables.sampling import DRAWS_AT_ONCE

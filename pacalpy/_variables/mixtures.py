@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pacalpy._algebra.law import Law
 from pacalpy._algebra.mixtures import mix
 from pacalpy._base.checks import NON_NEGATIVE, require_row, require_total
 from pacalpy._base.typing import Array
+from pacalpy._laws.law import Law
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import Argument, DrawSteps, LawSteps, Node, Text
 

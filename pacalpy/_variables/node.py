@@ -6,12 +6,12 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 
-from pacalpy._algebra.atoms import Atoms
-from pacalpy._algebra.law import Law
-from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.checks import REAL, Domain, require
 from pacalpy._base.errors import MUFFLED, AccuracyWarning, warn
 from pacalpy._base.typing import Floats
+from pacalpy._laws.atoms import Atoms
+from pacalpy._laws.law import Law
+from pacalpy._laws.quantiles import inverse
 from pacalpy._piecewise.accuracy import (
     GREATEST_DEPTH,
     LOUD_ERROR,

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from pacalpy._algebra import arithmetic, extremes, functions, powers
-from pacalpy._algebra.law import Law
+from pacalpy._laws.law import Law
 from pacalpy._variables.formulas import bracketed
 from pacalpy._variables.node import ATOMIC, Text
 

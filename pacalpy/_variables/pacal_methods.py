@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from pacalpy._base.checks import PROBABILITY, require
+from pacalpy._base.checks import OPEN_PROBABILITY, POSITIVE, PROBABILITY, require
 from pacalpy._base.typing import Array, Floats, Seed
-from pacalpy._variables.expectations import Expectations
 from pacalpy._variables.formulas import formula
 from pacalpy._variables.node import Node, Text
 from pacalpy._variables.sampling import generator, shape_of
 from pacalpy._variables.subclassing import Subclassing, overrides
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from pacalpy._functions.function import PiecewiseFunction
 
 # Any other family of PaCAL's is called by the name of its class, less "Distr".
@@ -32,7 +33,7 @@ _SHORT_NAMES = {
 }
 
 
-class PacalMethods(Expectations, Subclassing):
+class PacalMethods(Subclassing):
     def getName(self) -> str:
         """A short formula for legends, such as ``N(0,1)+U(0,1)``."""
 
@@ -87,6 +88,56 @@ class PacalMethods(Expectations, Subclassing):
         (start, end), (low, high), reach = self._bounds(), self.ci(), 1.5 * self.iqrange(0.25)
         return [max(start, low - reach), low, self.median(), high, min(end, high + reach)]
 
+    def boxplot(
+        self,
+        pos: float = 1,
+        width: float = 0.3,
+        useci: float | None = None,
+        showMean: bool = True,
+        vertical: bool = True,
+        color: Any = "k",
+        label: str | None = None,
+        *,
+        ax: "Axes | None" = None,
+        **style: Any,
+    ) -> None:
+        """Draw a box from the 2.5% point to the 97.5% point, with the median and whiskers.
+
+        Parameters
+        ----------
+        pos, width : float
+            The box reaches from ``pos - width`` to ``pos + width``.
+        useci : float, optional
+            The probability that lies beyond the two whiskers. Without it they reach the fences of
+            `five_number_summary`.
+        showMean : bool
+            Draw the mean as a dashed line, if there is one.
+        vertical : bool
+            Whether values run up the picture, or across it.
+        color : matplotlib colour
+            Of all the lines.
+        label : str, optional
+            For the legend.
+        ax : matplotlib.axes.Axes, optional
+            By default, the current axes.
+        **style
+            For `matplotlib.axes.Axes.plot`.
+        """
+        from pacalpy._drawing import canvas, laws
+
+        place = require("boxplot", "pos", pos), require("boxplot", "width", width, POSITIVE)
+        lowest, low, median, high, highest = self.five_number_summary()
+        if useci is not None:
+            lowest, highest = self.ci(require("boxplot", "useci", useci, OPEN_PROBABILITY))
+        laws.draw_box(
+            canvas.axes_or_current(ax),
+            (lowest, low, median, high, highest),
+            self.mean() if showMean else math.nan,
+            *place,
+            vertical,
+            canvas.line_style(style, color=color, label=label),
+        )
+
     @overload
     def log_pdf(self, x: float) -> float: ...
     @overload
@@ -129,7 +180,7 @@ class PacalMethods(Expectations, Subclassing):
         other : Distr
             The law with the density g.
         """
-        from pacalpy._algebra.divergence import kullback_leibler
+        from pacalpy._statistics.divergence import kullback_leibler
 
         law = _require_variable("KL_dist", other)._law()
         return kullback_leibler(self._law(), law, lambda x: other._values("logpdf", x))

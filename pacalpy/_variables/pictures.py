@@ -1,6 +1,5 @@
 """The methods that draw a variable. Each loads matplotlib only when it is called."""
 
-import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +8,6 @@ import numpy as np
 from pacalpy._base.checks import (
     EXTENDED,
     OPEN_PROBABILITY,
-    POSITIVE,
     PROBABILITY,
     is_number,
     require,
@@ -18,9 +16,8 @@ from pacalpy._base.checks import (
 )
 from pacalpy._base.errors import DomainError, LimitError
 from pacalpy._base.typing import Array, Seed
-from pacalpy._variables.pacal_methods import PacalMethods
-from pacalpy._variables.reporting import Reporting
 from pacalpy._variables.sampling import generator
+from pacalpy._variables.statistics import Statistics
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,7 +25,7 @@ if TYPE_CHECKING:
 _BATCH = 10**6  # draws that are held at once
 
 
-class Pictures(PacalMethods, Reporting):
+class Pictures(Statistics):
     def plot(
         self,
         xmin: float | None = None,
@@ -150,56 +147,6 @@ class Pictures(PacalMethods, Reporting):
         style |= {"alpha": alpha, "color": color, "edgecolor": style.pop("ec", edgecolor)}
         heights = counts / drawn / (1 if style.get("cumulative") else divisors)
         histograms.draw_bars(canvas.axes_or_current(ax), edges, heights, style)
-
-    def boxplot(
-        self,
-        pos: float = 1,
-        width: float = 0.3,
-        useci: float | None = None,
-        showMean: bool = True,
-        vertical: bool = True,
-        color: Any = "k",
-        label: str | None = None,
-        *,
-        ax: "Axes | None" = None,
-        **style: Any,
-    ) -> None:
-        """Draw a box from the 2.5% point to the 97.5% point, with the median and whiskers.
-
-        Parameters
-        ----------
-        pos, width : float
-            The box reaches from ``pos - width`` to ``pos + width``.
-        useci : float, optional
-            The probability that lies beyond the two whiskers. Without it they reach the fences of
-            `five_number_summary`.
-        showMean : bool
-            Draw the mean as a dashed line, if there is one.
-        vertical : bool
-            Whether values run up the picture, or across it.
-        color : matplotlib colour
-            Of all the lines.
-        label : str, optional
-            For the legend.
-        ax : matplotlib.axes.Axes, optional
-            By default, the current axes.
-        **style
-            For `matplotlib.axes.Axes.plot`.
-        """
-        from pacalpy._drawing import canvas, laws
-
-        place = require("boxplot", "pos", pos), require("boxplot", "width", width, POSITIVE)
-        lowest, low, median, high, highest = self.five_number_summary()
-        if useci is not None:
-            lowest, highest = self.ci(require("boxplot", "useci", useci, OPEN_PROBABILITY))
-        laws.draw_box(
-            canvas.axes_or_current(ax),
-            (lowest, low, median, high, highest),
-            self.mean() if showMean else math.nan,
-            *place,
-            vertical,
-            canvas.line_style(style, color=color, label=label),
-        )
 
     def _repr_html_(self) -> str:
         from pacalpy._drawing import card

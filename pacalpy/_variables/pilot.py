@@ -9,10 +9,11 @@ import math
 
 import numpy as np
 
-from pacalpy._algebra.law import Law
-from pacalpy._algebra.queries import masses_at, tail_masses
 from pacalpy._base.errors import DomainError, LimitError
 from pacalpy._base.typing import Floats, Indices
+from pacalpy._laws.law import Law
+from pacalpy._laws.queries import masses_at, tail_masses
+from pacalpy._numerics.doubles import HUGE, LARGEST, TINY
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.graph import post_order, unwind
 from pacalpy._variables.node import DrawSteps, Node, is_ours
@@ -21,7 +22,6 @@ _SIZE = 2000
 _MOST_COST = 2000  # of a formula that is looked at, in numbers for each draw
 _TIE = 3  # so many equal draws are an atom, or values that rounding has run together
 _NEAR_TIE = 1e-13  # atoms that are this close, for their typical size, may be meant as one
-_LARGEST = float(np.finfo(float).max)
 
 
 def mark_spoilt(root: Node) -> None:
@@ -96,8 +96,8 @@ def _are_too_many(node: Node, points: Floats, counts: Indices, size: int) -> boo
         return False
     if np.isnan(points).any():
         return True
-    held = np.clip(points, -_LARGEST, _LARGEST)
-    reach = 8 * np.spacing(np.clip(np.abs(held), 1e-300, 1e300))
+    held = np.clip(points, -LARGEST, LARGEST)
+    reach = 8 * np.spacing(np.clip(np.abs(held), TINY, HUGE))
     low = np.where(points == -math.inf, points, held - reach)
     high = np.where(points == math.inf, points, held + reach)
     expected = size * (tail_masses(law, high, False, True) - tail_masses(law, low, False, False))

@@ -1,25 +1,31 @@
-"""The density, the probabilities and the quantiles of a variable, with NumPy's manners."""
+"""The density, probabilities, quantiles and draws of a variable, with NumPy's manners."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pacalpy._algebra import queries
-from pacalpy._algebra.law import Law
-from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.checks import as_floats
-from pacalpy._base.errors import MUFFLED
-from pacalpy._base.typing import Array, Floats
+from pacalpy._base.errors import MUFFLED, AccuracyWarning, warn
+from pacalpy._base.typing import Array, Floats, Seed
+from pacalpy._laws import queries
+from pacalpy._laws.law import Law
+from pacalpy._laws.quantiles import inverse
+from pacalpy._numerics.doubles import EPSILON, VERY_SMALL
+from pacalpy._piecewise.accuracy import LOUD_ERROR
 from pacalpy._variables import cut_tails
-from pacalpy._variables.node import Answer, Node
+from pacalpy._variables.node import Answer
+from pacalpy._variables.persistence import Portable
+from pacalpy._variables.sampling import generator, sample, shape_of
 
 Query: TypeAlias = Literal[
     "pdf", "logpdf", "pmf", "cdf", "sf", "logcdf", "logsf", "quantile", "isf"
 ]
 
+_CANCELS = 1e-2  # a bin that holds less than this share of the nearer tail is integrated instead
 _BATCH = 2**18  # points for one call of the kernel, which does not hear Ctrl-C meanwhile
 
 
@@ -54,10 +60,13 @@ def elementwise(name: str, function: Callable[[Floats], Floats], x: ArrayLike) -
     return float(values[0]) if array.ndim == 0 else values.reshape(array.shape)
 
 
-class Pointwise(Node):
+class Pointwise(Portable):
     def _closed_form(self, query: Query, x: Floats) -> Floats | None:
         """The answers that a formula gives, with nan wherever the fitted law has to."""
         return None
+
+    def _bounds(self) -> tuple[float, float]:
+        return self._law().bounds
 
     def _values(self, query: Query, x: Floats) -> Floats:
         """A query on a flat array."""
@@ -241,3 +250,129 @@ class Pointwise(Node):
     def __call__(self, x: Any) -> Any:
         """The same as `pdf`."""
         return self.pdf(x)
+
+    def _between(self, low: Floats, high: Floats, width: Floats | None = None) -> Floats:
+        """P(low < X <= high), on flat arrays. `width` is high - low, if that is known better."""
+        from pacalpy._statistics.expectation import narrow_masses
+
+        below, above = self._values("cdf", high), self._values("sf", low)
+        masses = np.where(
+            below <= above, below - self._values("cdf", low), above - self._values("sf", high)
+        )
+        with np.errstate(invalid="ignore", over="ignore"):
+            width = high - low if width is None else width
+        narrow = (masses < _CANCELS * np.minimum(below, above)) & (width > 0) & (width < np.inf)
+        if narrow.any():
+            masses[narrow] = narrow_masses(self._law(), low[narrow], high[narrow], width[narrow])
+        return masses
+
+    @overload
+    def bin_prob(self, x: float, width: float) -> float: ...
+    @overload
+    def bin_prob(self, x: Array, width: Array | float) -> Floats: ...
+    @overload
+    def bin_prob(self, x: float, width: Array) -> Floats: ...
+    def bin_prob(self, x: ArrayLike, width: ArrayLike) -> Any:
+        """P(x < X <= x + width), with relative accuracy for a narrow or a remote bin too.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The lower edge of each bin.
+        width : float or array_like
+            Its width, not negative. It is broadcast against x.
+        """
+        starts, widths = np.broadcast_arrays(
+            as_floats("bin_prob", "x", x), as_floats("bin_prob", "width", width)
+        )
+        if (widths < 0).any():
+            raise ValueError(
+                f"bin_prob: width must not be negative, got {float(np.nanmin(widths))!r}. "
+                "Pass the lower edge of the bin as x."
+            )
+
+        def masses(low: Floats) -> Floats:
+            with np.errstate(invalid="ignore", over="ignore"):
+                high = low + widths.ravel()
+            return self._between(low, high, widths.ravel())
+
+        return elementwise("bin_prob", masses, starts)
+
+    @overload
+    def two_tail_prob(self, x: float) -> float: ...
+    @overload
+    def two_tail_prob(self, x: Array) -> Floats: ...
+    def two_tail_prob(self, x: ArrayLike) -> Any:
+        """Twice the smaller of ``cdf(x)`` and ``sf(x)``.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points. The result has the same shape.
+        """
+
+        def both(flat: Floats) -> Floats:
+            return 2 * np.minimum(self._values("cdf", flat), self._values("sf", flat))
+
+        return elementwise("two_tail_prob", both, x)
+
+    @overload
+    def hazard(self, x: float) -> float: ...
+    @overload
+    def hazard(self, x: Array) -> Floats: ...
+    def hazard(self, x: ArrayLike) -> Any:
+        """``pdf(x) / sf(x)``, also where both underflow.
+
+        It is inf at the top of the support, and nan beyond it.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The points. The result has the same shape.
+        """
+        return elementwise("hazard", self._hazards, x)
+
+    def _hazards(self, x: Floats) -> Floats:
+        density, survival = self._values("pdf", x), self._values("sf", x)
+        with np.errstate(all="ignore"):
+            hazards = density / survival
+            remote = survival < VERY_SMALL
+            if not remote.any():
+                return hazards
+            top = self._bounds()[1]
+            hazards[(x == top) & np.isfinite(x)] = np.inf
+            remote &= x < top
+            logs = self._values("logsf", x[remote])
+            hazards[remote] = np.exp(self._values("logpdf", x[remote]) - logs)
+        error = -4 * EPSILON * logs.min(initial=0.0)
+        if error > LOUD_ERROR:
+            warn(
+                f"hazard: this lies so far out in the tail of {self!r:.120} that the relative "
+                f"error may be {min(error, 1):.1e}.",
+                AccuracyWarning,
+            )
+        return hazards
+
+    @overload
+    def rand(self, n: None = None, cache: object = None, *, rng: Seed = None) -> float: ...
+    @overload
+    def rand(self, n: int | Sequence[int], cache: object = None, *, rng: Seed = None) -> Floats: ...
+    def rand(
+        self, n: int | Sequence[int] | None = None, cache: object = None, *, rng: Seed = None
+    ) -> Any:
+        """Independent draws.
+
+        Parameters
+        ----------
+        n : int or tuple of int, optional
+            The length or shape of the sample. Without it, one float is returned.
+        cache : object
+            Ignored. It is accepted because PaCAL has it.
+        rng : int or numpy.random.Generator, optional
+            A seed or a generator. Without it the draws follow NumPy's global state.
+        """
+        if isinstance(cache, int | np.integer | np.random.Generator | np.random.RandomState):
+            raise TypeError(f"rand: a seed is given by keyword, as rand(n, rng={cache!r:.40}).")
+        shape = shape_of(n)
+        values = sample(self, math.prod(shape), generator(rng))
+        return float(values[0]) if n is None else values.reshape(shape)

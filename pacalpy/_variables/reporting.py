@@ -4,11 +4,11 @@ import math
 import re
 from typing import Any
 
-from pacalpy._algebra import moments
-from pacalpy._algebra.shortest import shortest_interval
-from pacalpy._algebra.trimming import CENTRAL, Spread, trimmed_spread
 from pacalpy._base.checks import PROBABILITY, require
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._numerics.doubles import EPSILON
+from pacalpy._statistics import moments
+from pacalpy._statistics.shortest_interval import shortest_interval
+from pacalpy._statistics.trimming import CENTRAL
 from pacalpy._variables.statistics import Statistics
 
 _FORMAT = r"(?P<padding>(?:.?[<>^])?(?:[1-9]\d*)?)(?:\.(?P<digits>1[0-7]|[1-9]))?u"
@@ -19,14 +19,6 @@ _SUMMARY = (
 
 
 class Reporting(Statistics):
-    def _spread(self) -> Spread:
-        """The mean and the deviation for a report: its own, or else those of its central part."""
-        # From the class, since a user's subclass may have an attribute called mean.
-        own = Spread(type(self).mean(self), type(self).std(self))
-        if math.isfinite(own.mean) and math.isfinite(own.std):
-            return own
-        return trimmed_spread(self._law()) or own
-
     def summary_map(self) -> dict[str, Any]:
         """The figures of `summary` by name, and the standard deviation. Its moments are strict."""
         figures = {name: getattr(type(self), name)(self) for name in _SUMMARY if name.isalpha()}

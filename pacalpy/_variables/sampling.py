@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 
-from pacalpy._algebra.atoms import NEGLIGIBLE_MASS
 from pacalpy._base.checks import require_whole
 from pacalpy._base.errors import LimitError
 from pacalpy._base.limits import MOST_DRAWS, require_at_most
 from pacalpy._base.typing import Floats, Seed
+from pacalpy._laws.atoms import NEGLIGIBLE_MASS
 from pacalpy._variables.graph import unwind
 from pacalpy._variables.node import DrawSteps, Node
 from pacalpy._variables.pilot import mark_spoilt, mended_draws
@@ -68,44 +68,24 @@ def shape_of(n: int | Sequence[int] | None) -> tuple[int, ...]:
     return shape
 
 
-class Sampling(Node):
-    @overload
-    def rand(self, n: None = None, cache: object = None, *, rng: Seed = None) -> float: ...
-    @overload
-    def rand(self, n: int | Sequence[int], cache: object = None, *, rng: Seed = None) -> Floats: ...
-    def rand(
-        self, n: int | Sequence[int] | None = None, cache: object = None, *, rng: Seed = None
-    ) -> Any:
-        """Independent draws.
+def sample(node: Node, n: int, rng: np.random.Generator) -> Floats:
+    """Draws for a user, with the warnings that are due."""
+    node._check_dependence()
+    values = draw(node, n, rng)
+    if node._operands and not np.isfinite(values).all():
+        _redraw_undefined(node, values, rng)
+    return values
 
-        Parameters
-        ----------
-        n : int or tuple of int, optional
-            The length or shape of the sample. Without it, one float is returned.
-        cache : object
-            Ignored. It is accepted because PaCAL has it.
-        rng : int or numpy.random.Generator, optional
-            A seed or a generator. Without it the draws follow NumPy's global state.
-        """
-        if isinstance(cache, int | np.integer | np.random.Generator | np.random.RandomState):
-            raise TypeError(f"rand: a seed is given by keyword, as rand(n, rng={cache!r:.40}).")
-        shape = shape_of(n)
-        self._check_dependence()
-        source = generator(rng)
-        values = draw(self, math.prod(shape), source)
-        if self._operands and not np.isfinite(values).all():
-            self._redraw_undefined(values, source)
-        return float(values[0]) if n is None else values.reshape(shape)
 
-    def _redraw_undefined(self, values: Floats, rng: np.random.Generator) -> None:
-        """Draws that fell outside a domain are dropped, as that mass is dropped from the law."""
-        try:
-            law = self._law()  # which refuses more than a little of such mass
-        except LimitError:
-            if np.isnan(values).any():
-                raise
-            return  # they overflowed
-        if law.error.absolute > NEGLIGIBLE_MASS:
-            low, high = law.bounds
-            undefined = np.isnan(values) | (np.isinf(values) & ((values < low) | (values > high)))
-            values[undefined] = Node._draw(self, int(undefined.sum()), rng)
+def _redraw_undefined(node: Node, values: Floats, rng: np.random.Generator) -> None:
+    """Draws that fell outside a domain are dropped, as that mass is dropped from the law."""
+    try:
+        law = node._law()  # which refuses more than a little of such mass
+    except LimitError:
+        if np.isnan(values).any():
+            raise
+        return  # they overflowed
+    if law.error.absolute > NEGLIGIBLE_MASS:
+        low, high = law.bounds
+        undefined = np.isnan(values) | (np.isinf(values) & ((values < low) | (values > high)))
+        values[undefined] = Node._draw(node, int(undefined.sum()), rng)

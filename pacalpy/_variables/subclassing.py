@@ -11,21 +11,20 @@ from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import numpy as np
 
-from pacalpy._algebra.law import Law
 from pacalpy._base.checks import as_floats, require_total
 from pacalpy._base.errors import AccuracyWarning, warn
+from pacalpy._base.providers import provider
 from pacalpy._base.typing import Floats
-from pacalpy._piecewise.accuracy import LOUD_ERROR
+from pacalpy._laws.law import Law
+from pacalpy._piecewise.accuracy import LOUD_ERROR, USUAL_DEPTH
 from pacalpy._variables.node import LawSteps, Node, is_ours
+from pacalpy._variables.persistence import FITS, has_assigned_law
 from pacalpy._variables.pointwise import Query
-from pacalpy._variables.sampling import Sampling
 from pacalpy._variables.statistics import Statistics
 
 if TYPE_CHECKING:
     from pacalpy._functions.distribution import PiecewiseDistribution
     from pacalpy._functions.function import PiecewiseFunction
-
-FITS = ("_fitted", "_checked", "_deeper")
 
 
 def overrides(kind: type, name: str) -> bool:
@@ -34,7 +33,7 @@ def overrides(kind: type, name: str) -> bool:
     return owner is not None and not is_ours(owner)
 
 
-class Subclassing(Statistics, Sampling):
+class Subclassing(Statistics):
     _gives_density: ClassVar[bool] = False
     _pdf_function: "PiecewiseFunction | None" = None
     _cdf_function: "PiecewiseFunction | None" = None
@@ -53,6 +52,24 @@ class Subclassing(Statistics, Sampling):
             hooks |= {"_draw": _draw, "_draw_steps": Node._draw_steps}
         for name, hook in hooks.items():
             setattr(cls, name, hook)
+
+    def _derived_attributes(self) -> set[str]:
+        return {*super()._derived_attributes(), *DENSITY_METHODS, "_pdf_function", "_twin"}
+
+    def _more_state(self) -> dict[str, Any]:
+        """A density that it was given may hold any function, so it is pickled as pieces."""
+        if self._pdf_function is None or not (self._gives_density or has_assigned_law(self)):
+            return {}
+        return {"_given": provider("fitted")(self._law_at(USUAL_DEPTH), "")}
+
+    def __setstate__(self, state: Any) -> None:
+        attributes, slots = state if isinstance(state, tuple) else (state, {})
+        vars(self).update(attributes)
+        for name, value in slots.items():
+            setattr(self, name, value)
+        if given := vars(self).pop("_given", None):
+            cdf = self._cdf_function
+            self.piecewise_pdf, self.piecewise_cdf = given.get_piecewise_pdf(), cdf
 
     def _inherited(self) -> "Subclassing":
         """The variable that it would be without any hook."""

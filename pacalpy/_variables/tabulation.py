@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pacalpy._algebra.atoms import Atoms
 from pacalpy._base.checks import (
     POSITIVE_SHARE,
     as_floats,
@@ -18,8 +17,9 @@ from pacalpy._base.checks import (
 )
 from pacalpy._base.limits import MOST_ATOMS, MOST_DRAWS, require_at_most
 from pacalpy._base.typing import Array, Floats
-from pacalpy._variables.chances import Chances
+from pacalpy._laws.atoms import Atoms
 from pacalpy._variables.parameters import chosen_parameter
+from pacalpy._variables.statistics import Statistics
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -29,7 +29,7 @@ _FEW_ATOMS = 20
 _COLUMNS = ("pdf", "cdf", "hazard")
 
 
-class Tabulation(Chances):
+class Tabulation(Statistics):
     def make_bins(self, min_prob: float) -> Floats:
         """The upper edges of bins that each hold about `min_prob`. The last is the support's top.
 

@@ -10,7 +10,10 @@ from numpy.typing import ArrayLike
 
 from pacalpy._base.checks import REAL, Domain
 from pacalpy._base.errors import LimitError
+from pacalpy._base.typing import Floats, Mask
 from pacalpy._base.warning_scopes import muffled
+from pacalpy._numerics.doubles import VERY_LARGE
+from pacalpy._numerics.roots import first_true
 from pacalpy._variables.arguments import require_distr
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.parameters import chosen_parameter
@@ -19,7 +22,7 @@ from pacalpy.cdflib._equation import broadcast, checked, complementary
 from pacalpy.cdflib._search import LARGEST, SMALLEST, NoSolution
 
 _OWNER = "cdflib.solve"
-_FACTORS = [1.25, 1.6, 2.5, 5, 12, 40, 200, 1e3, 1e4, 1e6, 1e9, 1e13, 1e20, 1e35, 1e60, 1e200]
+_FACTORS = [1.25, 1.6, 2.5, 5, 12, 40, 200, 1e3, 1e4, 1e6, 1e9, 1e13, 1e20, 1e35, 1e60, VERY_LARGE]
 _HALVINGS = 48  # of the step that went past the legal values
 _MET = 1e-9  # a relative gap above this, at the place where its sign changes, is a jump
 
@@ -204,7 +207,11 @@ class _Search:
 
 
 def _closer_integer(gap: Callable[[float], float], near: int, far: int) -> float:
-    while abs(far - near) > 1:
-        middle = (near + far) // 2
-        near, far = (middle, far) if gap(middle) * gap(near) > 0 else (near, middle)
-    return float(min(near, far, key=lambda value: abs(gap(value))))
+    low, high = sorted((near, far))
+
+    def has_crossed(k: Floats) -> Mask:
+        return np.array([not gap(k[0]) * gap(low) > 0])
+
+    above = first_true(has_crossed, np.array([float(low)]), np.array([float(high)]), whole=True)[0]
+    ends = (above - 1, above) if near < far else (above, above - 1)
+    return float(min(ends, key=lambda value: abs(gap(value))))

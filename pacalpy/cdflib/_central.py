@@ -5,16 +5,17 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
-from pacalpy._base.special import SCIPY_SHAPES, incomplete_beta, log_gamma_peaks, log_shortfall
 from pacalpy._base.typing import Floats
+from pacalpy._numerics.doubles import TINY, VERY_SMALL
+from pacalpy._numerics.special import SCIPY_SHAPES, incomplete_beta, log_gamma_peaks, log_shortfall
 
 Tails: TypeAlias = tuple[Floats, Floats]  # P(X <= x) and P(X > x)
 
-_SCIPY_TAILS = 1e-200
+_SCIPY_TAILS = VERY_SMALL
 _CHUNK = 4096
 LEAST_SHAPE = 1e-130  # SciPy multiplies shapes together, and is wrong once that underflows
 _HUGE_SHAPE = 1e100  # with one shape beyond this, a beta law is a gamma law to rounding
-_LEAST = 1e-300  # a point below this is known by its logarithm
+_LEAST = TINY  # a point below this is known by its logarithm
 
 # The trapezoidal rule after v = exp(t - exp(-t)), for integrands that fall like e^-v or faster.
 _T = np.arange(-3.7, 4.1, 0.1)

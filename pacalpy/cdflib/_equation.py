@@ -9,7 +9,7 @@ import numpy as np
 
 from pacalpy._base.checks import PROBABILITY, Domain, as_floats, require, require_row
 from pacalpy._base.typing import Floats, Indices
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._numerics.doubles import EPSILON
 from pacalpy.cdflib import _search as search
 from pacalpy.cdflib._central import Tails
 from pacalpy.cdflib._search import LARGEST, SMALLEST, NoSolution

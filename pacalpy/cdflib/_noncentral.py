@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from pacalpy._base.special import LOG_ROOT_TWO_PI, log_gamma_peak, log_poisson, log_shortfall
 from pacalpy._base.typing import Floats
+from pacalpy._numerics.doubles import HUGE
+from pacalpy._numerics.special import LOG_ROOT_TWO_PI, log_gamma_peak, log_poisson, log_shortfall
 from pacalpy.cdflib import _central as central
 from pacalpy.cdflib._central import Tails
 
@@ -57,7 +58,7 @@ def t(x: float, df: float, nc: float) -> tuple[float, float]:
         return t(-x, df, -nc)[::-1]
     if nc < 0:  # the series would alternate
         return _pair(1.0, _t_against_its_sign(x, df, -nc))
-    odds, mean = central.t_odds(x, df), min(nc * nc / 2, 1e300)
+    odds, mean = central.t_odds(x, df), min(nc * nc / 2, HUGE)
     p, q = _mixed(lambda k: central.beta_at_odds(k + 0.5, df / 2, *odds), mean, 0.5)
     return _pair(p + special.ndtr(-nc), q)
 

@@ -18,6 +18,8 @@ Gap: TypeAlias = Callable[[Floats, Indices], Floats]
 _DECADES = np.concatenate([np.arange(0, 8, 0.25), np.arange(8, 20), np.arange(20, 101, 4)])
 _SIZES = np.unique([*10.0**_DECADES, *10.0**-_DECADES, *10.0 ** np.arange(-320, -100, 10)])
 _GRID = np.concatenate([-_SIZES[::-1], [0.0], _SIZES])
+# A root may be subnormal. It is found to this, and a bracket as narrow as the next has underflowed.
+_FINEST, _UNDERFLOWED = 1e-322, 1e-319
 
 
 class NoSolution(ValueError):
@@ -46,7 +48,10 @@ def gap_between(tails: tuple[Any, Any], p: Any, q: Any) -> Floats:
 
 
 def bisected(gap: Gap, cases: Indices, low: Floats, high: Floats, sign: Floats) -> list[Floats]:
-    """Narrow brackets, for monotone gaps that have this sign at `low` and another at `high`."""
+    """Narrow brackets, for monotone gaps that have this sign at `low` and another at `high`.
+
+    Unlike `first_true` it stops at a cell of a fixed grid, from which interpolation is quicker.
+    """
     first, last = np.searchsorted(_GRID, low, "right") - 1, np.searchsorted(_GRID, high)
     while (wide := np.flatnonzero(last - first > 1)).size:
         middle = (first[wide] + last[wide]) // 2
@@ -89,10 +94,10 @@ def first_bracket(
 
 def root_in(gap: Callable[[float], float], low: float, high: float) -> float:
     """The root in a bracket, to rounding."""
-    if high - low < 1e-319:  # the root may have underflowed
+    if high - low < _UNDERFLOWED:  # the root may have underflowed
         return low
     # Rounding noise cannot keep Brent's method from ending, and this many steps bisect any range.
-    return float(optimize.brentq(gap, low, high, xtol=1e-322, rtol=9e-16, maxiter=5000))
+    return float(optimize.brentq(gap, low, high, xtol=_FINEST, rtol=9e-16, maxiter=5000))
 
 
 def roots_in(gap: Gap, cases: Indices, low: Floats, high: Floats) -> Floats:
@@ -108,6 +113,6 @@ def roots_in(gap: Gap, cases: Indices, low: Floats, high: Floats) -> Floats:
         lambda v, which: gap(v, which.astype(np.intp)),
         (low, high),
         args=(cases,),
-        tolerances={"xatol": 1e-322, "fatol": 0.0},
+        tolerances={"xatol": _FINEST, "fatol": 0.0},
     )
-    return np.where(high - low < 1e-319, low, np.where(found.success, found.x, np.nan))
+    return np.where(high - low < _UNDERFLOWED, low, np.where(found.success, found.x, np.nan))

@@ -8,111 +8,6 @@ Each is an ordinary `Distr`, so it nests, mixes with the operators, and samples.
 440.0
 """
 
-from pacalpy._families.cupid.bell_shaped import (
-    Cauchy,
-    GenNor1,
-    HyperbolicTan,
-    Laplace,
-    Logistic,
-    Normal,
-    SkewNor,
-)
-from pacalpy._families.cupid.bounded import (
-    Beta,
-    Cosine,
-    Triangular,
-    TriangularCW,
-    TriangularG,
-    TriangularGCWP,
-    Uniform,
-    UniformCW,
-    UniGap,
-    Uquad,
-    VonMises,
-)
-from pacalpy._families.cupid.correlation import r, rNoncentral
-from pacalpy._families.cupid.counts import (
-    Binomial,
-    BinomialMixed,
-    ConstantC,
-    ConstantD,
-    Geometric,
-    Hypergeometric,
-    NegativeBinomial,
-    UniformInt,
-)
-from pacalpy._families.cupid.detection import (
-    APrime,
-    APrimeSym,
-    BinomialP,
-    BinomialZ,
-    YNdPrime,
-    YNdPrimeSym,
-)
-from pacalpy._families.cupid.extremes import (
-    ExtrVal1,
-    ExtrVal2,
-    ExtrVal2L,
-    ExtrValGen,
-    Frechet,
-    Frechet2,
-    FrechetPos,
-    Quick,
-    Rayleigh,
-    Rosin,
-    Weibull,
-    Weibull2,
-)
-from pacalpy._families.cupid.johnson import ExpoNo, JohnsonSB, JohnsonSU
-from pacalpy._families.cupid.kolmogorov import KolmSmir
-from pacalpy._families.cupid.of_gamma import Chi, ProdUni01, StochCasc2T
-from pacalpy._families.cupid.of_normal import GenNor2, Lognormal, LognormalMCV, LognormalMS, ghHoag
-from pacalpy._families.cupid.plus_exponential import (
-    ExGamma,
-    ExGammaMSM,
-    ExGauMn,
-    ExGauRatio,
-    ExGauss,
-    ExpSum,
-    ExpSumT,
-    ExWald,
-    ExWaldMn,
-    ExWaldMSM,
-)
-from pacalpy._families.cupid.poisson import NeymanA, Poisson
-from pacalpy._families.cupid.power_estimate import tPowerEst
-from pacalpy._families.cupid.power_tailed import DblMon, Loglogistic, NakaRush, Pareto
-from pacalpy._families.cupid.recinormal import Recinormal, RecinormalInv, RecinormalMS
-from pacalpy._families.cupid.simulated import Geary, Lilliefors
-from pacalpy._families.cupid.statistics import (
-    ChiSq,
-    ChiSqNoncentral,
-    F,
-    FNoncentral,
-    StudRng,
-    t,
-    tNoncentral,
-)
-from pacalpy._families.cupid.tabulated import (
-    BinCen,
-    FreqPolygon,
-    Histogram,
-    List,
-    Polygon,
-    SpearKarDist,
-)
-from pacalpy._families.cupid.waiting_times import (
-    ExponenMn,
-    Exponential,
-    Gamma,
-    Quantal,
-    RNGamma,
-    RNGammaMn,
-    RNGammaMS,
-    Wald,
-    Wald2,
-    Wald2MSD,
-)
 from pacalpy.cupid._bin_files import read_bins, write_bins
 from pacalpy.cupid._derived.binned import ApprBinCen, ApprFreqPolygon, ApprHistogram, ApprPolygon
 from pacalpy.cupid._derived.functions import (
@@ -169,6 +64,111 @@ from pacalpy.cupid._derived.truncations import (
     TruncatedXf,
     TruncatedXhi,
     TruncatedXlow,
+)
+from pacalpy.cupid._families.bell_shaped import (
+    Cauchy,
+    GenNor1,
+    HyperbolicTan,
+    Laplace,
+    Logistic,
+    Normal,
+    SkewNor,
+)
+from pacalpy.cupid._families.bounded import (
+    Beta,
+    Cosine,
+    Triangular,
+    TriangularCW,
+    TriangularG,
+    TriangularGCWP,
+    Uniform,
+    UniformCW,
+    UniGap,
+    Uquad,
+    VonMises,
+)
+from pacalpy.cupid._families.correlation import r, rNoncentral
+from pacalpy.cupid._families.counts import (
+    Binomial,
+    BinomialMixed,
+    ConstantC,
+    ConstantD,
+    Geometric,
+    Hypergeometric,
+    NegativeBinomial,
+    UniformInt,
+)
+from pacalpy.cupid._families.detection import (
+    APrime,
+    APrimeSym,
+    BinomialP,
+    BinomialZ,
+    YNdPrime,
+    YNdPrimeSym,
+)
+from pacalpy.cupid._families.extremes import (
+    ExtrVal1,
+    ExtrVal2,
+    ExtrVal2L,
+    ExtrValGen,
+    Frechet,
+    Frechet2,
+    FrechetPos,
+    Quick,
+    Rayleigh,
+    Rosin,
+    Weibull,
+    Weibull2,
+)
+from pacalpy.cupid._families.johnson import ExpoNo, JohnsonSB, JohnsonSU
+from pacalpy.cupid._families.kolmogorov import KolmSmir
+from pacalpy.cupid._families.of_gamma import Chi, ProdUni01, StochCasc2T
+from pacalpy.cupid._families.of_normal import GenNor2, Lognormal, LognormalMCV, LognormalMS, ghHoag
+from pacalpy.cupid._families.plus_exponential import (
+    ExGamma,
+    ExGammaMSM,
+    ExGauMn,
+    ExGauRatio,
+    ExGauss,
+    ExpSum,
+    ExpSumT,
+    ExWald,
+    ExWaldMn,
+    ExWaldMSM,
+)
+from pacalpy.cupid._families.poisson import NeymanA, Poisson
+from pacalpy.cupid._families.power_estimate import tPowerEst
+from pacalpy.cupid._families.power_tailed import DblMon, Loglogistic, NakaRush, Pareto
+from pacalpy.cupid._families.recinormal import Recinormal, RecinormalInv, RecinormalMS
+from pacalpy.cupid._families.simulated import Geary, Lilliefors
+from pacalpy.cupid._families.statistics import (
+    ChiSq,
+    ChiSqNoncentral,
+    F,
+    FNoncentral,
+    StudRng,
+    t,
+    tNoncentral,
+)
+from pacalpy.cupid._families.tabulated import (
+    BinCen,
+    FreqPolygon,
+    Histogram,
+    List,
+    Polygon,
+    SpearKarDist,
+)
+from pacalpy.cupid._families.waiting_times import (
+    ExponenMn,
+    Exponential,
+    Gamma,
+    Quantal,
+    RNGamma,
+    RNGammaMn,
+    RNGammaMS,
+    Wald,
+    Wald2,
+    Wald2MSD,
 )
 
 # Other spellings of the same classes.

@@ -3,12 +3,12 @@
 import os
 import re
 
-from pacalpy._families.cupid.tabulated import BinCen, FreqPolygon, Histogram, Polygon
+from pacalpy._base.files import write_text
 from pacalpy._reading import formats
 from pacalpy._reading.text import read_text
-from pacalpy._reading.writing import write_text
 from pacalpy._variables.defined import Defined
 from pacalpy._variables.distr import Distr
+from pacalpy.cupid._families.tabulated import BinCen, FreqPolygon, Histogram, Polygon
 
 _Binned = Histogram | Polygon | FreqPolygon | BinCen
 # How many more numbers than bins each kind takes.

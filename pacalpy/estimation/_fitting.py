@@ -112,7 +112,7 @@ def _result(
         penalty=penalty,
         cov=cov,
         converged=ending.converged,
-        at_bound=tuple(names[axis] for axis in sorted(ending.walls | ending.limits)),
+        at_bound=tuple(names[axis] for axis in sorted(ending.boundaries | ending.limits)),
         message=_message(ending, names),
         _domains=tuple(problem.domains),
         _evidence=tuple(zip(criteria, laws, strict=True)),
@@ -127,8 +127,9 @@ def _message(ending: Ending, names: Sequence[str]) -> str:
 
     if ending.unbounded:
         return (
-            f"The search did not converge: the fit improves without end at {listed(ending.walls)}, "
-            "where the density has a pole on a value of the data. Fix a parameter with codes."
+            "The search did not converge: the fit improves without end at "
+            f"{listed(ending.boundaries)}, where the density has a pole on a value of the data. "
+            "Fix a parameter with codes."
         )
     if ending.collapsed:
         where = f" at {listed(ending.limits)}" if ending.limits else ""
@@ -149,8 +150,8 @@ def _message(ending: Ending, names: Sequence[str]) -> str:
         )
     if not ending.converged:
         return "The search did not converge. Try other starts, or fix a parameter with codes."
-    if ending.walls:
-        return f"The search ended on a bound, at {listed(ending.walls)}."
+    if ending.boundaries:
+        return f"The search ended on a bound, at {listed(ending.boundaries)}."
     if ending.undetermined:
         return "The search converged, but other values of the parameters fit just as well."
     return "The search converged" + (", with a constraint active." if ending.constrained else ".")

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pacalpy._algebra.queries import log_tail_masses
 from pacalpy._base.checks import (
     EXTENDED,
     NON_NEGATIVE,
@@ -21,6 +20,8 @@ from pacalpy._base.checks import (
     require_whole,
 )
 from pacalpy._base.typing import Array, Floats, Indices
+from pacalpy._laws.queries import log_tail_masses
+from pacalpy._numerics.doubles import TINY
 from pacalpy._variables.distr import Distr
 
 _BLOCK = 2**15  # so many points stay in the cache, which keeps the time linear in the data
@@ -73,7 +74,7 @@ class SumOfSquares(Criterion):
 def log_chances(d: Distr, x: Floats) -> Floats:
     """The logarithm of the mass where d has an atom, and of its density elsewhere."""
     logs, masses = d._values("logpdf", x), d._values("pmf", x)
-    at_atom = masses > 1e-300  # for a fainter one, logpdf has the digits
+    at_atom = masses > TINY  # for a fainter one, logpdf has the digits
     if at_atom.any():
         logs[at_atom] = np.log(masses[at_atom])
     return logs

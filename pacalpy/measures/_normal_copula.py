@@ -11,6 +11,7 @@ from scipy import special
 from pacalpy._base.checks import Domain, as_floats, require, require_whole
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.typing import Floats, Seed
+from pacalpy._numerics.quadrature.rules import legendre_rule
 from pacalpy._variables.arguments import require_distr, require_distrs
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.sampling import generator, shape_of
@@ -47,9 +48,9 @@ def _rule(breaks: Floats) -> tuple[Floats, Floats]:
     grading = 0.1 ** np.arange(1, 9) if breaks.size < 40 else np.empty(0)
     near = breaks[:, None] + np.concatenate([[0.0], grading, -grading])
     edges = np.unique(np.append(np.arange(0, _FARTHEST_SCORE + 0.1, 0.25), np.abs(near)))
-    nodes, weights = np.polynomial.legendre.leggauss(16)
-    half = 0.5 * np.diff(edges)[:, None]
-    z, w = (edges[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()
+    nodes, weights = legendre_rule(16)
+    widths = np.diff(edges)[:, None]
+    z, w = (edges[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()
     return np.append(-z[::-1], z), np.append(w[::-1], w)
 
 

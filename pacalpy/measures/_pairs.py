@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from pacalpy._algebra import arithmetic, queries
-from pacalpy._algebra.law import Law
+from pacalpy._algebra import arithmetic
 from pacalpy._algebra.mixtures import mix
-from pacalpy._algebra.tails import cdf_features
 from pacalpy._base.checks import PROBABILITY, require, require_row
 from pacalpy._base.errors import AccuracyWarning, warn
 from pacalpy._base.typing import Array, Floats
 from pacalpy._families.bounded import UniformDistr
+from pacalpy._laws import queries
+from pacalpy._laws.law import Law
+from pacalpy._laws.tails import cdf_features
 from pacalpy._piecewise.accuracy import GREATEST_DEPTH, USUAL_DEPTH
 from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.integrals import integrate

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.entangled import problems
 from benchmarks.entangled.model import NUMPY, evaluated
-from benchmarks.entangled.problems import Point
+from benchmarks.entangled.problems import DoubleDouble
 from benchmarks.entangled.verdicts import verdict_at
 
 DRAWS = 100_000
@@ -45,7 +45,7 @@ def test_the_independent_route_agrees_with_sampling(group, structure):
     ],
 )
 def test_verdicts_on_a_stated_error_of_1e_9(probability, found, warned, verdict):
-    assert verdict_at(Point(0.0, False, probability, 1e-20), found, 1e-9, warned) == verdict
+    assert verdict_at(DoubleDouble(0.0, False, probability, 1e-20), found, 1e-9, warned) == verdict
 
 
 def test_a_cached_problem_is_the_same_problem(tmp_path):

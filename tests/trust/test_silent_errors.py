@@ -23,7 +23,7 @@ from pacalpy import (
     prob,
     sign,
 )
-from pacalpy._base.summation import running_sums
+from pacalpy._numerics.summation import running_sums
 from tests.tolerances import close
 
 

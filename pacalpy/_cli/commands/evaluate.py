@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pacalpy import ConstDistr, Distr, budget, prob, propagate, save
-from pacalpy._algebra.trimming import CENTRAL, TRIMMED
 from pacalpy._cli import output
 from pacalpy._cli.digits import Figures, event_probability
 from pacalpy._cli.evaluation import as_one, described
 from pacalpy._cli.models import model_of
 from pacalpy._reading.text import read_text
+from pacalpy._statistics.trimming import CENTRAL, TRIMMED
 from pacalpy._variables.events import Event
 
 if TYPE_CHECKING:

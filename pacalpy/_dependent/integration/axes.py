@@ -8,9 +8,9 @@ import numpy as np
 
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._dependent.integration.sites import Anchored
-from pacalpy._dependent.symbolic.wide import Wide
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._ext.implicit import NEAREST
-from pacalpy._ext.points import Point
+from pacalpy._numerics.double_doubles import DoubleDoubles
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.positions import Positions
 
@@ -28,8 +28,8 @@ class Axis:
         self,
         density: Density,
         depth: float,
-        breaks: Iterable[Point] = (),
-        marks: Iterable[Point] = (),
+        breaks: Iterable[DoubleDouble] = (),
+        marks: Iterable[DoubleDouble] = (),
         trimmed: bool = False,
     ) -> None:
         self.density, self.depth, self._snap = density, depth, 1e-12 * density.snap
@@ -44,26 +44,28 @@ class Axis:
         centres = {anchor for anchor, *_ in density.curve.outline() if self.holds(anchor)}
         self._lay_out(sorted({*self.breaks, *self.marks, *centres} or {self.median}))
 
-    def with_breaks(self, points: list[Point]) -> "Axis":
+    def with_breaks(self, points: list[DoubleDouble]) -> "Axis":
         return Axis(self.density, self.depth, self.breaks + points, self.marks) if points else self
 
-    def with_marks(self, points: list[Point]) -> "Axis":
+    def with_marks(self, points: list[DoubleDouble]) -> "Axis":
         return Axis(self.density, self.depth, self.breaks, self.marks + points) if points else self
 
-    def _end(self, end: Point, trimmed: bool) -> Point:
+    def _end(self, end: DoubleDouble, trimmed: bool) -> DoubleDouble:
         if math.isfinite(end.high) and not trimmed:
             return end
         cut = self.density.tail(end > self.median).point(self.density.log_mass - self.depth)
         if math.isfinite(end.high):
             return cut if abs((end - cut).high) > 0.1 * abs((cut - self.median).high) else end
-        return cut if abs(cut.high) < _FARTHEST else Point(math.copysign(_FARTHEST, end.high))
+        return (
+            cut if abs(cut.high) < _FARTHEST else DoubleDouble(math.copysign(_FARTHEST, end.high))
+        )
 
-    def holds(self, x: Point) -> bool:
+    def holds(self, x: DoubleDouble) -> bool:
         inside = any(low <= x <= high for low, high in self.density.support)
         return inside and self.reach[0] <= x <= self.reach[1]
 
-    def _lay_out(self, anchors: list[Point]) -> None:
-        arms: list[tuple[Point, float]] = []
+    def _lay_out(self, anchors: list[DoubleDouble]) -> None:
+        arms: list[tuple[DoubleDouble, float]] = []
         for low, high in self.density.support:
             inner = [anchor for anchor in anchors if low <= anchor <= high]
             if not inner:
@@ -73,7 +75,7 @@ class Axis:
                 arms += [(a, 0.5 * (b - a).high), (b, 0.5 * (a - b).high)]
             arms.append((inner[-1], (min(high, self.reach[1]) - inner[-1]).high))
         arms = [arm for arm in arms if abs(arm[1]) > NEAREST]
-        self.anchors = Wide.of([anchor for anchor, _ in arms])
+        self.anchors = DoubleDoubles.of([anchor for anchor, _ in arms])
         extents = np.array([extent for _, extent in arms])
         self.sign: Floats = np.sign(extents)
         self.length: Floats = np.abs(extents)
@@ -90,7 +92,7 @@ class Axis:
         anchors, size = self.anchors, np.full(self.count, NEAREST)
         at = Positions(anchors.high, anchors.low, self.sign, size, np.log(size), self._snap)
         near = self.density.levels(at).max()
-        far = [self.density.log_tail(Point(x), x > 0) for x in (-_FARTHEST, _FARTHEST)]
+        far = [self.density.log_tail(DoubleDouble(x), x > 0) for x in (-_FARTHEST, _FARTHEST)]
         return max(float(near), *far)
 
     def site(self, arm: Indices, distance: Floats, slip: Floats | float = 0.0) -> Anchored:

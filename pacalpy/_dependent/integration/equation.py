@@ -39,8 +39,8 @@ class Residual:
             _tape(self.term),
             _tape(*slopes[:2]),
             _tape(*[with_fewer_repeats(t, 0) for t in (bottom, *own)]) if bottom.mask else None,
-            _tape(*branch.fences),
-            [_tape(h, derivative(h, 0), derivative(h, 1), *slopes[:2]) for h in branch.fences],
+            _tape(*branch.constraints),
+            [_tape(h, derivative(h, 0), derivative(h, 1), *slopes[:2]) for h in branch.constraints],
         )
 
     def on(self, axes: Sequence[Axis], scale: float) -> Equation:

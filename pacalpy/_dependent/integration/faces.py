@@ -1,6 +1,6 @@
 """The faces of a formula's domain, and Newton's method for the critical points on them.
 
-A face fixes some variables at their breaks and puts some fences at zero.
+A face fixes some variables at their breaks and puts some constraints at zero.
 """
 
 from collections.abc import Iterator, Sequence
@@ -23,7 +23,7 @@ _REGULAR = 1e-8  # a determinant that leaves no room for one
 
 class Face(NamedTuple):
     free: list[int]  # the variables that it does not fix
-    equations: list[Term]  # its fences, and Lagrange's conditions
+    equations: list[Term]  # its constraints, and Lagrange's conditions
     is_tangent: bool  # whether a level set only touches it there
 
 
@@ -31,8 +31,8 @@ def faces(branch: Branch, count: int) -> Iterator[Face]:
     """Those in the first `count` variables on which the formula may have a critical point."""
     for size in range(count + 1):
         for free in combinations(range(count), size):
-            fences = [h for h in branch.fences if any(h.mask >> k & 1 for k in free)]
-            for active in (a for n in range(size + 1) for a in combinations(fences, n)):
+            constraints = [h for h in branch.constraints if any(h.mask >> k & 1 for k in free)]
+            for active in (a for n in range(size + 1) for a in combinations(constraints, n)):
                 rows = [branch.formula, *active]
                 minors = [_minor(rows, columns) for columns in combinations(free, len(rows))]
                 tops = [as_fraction(term)[0] for term in (*active, *minors) if term is not ZERO]

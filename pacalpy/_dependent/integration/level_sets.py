@@ -13,12 +13,12 @@ from pacalpy._base.typing import Floats, Indices
 from pacalpy._dependent.integration.axes import Axis
 from pacalpy._dependent.integration.effort import EFFORTS, Allowance, TooIntricate
 from pacalpy._dependent.integration.equation import Residual
-from pacalpy._dependent.integration.quadrature import Quadrature, Yardstick, cut_at, log_sums
 from pacalpy._dependent.integration.sites import Repeated, Site
 from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.integration.sweeps import Sweep
-from pacalpy._dependent.symbolic.wide import Wide, stacked
 from pacalpy._ext.implicit.contours import Contours
+from pacalpy._numerics.double_doubles import DoubleDoubles, stacked
+from pacalpy._numerics.quadrature.in_logarithms import Quadrature, Yardstick, cut_at, log_sums
 
 _BOXES_AT_ONCE = 60_000
 _WORK_PER_POINT = 70, 100  # for the densities, and more for each variable under a joint law
@@ -41,7 +41,7 @@ class LevelSets:
         self._point_work = float(np.dot(_WORK_PER_POINT, [1, len(axes) - len(space.free)]))
         self._charged = 0.0
 
-    def log_density(self, z: Wide) -> tuple[Floats, Floats]:
+    def log_density(self, z: DoubleDoubles) -> tuple[Floats, Floats]:
         """The logarithms of the density, and of the part of it that stayed in doubt."""
         method = (self._over_points, self._over_curves, self._over_surfaces)[len(self._axes) - 1]
         size = max(1, _BOXES_AT_ONCE // int(np.prod([axis.count for axis in self._axes])))
@@ -53,7 +53,7 @@ class LevelSets:
         self._allowance.spend(self._equation.work - self._charged + points * self._point_work)
         self._charged = self._equation.work
 
-    def _over_points(self, z: Wide) -> tuple[Floats, Floats]:
+    def _over_points(self, z: DoubleDoubles) -> tuple[Floats, Floats]:
         distance, stretch = self._equation.roots(0, *stacked([z, z]))  # the first is ignored
         arm, job = np.nonzero((stretch > 0) & (stretch < np.inf))
         self._charge(arm.size)
@@ -63,7 +63,7 @@ class LevelSets:
         return log_sums(job, logs, z.high.size), np.full(z.high.size, -np.inf)
 
     def _over_curves(
-        self, z: Wide, outer: Site | None = None, yardstick: Yardstick = np.asarray
+        self, z: DoubleDoubles, outer: Site | None = None, yardstick: Yardstick = np.asarray
     ) -> tuple[Floats, Floats]:
         given = stacked([z] if outer is None else [outer.value, z])
         contours = Contours(self._equation, *given, self._charged + self._allowance.left)
@@ -92,7 +92,7 @@ class LevelSets:
             integrand, job[arc], low, high, z.high.size, yardstick, bulk[arc], calm[arc] > 0
         )
 
-    def _over_surfaces(self, z: Wide) -> tuple[Floats, Floats]:
+    def _over_surfaces(self, z: DoubleDoubles) -> tuple[Floats, Floats]:
         return self._sweep.log_density(z, self._over_curves)
 
     @cached_property

@@ -9,26 +9,28 @@ from pacalpy._base.typing import Floats
 from pacalpy._dependent.integration.effort import Allowance, TooIntricate
 from pacalpy._dependent.integration.tiers import Tiers
 from pacalpy._dependent.symbolic.terms import Term
-from pacalpy._dependent.symbolic.wide import Wide
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._numerics.double_doubles import DoubleDoubles
 
 _LITTLE_WORK = 3e6  # for the trial values
 _TARGETS, _TARGETS_PER_BREAK = 300, 100  # the values that a fit asks for, roughly
 
 
-def trial_values(typical: Floats, breaks: list[Point], width: float) -> Wide:
+def trial_values(typical: Floats, breaks: list[DoubleDouble], width: float) -> DoubleDoubles:
     """Some values in the bulk, and some beside the break that is nearest to it."""
-    trials = [Point(z) for z in np.quantile(typical, [0.1, 0.5, 0.9])] if typical.size else []
+    trials = (
+        [DoubleDouble(z) for z in np.quantile(typical, [0.1, 0.5, 0.9])] if typical.size else []
+    )
     if breaks:
         nearest = min(breaks, key=lambda at: abs(at.high - trials[1].high) if trials else 0.0)
         trials += [nearest + side * 1e-7 * width for side in (-1, 1)]
-    return Wide.of(trials)
+    return DoubleDoubles.of(trials)
 
 
 def cheapest_order(
     formula: Term,
     in_order: Callable[[list[int], Allowance], Tiers],
-    trials: Wide,
+    trials: DoubleDoubles,
     breaks: int,
     allowance: Allowance,
 ) -> list[int]:

@@ -9,9 +9,9 @@ from typing import TypeAlias
 import numpy as np
 
 from pacalpy._base.typing import Floats, Indices
-from pacalpy._dependent.symbolic.wide import Wide
 from pacalpy._ext.implicit import NEAREST
 from pacalpy._ext.implicit.readings import Readings
+from pacalpy._numerics.double_doubles import DoubleDoubles
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.positions import Positions
@@ -26,7 +26,7 @@ class Site(ABC):
 
     @property
     @abstractmethod
-    def value(self) -> Wide: ...
+    def value(self) -> DoubleDoubles: ...
 
     @abstractmethod
     def log_pdf(self, variable: Distr) -> Floats: ...
@@ -49,8 +49,8 @@ class Plain(Site):
         self.x = x
 
     @property
-    def value(self) -> Wide:
-        return Wide(self.x, np.zeros(self.x.shape))
+    def value(self) -> DoubleDoubles:
+        return DoubleDoubles(self.x, np.zeros(self.x.shape))
 
     def log_pdf(self, variable: Distr) -> Floats:
         return np.log(variable._values("pdf", self.x))
@@ -67,7 +67,7 @@ class Plain(Site):
 class Anchored(Site):
     """anchor + sign size + slip, with a row of sizes for each anchor."""
 
-    anchor: Wide
+    anchor: DoubleDoubles
     sign: Floats
     size: Floats
     snap: float
@@ -76,13 +76,13 @@ class Anchored(Site):
 
     @classmethod
     def of(cls, at: Positions) -> "Anchored":
-        anchor = Wide(at.high, at.low)
+        anchor = DoubleDoubles(at.high, at.low)
         return cls(anchor, at.sign, at.size[:, None], at.snap, log_size=at.log_size[:, None])
 
     @cached_property
-    def value(self) -> Wide:
+    def value(self) -> DoubleDoubles:
         x = self.anchor[:, None] + self.sign[:, None] * self.size + self.slip
-        return Wide(x.high.ravel(), x.low.ravel())
+        return DoubleDoubles(x.high.ravel(), x.low.ravel())
 
     @cached_property
     def _readings(self) -> Readings:
@@ -116,9 +116,9 @@ class Repeated(Site):
         return np.repeat(each[self._which], self._times)
 
     @property
-    def value(self) -> Wide:
+    def value(self) -> DoubleDoubles:
         value = self._values.value
-        return Wide(self._spread(value.high), self._spread(value.low))
+        return DoubleDoubles(self._spread(value.high), self._spread(value.low))
 
     def log_pdf(self, variable: Distr) -> Floats:
         return self._spread(self._values.log_pdf(variable))

@@ -1,6 +1,6 @@
 """The integral over a third variable, of the integrals along the curves in the other two.
 
-It is cut wherever the curve changes shape: where it passes a corner, or touches a side or a fence.
+It is cut wherever the curve changes shape: at a corner, or where it touches a side or a constraint.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,13 +13,13 @@ from pacalpy._dependent.integration.axes import Axis
 from pacalpy._dependent.integration.effort import EFFORTS
 from pacalpy._dependent.integration.equation import Residual
 from pacalpy._dependent.integration.faces import converge, faces
-from pacalpy._dependent.integration.quadrature import Quadrature, Yardstick, cut_at
 from pacalpy._dependent.integration.sites import Site
 from pacalpy._dependent.symbolic.calculus import derivative
 from pacalpy._dependent.symbolic.programs import Program
-from pacalpy._dependent.symbolic.wide import Wide, stacked
 from pacalpy._ext.implicit import NEAREST
 from pacalpy._ext.implicit.equation import Equation
+from pacalpy._numerics.double_doubles import DoubleDoubles, stacked
+from pacalpy._numerics.quadrature.in_logarithms import Quadrature, Yardstick, cut_at
 
 
 class _Cuts(NamedTuple):
@@ -48,7 +48,9 @@ class Sweep:
                 self.systems.append((Program(*rows, *slopes), free, starts, face.is_tangent))
 
     def log_density(
-        self, z: Wide, over_curves: Callable[[Wide, Site, Yardstick], tuple[Floats, Floats]]
+        self,
+        z: DoubleDoubles,
+        over_curves: Callable[[DoubleDoubles, Site, Yardstick], tuple[Floats, Floats]],
     ) -> tuple[Floats, Floats]:
         job, arm, origin, side, low, high = self._pieces(z)
         greatest, unsure = np.full((2, z.high.size), -np.inf)  # of what one curve adds to each z
@@ -77,7 +79,7 @@ class Sweep:
         )
         return logs, np.logaddexp(doubts, unsure)
 
-    def _pieces(self, z: Wide) -> tuple[Indices, Indices, Floats, Floats, Floats, Floats]:
+    def _pieces(self, z: DoubleDoubles) -> tuple[Indices, Indices, Floats, Floats, Floats, Floats]:
         """Job, arm, origin, side and range. The range is of the distance itself if side is 0."""
         axis = self.axis
         job, arm = np.indices((z.high.size, axis.count)).reshape(2, -1)
@@ -107,15 +109,20 @@ class Sweep:
         cut, sides, low, high = (np.concatenate(column) for column in zip(*rows, strict=True))
         return job[cut], arm[cut], at[cut], sides, low, high
 
-    def _at_corners(self, z: Wide) -> _Cuts:
-        x, y = (Wide.of(axis.breaks + axis.cuts) for axis in self.axes[:2])
+    def _at_corners(self, z: DoubleDoubles) -> _Cuts:
+        x, y = (DoubleDoubles.of(axis.breaks + axis.cuts) for axis in self.axes[:2])
         job, i, j = np.indices((z.high.size, x.high.size, y.high.size)).reshape(3, -1)
         distance = self.equation.roots(2, *stacked([x[i], y[j], z[job], z[job]]))[0]
         arm, hit = np.nonzero(distance > 0)
         return _Cuts(job[hit], arm, distance[arm, hit], np.zeros(hit.size, bool))
 
     def _on_face(
-        self, z: Wide, program: Program, free: list[int], starts: list[Floats], tangent: bool
+        self,
+        z: DoubleDoubles,
+        program: Program,
+        free: list[int],
+        starts: list[Floats],
+        tangent: bool,
     ) -> _Cuts:
         grid = np.indices([*map(len, starts), z.high.size]).reshape(4, -1)
         x = np.array([np.take(row, i) for row, i in zip([*starts, z.high], grid, strict=True)])

@@ -11,8 +11,8 @@ from pacalpy._dependent.integration.effort import EFFORTS, Allowance
 from pacalpy._dependent.integration.equation import Residual
 from pacalpy._dependent.integration.level_sets import LevelSets
 from pacalpy._dependent.integration.spaces import Space
-from pacalpy._dependent.symbolic.wide import Wide
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._numerics.double_doubles import DoubleDoubles
 
 _FIRST_DEPTH = 8.0  # of the values that the first tier serves. Each one serves so much deeper:
 _GROWTH = 2.2
@@ -33,11 +33,11 @@ class Tiers:
         axes: Sequence[Axis],
         space: Space,
         bulk: tuple[float, float],
-        limits: Sequence[Point],
+        limits: Sequence[DoubleDouble],
         allowance: Allowance,
     ) -> None:
         self._residual, self._axes, self._space = residual, axes, space
-        (self._centre, self._width), self._limits = bulk, Wide.of(limits)
+        (self._centre, self._width), self._limits = bulk, DoubleDoubles.of(limits)
         self._margin = 3 - math.log(EFFORTS[len(axes)].tolerance)
         self._depths = [axes[0].depth]
         # Only a variable's own law says how much its tail holds.
@@ -51,7 +51,7 @@ class Tiers:
         self._known = np.empty((2, 0))  # each z so far, in order, and the depth that it needed
         self.doubt = 0.0  # the greatest mass that an integral has left in doubt
 
-    def log_density(self, z: Wide) -> Floats:
+    def log_density(self, z: DoubleDoubles) -> Floats:
         self._allowance.grant(z.high.size)
         log_lengths, logs = self._log_lengths(z), np.empty(z.high.size)
         needed = np.interp(z.high, *self._known) if self._known.size else np.zeros(logs.size)
@@ -79,6 +79,6 @@ class Tiers:
             self._sets[depth] = LevelSets(self._residual, axes, self._space, scale, self._allowance)
         return self._sets[depth]
 
-    def _log_lengths(self, z: Wide) -> Floats:
+    def _log_lengths(self, z: DoubleDoubles) -> Floats:
         gaps = np.abs((z[:, None] - self._limits).high).min(axis=1, initial=np.inf)
         return np.asarray(np.log(np.minimum(gaps, np.abs(z.high - self._centre) + self._width)))

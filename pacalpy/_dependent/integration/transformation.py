@@ -9,9 +9,9 @@ import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.integration.axes import Axis
-from pacalpy._dependent.integration.continuation import Continued
 from pacalpy._dependent.integration.effort import EFFORTS, Allowance
 from pacalpy._dependent.integration.equation import Residual
+from pacalpy._dependent.integration.extrapolation import Continued
 from pacalpy._dependent.integration.ordering import cheapest_order, trial_values
 from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.integration.tiers import Tiers
@@ -19,8 +19,8 @@ from pacalpy._dependent.integration.vertices import singular_points, vertices
 from pacalpy._dependent.symbolic.calculus import Branch, derivative, domain_limits
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import Term, indices, substituted, variable, walk
-from pacalpy._dependent.symbolic.wide import Wide
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._numerics.double_doubles import DoubleDoubles
 from pacalpy._piecewise import support as supports
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._piecewise.density import Density
@@ -34,17 +34,17 @@ _NEAR_ZERO = 1e-3  # of a typical value
 def branch_density(
     branch: Branch, space: Space, sample: Sequence[Floats], allowance: Allowance
 ) -> Density | None:
-    """Its mass is the probability of the fences. `sample` holds some points with the joint law."""
+    """Its mass is the probability of the constraints. `sample` has points with the joint law."""
     effort = EFFORTS[len(space.variables)]
     densities = [v._law_at(USUAL_DEPTH).density for v in space.variables]
     axes = [Axis(density, 1.03 * effort.depth + _SPARE_DEPTH) for density in densities if density]
     axes = list(map(Axis.with_breaks, axes, singular_points(branch, axes)))
-    branch = _fenced(branch, space, axes)
+    branch = _constrained(branch, space, axes)
     values, limits, coordinates = vertices(branch, axes)
     axes = list(map(Axis.with_marks, axes, coordinates))
 
-    z, *fences = Program(branch.formula, *branch.fences).floats(sample)
-    inside = np.all([np.isfinite(z), *[fence > 0 for fence in fences]], axis=0)
+    z, *constraints = Program(branch.formula, *branch.constraints).floats(sample)
+    inside = np.all([np.isfinite(z), *[constraint > 0 for constraint in constraints]], axis=0)
     typical = z[inside] if inside.sum() > 10 else z[np.isfinite(z)]
     centre, width = _bulk(typical)
     if _may_tend_to_zero(branch.formula, axes, values, centre):
@@ -52,8 +52,8 @@ def branch_density(
 
     def in_order(order: list[int], share: Allowance = allowance) -> Tiers:
         renamed = {variable(old): variable(new) for new, old in enumerate(order)}
-        formula, *fences = substituted([branch.formula, *branch.fences], renamed)
-        residual = Residual(Branch(formula, tuple(fences)), len(order))
+        formula, *constraints = substituted([branch.formula, *branch.constraints], renamed)
+        residual = Residual(Branch(formula, tuple(constraints)), len(order))
         ordered = [axes[k] for k in order]
         return Tiers(residual, ordered, space.reordered(order), (centre, width), limits, share)
 
@@ -77,15 +77,15 @@ def branch_density(
     return replace(density, depth=levels.depth, error=error)
 
 
-def _fenced(branch: Branch, space: Space, axes: list[Axis]) -> Branch:
-    """With fences round the formula's domain, and round that of the joint laws."""
-    limits = domain_limits(branch.formula, *branch.fences)
+def _constrained(branch: Branch, space: Space, axes: list[Axis]) -> Branch:
+    """With constraints round the formula's domain, and round that of the joint laws."""
+    limits = domain_limits(branch.formula, *branch.constraints)
     bounds = _bounds(limits, axes)
-    fences = [limit for limit, (low, _) in zip(limits, bounds, strict=True) if not low >= 0]
+    constraints = [limit for limit, (low, _) in zip(limits, bounds, strict=True) if not low >= 0]
     for joint, _, places in space.couplings:
         if joint._is_ordered:
-            fences.append(variable(places[1]) - variable(places[0]))
-    return Branch(branch.formula, tuple(dict.fromkeys([*branch.fences, *fences])))
+            constraints.append(variable(places[1]) - variable(places[0]))
+    return Branch(branch.formula, tuple(dict.fromkeys([*branch.constraints, *constraints])))
 
 
 def _depth(branch: Branch, axes: list[Axis]) -> float:
@@ -97,7 +97,9 @@ def _depth(branch: Branch, axes: list[Axis]) -> float:
     return max(depth, 30.0)
 
 
-def _may_tend_to_zero(formula: Term, axes: list[Axis], values: list[Point], centre: float) -> bool:
+def _may_tend_to_zero(
+    formula: Term, axes: list[Axis], values: list[DoubleDouble], centre: float
+) -> bool:
     """From one side, with no break to end it. Overflow hides such a limit of exponentials."""
     ((low, high),) = _bounds([formula], axes)
     is_near = (low >= 0 or high <= 0) and min(abs(low), abs(high)) < _NEAR_ZERO * abs(centre)
@@ -120,7 +122,7 @@ def _bulk(sample: Floats) -> tuple[float, float]:
 
 
 def _support(
-    values: list[Point], sample: Floats, width: float, tiers: Tiers, depth: float
+    values: list[DoubleDouble], sample: Floats, width: float, tiers: Tiers, depth: float
 ) -> supports.Support:
     """Those gaps between the break points in which the density is positive."""
     if not values:  # then nothing ends the density anywhere
@@ -144,7 +146,7 @@ def _support(
         trials += points
         owners += [(low, high)] * len(points)
     if trials:
-        logs = tiers.log_density(Wide.of(trials))
+        logs = tiers.log_density(DoubleDoubles.of(trials))
         # Past the last break, a density as faint as the variables' cut tails would end in a cliff.
         faintest = 40 - depth - math.log(width)
         for (low, high), log in zip(owners, logs, strict=True):

@@ -18,8 +18,8 @@ from pacalpy._dependent.integration.faces import converge, faces, newton_step
 from pacalpy._dependent.symbolic.calculus import Branch, derivative, domain_limits
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import Term, factors, indices, walk
-from pacalpy._dependent.symbolic.wide import Wide, where
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._numerics.double_doubles import DoubleDoubles, where
 
 _STARTS = {0: 0, 1: 200, 2: 20, 3: 8}  # for each free variable, by how many are free
 _FEW = 12  # values, from as many starts along one line
@@ -30,12 +30,12 @@ _ON_BREAK = 1e-12  # widths
 _BESIDE = 1e-25, 1e-29  # relative distances from a break, which is itself known to 1e-31
 
 
-def singular_points(branch: Branch, axes: Sequence[Axis]) -> list[list[Point]]:
-    """For each variable, the zeros of the factors in it alone of divisors, radicands and fences."""
-    roots = branch.formula, *branch.fences
+def singular_points(branch: Branch, axes: Sequence[Axis]) -> list[list[DoubleDouble]]:
+    """For each variable, the zeros of its own factors in divisors, radicands and constraints."""
+    roots = branch.formula, *branch.constraints
     divisors = [p for t in walk(*roots) if t.kind == "product" for p, w in t.pairs if w < 0]
-    found: list[list[Point]] = [[] for _ in axes]
-    terms = [*divisors, *domain_limits(*roots), *branch.fences]
+    found: list[list[DoubleDouble]] = [[] for _ in axes]
+    terms = [*divisors, *domain_limits(*roots), *branch.constraints]
     for term in dict.fromkeys(part for whole in terms for part, _ in factors(whole)):
         if len(free := indices(term)) == 1:
             pins = [[] if k in free else [axis.median] for k, axis in enumerate(axes)]
@@ -44,23 +44,26 @@ def singular_points(branch: Branch, axes: Sequence[Axis]) -> list[list[Point]]:
 
 
 class Vertices(NamedTuple):
-    values: list[Point]  # of the formula
-    limits: list[Point]  # those of the values that it only tends to
-    coordinates: list[list[Point]]  # for each variable, of the isolated vertices
+    values: list[DoubleDouble]  # of the formula
+    limits: list[DoubleDouble]  # those of the values that it only tends to
+    coordinates: list[list[DoubleDouble]]  # for each variable, of the isolated vertices
 
 
 def vertices(branch: Branch, axes: Sequence[Axis]) -> Vertices:
-    values: list[Point] = []
-    limits: list[Point] = []
-    coordinates: list[list[Point]] = [[] for _ in axes]
+    values: list[DoubleDouble] = []
+    limits: list[DoubleDouble] = []
+    coordinates: list[list[DoubleDouble]] = [[] for _ in axes]
     for free, equations, _ in faces(branch, len(axes)):
         pins = [[] if k in free else _pins(axis) for k, axis in enumerate(axes)]
         points, isolated = _solutions(equations, free, pins, axes)
         inside = np.ones(isolated.size, bool)
-        for fence in branch.fences:
-            inside &= ~(Program(fence).wides(points)[0].high < -1e-13 * _size(fence, points))
+        for constraint in branch.constraints:
+            inside &= ~(
+                Program(constraint).double_doubles(points)[0].high
+                < -1e-13 * _size(constraint, points)
+            )
         points, isolated = [x[inside] for x in points], isolated[inside]
-        value = Program(branch.formula).wides(points)[0]
+        value = Program(branch.formula).double_doubles(points)[0]
         is_remote = np.any([np.abs(x.high) == _REMOTE for x in points], axis=0)
         plain = np.isfinite(value.high) & ~is_remote
         values += value[plain & isolated].points() + _constant(value[plain & ~isolated].points())
@@ -77,13 +80,15 @@ def vertices(branch: Branch, axes: Sequence[Axis]) -> Vertices:
     return Vertices(values, distinct(limits, 1e-27, 0.0), coordinates)
 
 
-def _beside_breaks(branch: Branch, axis: Axis, known: list[Point]) -> list[Point]:
+def _beside_breaks(branch: Branch, axis: Axis, known: list[DoubleDouble]) -> list[DoubleDouble]:
     """Further values that a formula has on one side of a jump, as atan(1 / (x - 1)) does."""
-    at, program = Wide.of(axis.breaks * 2), Program(branch.formula, *branch.fences)
+    at, program = DoubleDoubles.of(axis.breaks * 2), Program(branch.formula, *branch.constraints)
     step = np.repeat([-1.0, 1.0], len(axis.breaks)) * np.maximum(np.abs(at.high), axis.width)
-    (near, *_), (nearer, *fences) = (program.wides([at + step * share]) for share in _BESIDE)
+    (near, *_), (nearer, *constraints) = (
+        program.double_doubles([at + step * share]) for share in _BESIDE
+    )
     settles = np.abs((near - nearer).high) < 1e-18 * np.abs(nearer.high)
-    settles &= np.all([fence.high > 0 for fence in fences], axis=0)
+    settles &= np.all([constraint.high > 0 for constraint in constraints], axis=0)
     return [
         value
         for value in distinct(nearer[settles].points(), 1e-15, 0.0)
@@ -91,7 +96,7 @@ def _beside_breaks(branch: Branch, axis: Axis, known: list[Point]) -> list[Point
     ]
 
 
-def _constant(values: list[Point]) -> list[Point]:
+def _constant(values: list[DoubleDouble]) -> list[DoubleDouble]:
     """Of the values on lines of solutions, those that a whole line has.
 
     The equations of a face can also hold along a line merely because they share a factor.
@@ -102,20 +107,22 @@ def _constant(values: list[Point]) -> list[Point]:
     return [a for a, b in pairs if (b - a).high <= 1e-25 * abs(a.high)]
 
 
-def distinct(points: Sequence[Point], tolerance: float, scale: float) -> list[Point]:
-    kept: list[Point] = []
+def distinct(points: Sequence[DoubleDouble], tolerance: float, scale: float) -> list[DoubleDouble]:
+    kept: list[DoubleDouble] = []
     for point in sorted(points):
         if not kept or (point - kept[-1]).high > tolerance * max(scale, 1e-3 * abs(point.high)):
             kept.append(point)
     return kept
 
 
-def _pins(axis: Axis) -> list[Point]:
+def _pins(axis: Axis) -> list[DoubleDouble]:
     ends = (axis.density.lower.high, axis.density.upper.high)
-    return axis.breaks + [Point(math.copysign(_REMOTE, end)) for end in ends if math.isinf(end)]
+    return axis.breaks + [
+        DoubleDouble(math.copysign(_REMOTE, end)) for end in ends if math.isinf(end)
+    ]
 
 
-def _size(term: Term, points: list[Wide]) -> Floats:
+def _size(term: Term, points: list[DoubleDoubles]) -> Floats:
     """How much the term would change if every coordinate were doubled."""
     slopes = Program(*[derivative(term, k) for k in range(len(points))])
     at = [x.high for x in points]
@@ -123,14 +130,16 @@ def _size(term: Term, points: list[Wide]) -> Floats:
 
 
 def _solutions(
-    equations: list[Term], free: list[int], pins: list[list[Point]], axes: Sequence[Axis]
-) -> tuple[list[Wide], Mask]:
+    equations: list[Term], free: list[int], pins: list[list[DoubleDouble]], axes: Sequence[Axis]
+) -> tuple[list[DoubleDoubles], Mask]:
     """With the variables that are not free at each combination of their pins."""
     slopes = [derivative(equation, k) for equation in equations for k in free]
     starts = [
-        Wide(x := axis.spread(_STARTS[len(free)] if any(s.mask for s in slopes) else 4), 0 * x)
+        DoubleDoubles(
+            x := axis.spread(_STARTS[len(free)] if any(s.mask for s in slopes) else 4), 0 * x
+        )
         if k in free
-        else Wide.of(pins[k])
+        else DoubleDoubles.of(pins[k])
         for k, axis in enumerate(axes)
     ]
     shape = [start.high.size for start in starts]
@@ -147,17 +156,17 @@ def _solutions(
     rounded = x[:, found].copy()
     rounded[free] = np.round(rounded[free] / widths[:, None], 7) + 0.0
     first = found[np.unique(rounded, axis=1, return_index=True)[1]]
-    points = [Wide(x[k, first], point.low[first]) for k, point in enumerate(points)]
+    points = [DoubleDoubles(x[k, first], point.low[first]) for k, point in enumerate(points)]
     if first.size == 0:
         return points, np.zeros(0, bool)
     isolated, last_steps = _polish(program, points, free, widths)
     inside = np.ones(first.size, bool)
     for k, step in zip(free, last_steps, strict=True):
-        for known in (Point(0.0), *axes[k].breaks):
-            gap = np.abs((points[k] - Wide(known.high, known.low)).high)
+        for known in (DoubleDouble(0.0), *axes[k].breaks):
+            gap = np.abs((points[k] - DoubleDoubles(known.high, known.low)).high)
             near = gap <= min(1e-15 * axes[k].width, 1e-25 * abs(known.high) or math.inf)
             near |= gap < 30 * np.abs(step)  # a multiple root, still on its way there
-            points[k] = where(near, Wide(known.high, known.low), points[k])
+            points[k] = where(near, DoubleDoubles(known.high, known.low), points[k])
             if len(free) > 1 and known in axes[k].breaks:  # a line along it is on a face of its own
                 inside &= isolated | (gap > _ON_BREAK * axes[k].width)
         inside &= np.array([axes[k].holds(point) for point in points[k].points()], bool)
@@ -165,10 +174,10 @@ def _solutions(
 
 
 def _polish(
-    program: Program, points: list[Wide], free: list[int], widths: Floats
+    program: Program, points: list[DoubleDoubles], free: list[int], widths: Floats
 ) -> tuple[Mask, Floats]:
     """Takes solutions on to twice the digits. Says which are isolated, and what steps are left."""
-    values = np.array([value.high for value in program.wides(points)])
+    values = np.array([value.high for value in program.double_doubles(points)])
     slopes = slice(len(values) // (1 + len(free)), None)
     # Along a line of solutions the slopes are nothing but rounding.
     is_noise = np.abs(program.floats([x.high for x in points]) - values) > 0.5 * np.abs(values)
@@ -179,20 +188,25 @@ def _polish(
         for k, change in zip(free, step, strict=True):
             points[k] = points[k] - change
         is_done = (np.abs(step) < 1e-15 * widths[:, None]).all()
-        step = newton_step([value.high for value in program.wides(points)], widths)[0] * isolated
+        step = (
+            newton_step([value.high for value in program.double_doubles(points)], widths)[0]
+            * isolated
+        )
         if is_done:
             break
     return isolated, np.where(np.abs(step) < 1e-7 * widths[:, None], step, 0.0)
 
 
-def _limits(formula: Term, points: list[Wide]) -> list[Point]:
+def _limits(formula: Term, points: list[DoubleDoubles]) -> list[DoubleDouble]:
     """The formula's finite limits at infinite ends, or where it is 0 / 0, if it has any."""
     program = Program(formula)
-    values: list[Point] = []
+    values: list[DoubleDouble] = []
     # Each coordinate comes in at its own rate, from either side.
     for nudges in product((1e-45, -1e-45, 1e-75), repeat=len(points)):
         near, nearer = (
-            program.wides([_nudged(x, n, power) for x, n in zip(points, nudges, strict=True)])[0]
+            program.double_doubles(
+                [_nudged(x, n, power) for x, n in zip(points, nudges, strict=True)]
+            )[0]
             for power in (1, 2)
         )
         vanishes = np.abs(nearer.high) <= 1e-9 * np.minimum(np.abs(near.high), 1e-9)
@@ -200,12 +214,12 @@ def _limits(formula: Term, points: list[Wide]) -> list[Point]:
         if len(set(map(abs, nudges))) == len(nudges):
             limit = nearer[settles]
             low = np.where(np.abs(limit.low) < 1e-40 * np.abs(limit.high), 0.0, limit.low)
-            values += Wide(limit.high, low).points()
-        values += [Point(0.0)] * bool(vanishes.any())
+            values += DoubleDoubles(limit.high, low).points()
+        values += [DoubleDouble(0.0)] * bool(vanishes.any())
     return values
 
 
-def _nudged(x: Wide, nudge: float, power: int) -> Wide:
+def _nudged(x: DoubleDoubles, nudge: float, power: int) -> DoubleDoubles:
     size = abs(nudge) ** power
-    remote = Wide(np.sign(x.high) / size)
+    remote = DoubleDoubles(np.sign(x.high) / size)
     return where(np.abs(x.high) == _REMOTE, remote, x + math.copysign(size, nudge))

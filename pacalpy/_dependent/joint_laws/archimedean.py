@@ -11,6 +11,8 @@ from pacalpy._base.checks import OPEN_CORRELATION, OPEN_PROBABILITY, POSITIVE, R
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.integration.sites import Rank
 from pacalpy._dependent.joint_laws.copulas import Copula
+from pacalpy._numerics.doubles import HUGE, TINY
+from pacalpy._numerics.roots import rising_root
 from pacalpy._variables.distr import Distr
 
 
@@ -88,7 +90,7 @@ class FrankCopula(_Archimedean):
             lambda x: 4 * _debye_excess(1, x) - size,
             8 * size,
             9 * size + 4 / (1 - size),
-            xtol=1e-300,
+            xtol=TINY,
         )
         return math.copysign(theta, tau)
 
@@ -102,7 +104,7 @@ class FrankCopula(_Archimedean):
     def _log_cpdf(self, which: Sequence[int], ranks: Sequence[Rank]) -> Floats:
         size, u = abs(self.theta), np.exp(ranks[0][0])
         v, rest = np.exp(ranks[1] if self.theta > 0 else ranks[1][::-1])  # -theta mirrors v
-        tilt = np.clip(0.5 * size * (v - u), -1e300, 1e300)
+        tilt = np.clip(0.5 * size * (v - u), -HUGE, HUGE)
         lean = np.abs(tilt)
         root = np.exp(tilt - lean) * -np.expm1(-size * v) + np.exp(-tilt - lean) * -np.expm1(
             -size * rest
@@ -204,7 +206,10 @@ class GumbelCopula(_Archimedean):
         # P(V <= v | u) = p is x expm1(s) + (theta - 1) s = -log p, for -log C(u, v) = x exp(s).
         theta, (u, p) = self.theta, uniform
         x, target = -np.log(u), -np.log(p)
-        s = np.minimum(np.log1p(target / x), target / (x + theta - 1))
-        for _ in range(12):  # Newton's method on a convex function, from above
-            s -= (x * np.expm1(s) + (theta - 1) * s - target) / (x * np.exp(s) + theta - 1)
+        above = np.minimum(np.log1p(target / x), target / (x + theta - 1))
+
+        def miss_and_slope(s: Floats) -> tuple[Floats, Floats]:
+            return x * np.expm1(s) + (theta - 1) * s - target, x * np.exp(s) + theta - 1
+
+        s = rising_root(miss_and_slope, np.zeros_like(above), above, above)
         return np.array([u, np.exp(-x * np.exp(s + _log_rise(theta * s) / theta))])

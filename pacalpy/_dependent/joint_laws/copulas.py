@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from pacalpy._base.typing import Floats, Seed
 from pacalpy._dependent.integration.sites import Plain, Rank, Site
 from pacalpy._dependent.integration.spaces import Quantile
 from pacalpy._dependent.joint_laws.joint import NDDistr
 from pacalpy._families.bounded import UniformDistr
+from pacalpy._numerics.doubles import TINY
+from pacalpy._numerics.quadrature.rules import tanh_sinh_rule
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import Node, Text
 
@@ -23,11 +24,9 @@ def rank_of(u: Floats) -> Rank:
 
 def unit_square(count: int = 401) -> tuple[Floats, Floats]:
     """Points, in two rows, and weights: the tanh-sinh rule, which minds no singular side."""
-    t = np.linspace(-3.1, 3.1, count)
-    nodes = special.expit(np.pi * np.sinh(t))
-    weights = nodes * nodes[::-1] * np.cosh(t)
+    nodes, weights = tanh_sinh_rule(count, 3.1)  # any farther, a node would round to 1
     points = np.reshape(np.meshgrid(nodes, nodes), (2, -1))
-    return points, np.outer(weights, weights).ravel() / weights.sum() ** 2
+    return points, np.outer(weights, weights).ravel()
 
 
 class Copula(NDDistr):
@@ -70,7 +69,7 @@ class Copula(NDDistr):
         return sum([site.log_pdf(member) for site, member in pairs], logs)
 
     def _from_uniform(self, uniform: Floats, quantile: Quantile) -> Floats:
-        ranks = np.clip(self._coupled(uniform), 1e-300, 1 - 2.0**-53)
+        ranks = np.clip(self._coupled(uniform), TINY, 1 - 2.0**-53)
         return super()._from_uniform(ranks, quantile)
 
     def _cdf(self, x: Sequence[Floats]) -> Floats:
@@ -104,7 +103,7 @@ class Copula(NDDistr):
 
         def density(u: list[Floats]) -> Floats:
             logs = self._log_cpdf(
-                range(self.d), [rank_of(np.clip(row, 1e-300, 1 - 2.0**-53)) for row in u]
+                range(self.d), [rank_of(np.clip(row, TINY, 1 - 2.0**-53)) for row in u]
             )
             return np.where(np.all(np.abs(np.subtract(u, 0.5)) <= 0.5, axis=0), np.exp(logs), 0.0)
 

@@ -17,15 +17,16 @@ from pacalpy._base.checks import (
     require,
 )
 from pacalpy._base.errors import AccuracyWarning, warn
-from pacalpy._base.special import log_gamma_peaks
 from pacalpy._base.typing import Floats, Indices
-from pacalpy._dependent.integration.quadrature import Quadrature
 from pacalpy._dependent.integration.sites import Rank, Site
-from pacalpy._dependent.joint_laws import opaque
+from pacalpy._dependent.joint_laws import black_box
 from pacalpy._dependent.joint_laws.copulas import Copula, rank_of
 from pacalpy._dependent.joint_laws.covariances import positive_definite, whitened
 from pacalpy._ext.implicit import NEAREST
 from pacalpy._families.symmetric import NormalDistr, StudentTDistr
+from pacalpy._numerics.doubles import HUGE
+from pacalpy._numerics.quadrature.in_logarithms import Quadrature
+from pacalpy._numerics.special import log_gamma_peaks
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
 
@@ -79,7 +80,7 @@ class _Elliptical(Copula):
             parameters = [argument.value for argument in self._arguments[: -self.d]]
             normal = self._rebuilt([*parameters, *[NormalDistr() for _ in ranks]])
             assert isinstance(normal, Copula)
-            return opaque.cdf(normal, [special.ndtri_exp(below) for below, _ in ranks])
+            return black_box.cdf(normal, [special.ndtri_exp(below) for below, _ in ranks])
         # The integral, over the lesser of u and v, of the other's conditional probability.
         rho, (first, second) = self._matrix[0, 1], np.array(ranks)
         swap = first[0] > second[0]
@@ -205,7 +206,7 @@ class StudentCopula(_Elliptical):
     def _lower_scores(self, log_tail: Floats) -> Floats:
         density = self._student._law_at(USUAL_DEPTH).density
         assert density is not None
-        return np.maximum(density.tail(False, log_tail.size).points(log_tail), -1e300)
+        return np.maximum(density.tail(False, log_tail.size).points(log_tail), -HUGE)
 
     def _log_conditional(self, z: Floats, given: Floats, rho: float) -> Floats:
         spread = np.hypot(math.sqrt(self.df), given) * math.sqrt((1 - rho**2) / (self.df + 1))

@@ -13,7 +13,7 @@ from pacalpy._base.checks import as_floats, is_number, require, require_whole
 from pacalpy._base.typing import Floats, Seed
 from pacalpy._dependent.integration.sites import Plain, Site
 from pacalpy._dependent.integration.spaces import Quantile, exact_quantile
-from pacalpy._dependent.joint_laws import opaque
+from pacalpy._dependent.joint_laws import black_box
 from pacalpy._dependent.joint_laws.sections import Marginal, Section
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
@@ -97,7 +97,7 @@ class NDDistr(Portable):
     def _log_density(self, which: Sequence[int], sites: Sequence[Site]) -> Floats:
         if type(self).pdf is NDDistr.pdf:
             raise TypeError(f"{self._title()} does not say what its density is. Define pdf(*X).")
-        return opaque.log_density(self, [site.value.high for site in sites])
+        return black_box.log_density(self, [site.value.high for site in sites])
 
     def _from_uniform(self, uniform: Floats, quantile: Quantile) -> Floats:
         """Points from rows of uniform numbers. They have the joint law if `_has_marginals`."""
@@ -105,7 +105,7 @@ class NDDistr(Portable):
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         if not self._has_marginals:
-            return opaque.sample(self, n, rng)
+            return black_box.sample(self, n, rng)
         return self._from_uniform(open_uniforms((self.d, n), rng), exact_quantile)
 
     def _as_normal(self) -> tuple[Floats, Floats] | None:
@@ -117,16 +117,16 @@ class NDDistr(Portable):
         return None
 
     def _cdf(self, x: Sequence[Floats]) -> Floats:
-        return opaque.cdf(self, x)
+        return black_box.cdf(self, x)
 
     def _covariance(self, i: int, j: int) -> float:
-        return opaque.covariance(self, i, j)
+        return black_box.covariance(self, i, j)
 
     def _tau(self, i: int, j: int) -> float:
-        return opaque.rank_correlations(self)[0]
+        return black_box.rank_correlations(self)[0]
 
     def _rho_s(self, i: int, j: int) -> float:
-        return opaque.rank_correlations(self)[1]
+        return black_box.rank_correlations(self)[1]
 
     # Queries
 
@@ -264,7 +264,7 @@ class NDDistr(Portable):
 
     def mode(self) -> Floats:
         """The point at which the density is greatest."""
-        return opaque.mode(self)
+        return black_box.mode(self)
 
     def _require_two(self, name: str) -> None:
         if self.d != 2:

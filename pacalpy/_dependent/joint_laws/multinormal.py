@@ -16,7 +16,7 @@ from pacalpy._base.checks import (
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.integration.sites import Site
 from pacalpy._dependent.integration.spaces import Quantile
-from pacalpy._dependent.joint_laws import opaque
+from pacalpy._dependent.joint_laws import black_box
 from pacalpy._dependent.joint_laws.covariances import positive_definite, whitened
 from pacalpy._dependent.joint_laws.elliptical import GaussianCopula
 from pacalpy._dependent.joint_laws.joint import NDDistr
@@ -93,7 +93,7 @@ class NDNormalDistr(NDDistr):
         return self._copula._as_elliptical()
 
     def _cdf(self, x: Sequence[Floats]) -> Floats:
-        return self._copula._cdf(x) if self.d == 2 else opaque.cdf(self, x)
+        return self._copula._cdf(x) if self.d == 2 else black_box.cdf(self, x)
 
     def _covariance(self, i: int, j: int) -> float:
         return float(self.Sigma[i, j])

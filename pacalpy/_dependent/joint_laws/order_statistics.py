@@ -5,21 +5,22 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial import legendre
 from scipy import special
 
 from pacalpy._base.checks import require_ordered, require_whole
-from pacalpy._base.special import incomplete_beta
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.integration.sites import Plain, Site
 from pacalpy._dependent.integration.spaces import Quantile
 from pacalpy._dependent.joint_laws.copulas import unit_square
 from pacalpy._dependent.joint_laws.joint import NDDistr
 from pacalpy._dependent.joint_laws.sections import Marginal
+from pacalpy._numerics.doubles import TINY
+from pacalpy._numerics.quadrature.rules import legendre_rule
+from pacalpy._numerics.special import incomplete_beta
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.iid import iid_order_stat
 
-_NODES, _WEIGHTS = legendre.leggauss(5)
+_NODES, _WEIGHTS = legendre_rule(5)
 _NARROW = 0.02  # a gap with less than this share of the tail is integrated over, not subtracted
 
 
@@ -74,9 +75,9 @@ class IJthOrderStatsNDDistr(NDDistr):
         share = -np.expm1(inner - outer)
         logs = outer + np.log(share)
         narrow = np.flatnonzero((share < _NARROW) & (gap > 0))
-        steps = np.outer(gap[narrow], 0.5 * (_NODES + 1))
+        steps = np.outer(gap[narrow], _NODES)
         inside = x.moved(narrow, steps).log_pdf(self.f)
-        mean = special.logsumexp(inside.reshape(steps.shape), axis=1, b=0.5 * _WEIGHTS)
+        mean = special.logsumexp(inside.reshape(steps.shape), axis=1, b=_WEIGHTS)
         summed = mean + np.log(gap[narrow])
         # The rule is wrong across a break of the density, which the difference then shows.
         noise = 2e-15 * (4 - outer[narrow])
@@ -91,7 +92,7 @@ class IJthOrderStatsNDDistr(NDDistr):
         return first, first + (1 - first) * part
 
     def _from_uniform(self, uniform: Floats, quantile: Quantile) -> Floats:
-        ranks = np.clip(self._ranks(uniform), 1e-300, 1 - 2.0**-53)
+        ranks = np.clip(self._ranks(uniform), TINY, 1 - 2.0**-53)
         return np.array([quantile(self.f, row) for row in ranks])
 
     def _uniform_cdf(self, u: Floats, v: Floats) -> Floats:

@@ -6,20 +6,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pacalpy._algebra.law import Law, law_of
-from pacalpy._algebra.tails import cdf_features
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
+from pacalpy._black_box.densities import fit_black_box
 from pacalpy._dependent.integration.axes import Axis
 from pacalpy._dependent.integration.sites import Anchored, Site
 from pacalpy._dependent.solving.reduction import Reducer
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.terms import variable
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.law import Law, law_of
+from pacalpy._laws.tails import cdf_features
+from pacalpy._numerics.doubles import TINY, VERY_SMALL
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.fitting import fit_levels
-from pacalpy._piecewise.opaque import fit_opaque
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, within
 from pacalpy._variables.distr import Distr
@@ -95,12 +96,12 @@ class Section(Distr):
         return law_of(None, density.transformed(log_weight=-density.log_mass), density.depth)
 
     def _fit(self, law: Law, given: Distr) -> Any:
-        joint, x = self._joint, Point(self._x)
+        joint, x = self._joint, DoubleDouble(self._x)
         assert law.density is not None
         inward = 1.0 if x < given.median() else -1.0
 
         def log_density(site: Site) -> Floats:
-            at = Positions.from_steps(x, np.full(site.value.high.shape, inward * 1e-200))
+            at = Positions.from_steps(x, np.full(site.value.high.shape, inward * VERY_SMALL))
             sites = [Anchored.of(at), site]
             return joint._log_density([0, 1], sites[:: -1 if self._index else 1])
 
@@ -108,13 +109,13 @@ class Section(Distr):
             return log_density(Anchored.of(at)) + at.log_size
 
         def plain(y: Floats) -> Floats:
-            at = Positions.from_steps(0.0, np.where(y == 0, 1e-300, y))
+            at = Positions.from_steps(0.0, np.where(y == 0, TINY, y))
             return log_density(Anchored.of(at))
 
         support, features = law.density.support, cdf_features(law)
         if not joint._has_marginals:
             breaks = [f.at.high for f in features if f.blur == 0]
-            return fit_opaque(plain, [*breaks, *law.bounds], [f for f in features if f.blur])
+            return fit_black_box(plain, [*breaks, *law.bounds], [f for f in features if f.blur])
         if joint._is_ordered:
             support = within(support, (MINUS_INFINITY, x) if self._index else (x, INFINITY))
             features.append(Feature(x))
@@ -140,4 +141,4 @@ def _peak(log_density: Any, y: Floats) -> tuple[float, Feature]:
         y = np.unique(np.append(y, finer))
     if not math.isfinite(top):
         return math.nan, bump(0.0, 1.0)
-    return top + math.log(shares[-1]), bump(y[middle], max(0.5 * (y[high] - y[low]), 1e-300))
+    return top + math.log(shares[-1]), bump(y[middle], max(0.5 * (y[high] - y[low]), TINY))

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._base.typing import Floats, Mask
-from pacalpy._dependent.cubature.rules import Estimates
 from pacalpy._dependent.reliability.conditional import Conditional
 from pacalpy._dependent.reliability.lines import Lines
 from pacalpy._dependent.reliability.methods import FIRST_TURNED, Method, OnSobolPoints, OnSparseGrid
 from pacalpy._dependent.reliability.problems import Goal, Targets
+from pacalpy._numerics.cubature.rules import Estimates
 
 _LEAST_SHARE = 0.3  # of the gradient, that the smooth variables need for a line to run among them
 _SHARP_BEND = 0.15

@@ -20,6 +20,7 @@ from pacalpy._dependent.symbolic.calculus import derivative, nonlinear
 from pacalpy._dependent.symbolic.limit_states import LimitStates
 from pacalpy._dependent.symbolic.terms import ZERO, Term, substituted, variable
 from pacalpy._ext.lines.crossings import crossings
+from pacalpy._numerics.doubles import HUGE, TINY
 
 _SLIGHT = 0.2  # a variable with less of its limit states' gradients makes a step of the probability
 _STEP_SCORES = np.array([-FARTHEST, -8.0, 0.0, 8.0, FARTHEST])  # which frame such a step
@@ -54,11 +55,14 @@ def free_variables(
 class Conditional:
     """It fixes as few variables as it can, and leaves free those that matter most."""
 
-    def __init__(self, space: StandardSpace, states: LimitStates, level: float) -> None:
+    def __init__(self, space: StandardSpace, states: LimitStates, threshold: float) -> None:
         self.space, self.states = space, states
-        limits, sample = states.limits, space.pilot[:16] + level * np.eye(space.dimension + 1)[-1]
+        limits, sample = (
+            states.limits,
+            space.pilot[:16] + threshold * np.eye(space.dimension + 1)[-1],
+        )
         slopes = gradients(lambda x: space.values(limits, x), sample)[1]
-        slopes /= np.maximum(np.linalg.norm(slopes, axis=2, keepdims=True), 1e-300)
+        slopes /= np.maximum(np.linalg.norm(slopes, axis=2, keepdims=True), TINY)
         self.influence: Floats = np.abs(slopes).mean(axis=0)  # of each score on each limit state
         self.free = free_variables(
             space, limits, np.where(self.influence > 0, self.influence, 1).min(axis=0)
@@ -107,9 +111,9 @@ class Conditional:
         for k, group in self._groups.items():
             a, b = slopes[list(group)], values[list(group)]
             bits, thresholds = 1 << np.arange(len(group)), -b / a
-            is_level = ~np.isfinite(thresholds)
-            first = np.sum(np.where(is_level, b > 0, a < 0) * bits[:, None], axis=0)
-            thresholds[is_level] = np.inf
+            is_constant = ~np.isfinite(thresholds)
+            first = np.sum(np.where(is_constant, b > 0, a < 0) * bits[:, None], axis=0)
+            thresholds[is_constant] = np.inf
             thresholds, patterns = in_order(first, thresholds, bits)
             yield Stretches(group, patterns, around(*self.space.tails(k, thresholds, points)))
 
@@ -129,7 +133,7 @@ class Conditional:
                     if self.influence[j, k] < _SLIGHT
                     else np.empty(0)
                 )
-                terms += [a, *[a * x + b for x in [*maps[k].breaks, *steep] if abs(x) < 1e300]]
+                terms += [a, *[a * x + b for x in [*maps[k].breaks, *steep] if abs(x) < HUGE]]
             terms += [a * d - b * c for (a, b), (c, d) in combinations(lines, 2)]
         return list(dict.fromkeys(terms))
 

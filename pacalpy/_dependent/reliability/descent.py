@@ -11,8 +11,9 @@ from typing import TypeAlias
 import numpy as np
 
 from pacalpy._base.typing import Floats, Indices, Mask
+from pacalpy._numerics.doubles import TINY
 
-# From a row of scores and a level for each point, a row of values for each limit state.
+# From a row of scores and a threshold for each point, a row of values for each limit state.
 Limits: TypeAlias = Callable[[Floats], Floats]
 
 LONGEST_STEP = 4.0
@@ -48,7 +49,7 @@ class Descent:
         values, slopes = gradients(self._limits, self.points[rows])
         u, signs = self.points[rows, :-1], self.signs[rows]
         self._learn(rows, slopes)
-        self.lengths[rows] = lengths = np.maximum(np.hypot.reduce(np.abs(slopes), axis=2), 1e-300)
+        self.lengths[rows] = lengths = np.maximum(np.hypot.reduce(np.abs(slopes), axis=2), TINY)
         self.normals[rows] = slopes / lengths[..., None]
         margins = np.clip(values / lengths, -_REMOTE, _REMOTE)
         self.margins[rows] = margins = np.where(np.isnan(margins), -_REMOTE, margins)

@@ -13,9 +13,10 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._dependent.cubature.rules import totals
 from pacalpy._dependent.reliability.descent import LONGEST_STEP, Descent, Limits
 from pacalpy._dependent.reliability.score_maps import FARTHEST
+from pacalpy._numerics.cubature.rules import totals
+from pacalpy._numerics.doubles import TINY
 
 _MOST_STEPS = 40
 _FEASIBLE = 0.05  # a point this near to its cut set is in it
@@ -72,16 +73,20 @@ def _distance(first: DesignPoints, second: DesignPoints) -> Floats:
 
 
 class Search:
-    """For each target there is a level, and the rows of signs that are its event's cut sets."""
+    """For each target there is a threshold, and the rows of signs that are its event's cut sets."""
 
     def __init__(
-        self, limits: Limits, dimension: int, levels: Floats, cut_sets: Sequence[Floats]
+        self, limits: Limits, dimension: int, thresholds: Floats, cut_sets: Sequence[Floats]
     ) -> None:
-        self._limits, self._levels, self._directions = limits, levels, _directions(dimension)
+        self._limits, self._thresholds, self._directions = (
+            limits,
+            thresholds,
+            _directions(dimension),
+        )
         self._signs = np.vstack(cut_sets)
-        self._owner = np.repeat(np.arange(levels.size), [len(rows) for rows in cut_sets])
-        self._radius = np.full(levels.size, FARTHEST + 1)  # beyond which nothing matters
-        self.unfound = np.zeros(levels.size)  # the probability that it may have left out, about
+        self._owner = np.repeat(np.arange(thresholds.size), [len(rows) for rows in cut_sets])
+        self._radius = np.full(thresholds.size, FARTHEST + 1)  # beyond which nothing matters
+        self.unfound = np.zeros(thresholds.size)  # the probability that it may have left out, about
 
     def run(self, precision: float) -> DesignPoints:
         # Not quite the origin, where symmetry may leave no gradient.
@@ -107,11 +112,11 @@ class Search:
         return found[found.rank < _MOST_POINTS]
 
     def _half_spaces(self, found: DesignPoints) -> Floats:
-        return totals(found.target, special.ndtr(-found.index), self._levels.size)
+        return totals(found.target, special.ndtr(-found.index), self._thresholds.size)
 
     def _descended(self, rows: Indices, starts: Floats, precision: float) -> DesignPoints:
         target = self._owner[rows]
-        points = np.column_stack([starts, self._levels[target]])
+        points = np.column_stack([starts, self._thresholds[target]])
         descent, going = Descent(self._limits, points, self._signs[rows]), np.arange(rows.size)
         is_found = np.zeros(rows.size, bool)
         for remaining in range(_MOST_STEPS, -1, -1):
@@ -131,7 +136,7 @@ class Search:
 
     def _unexplained(self, found: DesignPoints) -> tuple[Indices, Floats]:
         """Cut sets, and points in them that lie well short of all the tangent planes."""
-        count, first = self._levels.size, found[found.rank == 0]
+        count, first = self._thresholds.size, found[found.rank == 0]
         best = np.zeros(count)
         best[first.target] = np.maximum(first.index, 0)
         everyone, empty = np.arange(count), np.setdiff1d(np.arange(count), first.target)
@@ -161,7 +166,7 @@ class Search:
     def _on_spheres(self, targets: Indices, radius: Floats) -> Floats:
         points = np.empty((targets.size, len(self._directions), self._directions.shape[1] + 1))
         points[..., :-1] = radius[targets, None, None] * self._directions
-        points[..., -1] = self._levels[targets, None]
+        points[..., -1] = self._thresholds[targets, None]
         return points
 
     def _far_apart(self, allowed: Mask, beyond: Floats) -> list[int]:
@@ -196,7 +201,7 @@ def _described(target: Indices, descent: Descent) -> DesignPoints:
     direction[is_far] = u[is_far] / distance[is_far, None]
     inside = -np.abs(margins[np.arange(len(u)), nearest])
     index = np.where(is_free & ~is_far, inside, distance)
-    weights = multipliers * signs / descent.lengths / np.maximum(size, 1e-300)
+    weights = multipliers * signs / descent.lengths / np.maximum(size, TINY)
     return DesignPoints(target, u, direction, index, weights, descent.normals, margins)
 
 

@@ -8,9 +8,10 @@ from pacalpy._base.typing import Floats
 from pacalpy._dependent.reliability.descent import gradients
 from pacalpy._dependent.reliability.design_points import Search
 from pacalpy._dependent.reliability.score_maps import FARTHEST
-from pacalpy._dependent.reliability.standard_space import StandardSpace, at_level_zero
+from pacalpy._dependent.reliability.standard_space import StandardSpace, at_threshold_zero
 from pacalpy._dependent.symbolic.programs import bounds
 from pacalpy._dependent.symbolic.terms import Term, factors
+from pacalpy._numerics.doubles import TINY
 
 _STARTS = 16
 _NEAR_ZERO = 1.0  # times a sample's range: a tail that starts farther from 0 hardly gets there
@@ -55,7 +56,7 @@ def _stays_positive(space: StandardSpace, formula: Term) -> bool:
     found = search.run(precision=0.01)
     found = found[found.index < _REMOTE_SCORE]
     beyond = found.point + np.multiply.outer(_STEPS_BEYOND, found.direction)
-    points = at_level_zero(beyond.reshape(-1, space.dimension))
+    points = at_threshold_zero(beyond.reshape(-1, space.dimension))
     rounding = 1e-13 * np.nanmax(space.values([formula], space.pilot))
     return not (points.size and (space.values([formula], points) < -rounding).any())
 
@@ -95,4 +96,4 @@ def within_sphere(space: StandardSpace, formula: Term, radius: float) -> tuple[f
 
 
 def _unit(rows: Floats) -> Floats:
-    return np.asarray(rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300))
+    return np.asarray(rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), TINY))

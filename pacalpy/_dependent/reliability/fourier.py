@@ -15,8 +15,8 @@ from scipy import special
 
 from pacalpy._base.progress import advance
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.cubature.rules import Rule
-from pacalpy._dependent.cubature.tensor_trains import Complexes, by_product, by_train
+from pacalpy._numerics.cubature.tensor_trains import Complexes, by_product, by_train
+from pacalpy._numerics.quadrature.rules import Rule
 
 _FIRST_TERMS, _MOST_TERMS = 8, 2**16
 _RANKS = (4, 7, 11, 16, 24, 36, 54, 80, 120, 180)

@@ -13,6 +13,7 @@ from scipy import special
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._dependent.reliability.descent import Limits
 from pacalpy._dependent.reliability.design_points import DesignPoints
+from pacalpy._numerics.doubles import TINY
 
 PROBE = 1.5  # the step in y at which an integrand is held against its frame
 
@@ -47,7 +48,7 @@ class Frames(NamedTuple):
         slopes = (ahead - behind) / (2 * PROBE)
         bends = (ahead + behind - 2 * middle[:, None]) / PROBE**2
         is_off = movable & np.isfinite(bends) & (np.abs(slopes) + np.abs(bends) > _MISFIT)
-        stretch = np.clip(np.maximum(1 - bends, 1e-300) ** -0.5, *_STRETCHES)
+        stretch = np.clip(np.maximum(1 - bends, TINY) ** -0.5, *_STRETCHES)
         old = self.scale[which]
         new = np.minimum(old * stretch, _MOST_SCALE)
         steps = np.clip(slopes * new / old, -PROBE, PROBE) * new
@@ -56,13 +57,18 @@ class Frames(NamedTuple):
         return np.asarray(which[is_off.any(axis=1)])
 
 
-def curvatures(limits: Limits, found: DesignPoints, levels: Floats) -> Floats:
+def curvatures(limits: Limits, found: DesignPoints, thresholds: Floats) -> Floats:
     """Of the boundary at each design point: positive if it bends away from the origin."""
     count, size = found.point.shape
     first, second = np.triu_indices(size)
     steps = 0.5 * _DIFFERENCE * np.eye(size, size + 1)
     a, b = steps[first], steps[second]
-    corners = np.column_stack([found.point, levels])[:, None, None] + [a + b, a - b, b - a, -a - b]
+    corners = np.column_stack([found.point, thresholds])[:, None, None] + [
+        a + b,
+        a - b,
+        b - a,
+        -a - b,
+    ]
     values = limits(corners.reshape(-1, size + 1)).reshape(-1, count, 4, first.size)
     mixed = np.nan_to_num([1, -1, -1, 1] @ values / _DIFFERENCE**2, posinf=0.0, neginf=0.0)
     matrices = np.empty((count, size, size))
@@ -97,7 +103,7 @@ def frames(
     hazard = np.sqrt(2 / np.pi) / special.erfcx(found.index / np.sqrt(2))
     principal = np.zeros((count, order.shape[1] + len(fixed)))
     principal[:, : order.shape[1]] = np.einsum("fik,fij,fjk->fk", vectors, bends, vectors)
-    scale = np.minimum(np.maximum(1 + hazard[:, None] * principal, 1e-300) ** -0.5, _MOST_SCALE)
+    scale = np.minimum(np.maximum(1 + hazard[:, None] * principal, TINY) ** -0.5, _MOST_SCALE)
 
     axes, line = np.zeros((*scale.shape, size)), np.zeros((count, size))
     axes[:, : order.shape[1], turned] = vectors.transpose(0, 2, 1)

@@ -7,8 +7,6 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._dependent.cubature.adaptive import changes, normal_means
-from pacalpy._dependent.cubature.rules import Estimates
 from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.reliability.conditional import Conditional
 from pacalpy._dependent.reliability.design_points import DesignPoints
@@ -17,7 +15,10 @@ from pacalpy._dependent.reliability.lines import Lines, signatures
 from pacalpy._dependent.reliability.partitions import cell_ends, mixture_shares
 from pacalpy._dependent.reliability.patterns import Stretches
 from pacalpy._dependent.reliability.problems import Goal, Targets
-from pacalpy._dependent.reliability.standard_space import at_level_zero
+from pacalpy._dependent.reliability.standard_space import at_threshold_zero
+from pacalpy._numerics.cubature.adaptive import changes, normal_means
+from pacalpy._numerics.cubature.rules import Estimates
+from pacalpy._numerics.doubles import SUBNORMAL, TINY
 
 Row = TypeVar("Row", Floats, Indices)
 
@@ -57,10 +58,13 @@ class FramedIntegrand:
         most_work: float,
     ) -> None:
         self._inner, self._found, self.axes, self._adaptive = inner, found, axes, adaptive
-        self._levels, self._events = targets.levels[found.target], targets.events[found.target]
+        self._thresholds, self._events = (
+            targets.thresholds[found.target],
+            targets.events[found.target],
+        )
         self._goal, self._report, self._most_work = goal, spend, most_work
         self._expected = special.ndtr(-found.index[np.searchsorted(found.target, found.target)])
-        self._negligible = np.maximum(_NEGLIGIBLE * goal(self._expected), 1e-320)
+        self._negligible = np.maximum(_NEGLIGIBLE * goal(self._expected), SUBNORMAL)
         self._inner_errors, self._typical = np.zeros((2, found.target.size))
         self._framing_cost = _COST_OF_AXIS * axes.scale.shape[1]
         self._work, self._value_count = 0.0, 0
@@ -98,7 +102,7 @@ class FramedIntegrand:
 
     def fit_axes(self, movable: Mask) -> None:
         """Moves and stretches them to where the integrand lies, if that is not as was foreseen."""
-        which, size = np.arange(self._levels.size), self.axes.scale.shape[1]
+        which, size = np.arange(self._thresholds.size), self.axes.scale.shape[1]
         y = PROBE * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
         for _ in range(_MOST_FITS):
             owner, points, weights = self._points(which, y)
@@ -112,9 +116,9 @@ class FramedIntegrand:
     def _unscanned(self) -> Floats:
         """What a much closer scan changes on each central line, as where the formula oscillates."""
         if not isinstance(self._inner, Lines):
-            return np.zeros(self._levels.size)
+            return np.zeros(self._thresholds.size)
         owner, points, weights = self._points(
-            np.arange(self._levels.size), np.zeros((1, self.axes.scale.shape[1]))
+            np.arange(self._thresholds.size), np.zeros((1, self.axes.scale.shape[1]))
         )
         usual, close = (
             self._inner.chances(self._events, self._line(owner, points, samples))
@@ -153,10 +157,10 @@ class FramedIntegrand:
         return np.hstack([self._values(which, y[i : i + step]) for i in range(0, len(y), step)])
 
     def _points(self, which: Indices, y: Floats) -> tuple[Indices, Floats, Floats]:
-        """The frame of each point, its scores and level, and a row of weights for each frame."""
+        """Each point's frame, scores and threshold, and a row of weights for each frame."""
         scores, weights = self.axes.origins(which, y)
         owner = np.repeat(which, len(y))
-        points = np.column_stack([scores.reshape(owner.size, -1), self._levels[owner]])
+        points = np.column_stack([scores.reshape(owner.size, -1), self._thresholds[owner]])
         return owner, points, weights
 
     def _values(self, which: Indices, y: Floats) -> Floats:
@@ -185,14 +189,14 @@ class FramedIntegrand:
         assert isinstance(self._inner, Lines)
         lines = self.axes.direction
         ends = cell_ends(self._found, owner, points[:, :-1], lines)
-        directions, negligible = at_level_zero(lines)[owner], self._negligible[owner]
+        directions, negligible = at_threshold_zero(lines)[owner], self._negligible[owner]
         line, work = self._inner.stretches(points, directions, negligible, ends, samples)
         self._spend(work + owner.size * self._framing_cost)
         return line
 
     def _across(self, owner: Indices, points: Floats, weights: Floats, nearness: Floats) -> Floats:
         """The means along the adaptive axis. Those that are not near the centre count for less."""
-        axis = at_level_zero(self.axes.axes[:, self._adaptive])[owner]
+        axis = at_threshold_zero(self.axes.axes[:, self._adaptive])[owner]
 
         @chunked
         def values(rows: Indices, u: Floats) -> Floats:
@@ -204,7 +208,7 @@ class FramedIntegrand:
 
         def tolerance(means: Floats) -> Floats:
             np.maximum.at(self._typical, owner, means * weights * nearness**2)
-            return _INNER_SHARE * self._goal(self._typical[owner]) / (weights * nearness + 1e-300)
+            return _INNER_SHARE * self._goal(self._typical[owner]) / (weights * nearness + TINY)
 
         if isinstance(self._inner, Conditional):
             breaks, is_doubtful, work = self._inner.breaks(points, axis)

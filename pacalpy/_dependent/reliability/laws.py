@@ -1,4 +1,4 @@
-"""The law of a formula in many continuous variables, from its tail probabilities at some levels."""
+"""The law of a formula in many continuous variables, from its tails at some thresholds."""
 
 import math
 from collections.abc import Iterator
@@ -9,10 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pacalpy._algebra.law import Law, law_of
-from pacalpy._algebra.queries import depth_for
 from pacalpy._base.typing import Floats, Mask
-from pacalpy._dependent.cubature.rules import Estimates
 from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.reliability.choice import (
     Tournament,
@@ -34,6 +31,9 @@ from pacalpy._dependent.symbolic.calculus import has_kinks
 from pacalpy._dependent.symbolic.centring import Centred
 from pacalpy._dependent.symbolic.limit_states import above
 from pacalpy._dependent.symbolic.terms import ONE, Term
+from pacalpy._laws.law import Law, law_of
+from pacalpy._laws.queries import depth_for
+from pacalpy._numerics.cubature.rules import Estimates
 from pacalpy._piecewise.accuracy import Error
 
 _SAMPLE, _LARGE_SAMPLE, _LEAST_SAMPLE = 2**12, 2**17, 200  # which shows where the bulk is
@@ -94,11 +94,11 @@ class LawOfFormula:
         # A value that comes again and again is an atom, which a spline cannot hold.
         if np.unique(self._sample).size < max(self._sample.size - 2, _LEAST_SAMPLE):
             raise TooIntricate
-        upper = above(self._formula - space.level)
+        upper = above(self._formula - space.threshold)
         events = [(ONE - upper) * valid, upper * valid]
         self._problem = Problem(space, events, float(np.median(self._sample)))
-        levels = np.quantile(self._sample, _PROBES)
-        self._probes = Targets(self._problem, np.array([0, 0, 1]), levels)
+        thresholds = np.quantile(self._sample, _PROBES)
+        self._probes = Targets(self._problem, np.array([0, 0, 1]), thresholds)
         self._found: Law | None = None
         self._spent = 0.0  # on the probabilities of a spline
 
@@ -177,25 +177,27 @@ class LawOfFormula:
         work = max(min(max(_TAIL_WORK * trial.work, 2 * _WORKS[0]), _WORKS[-1]), 1.5 * trial.work)
         relaxed = _relaxed(goal, trial.shortfall)
 
-        def tails(levels: Floats, upper: Mask) -> Estimates:
-            values, errors = self._tails(trial.method, relaxed, work, levels, upper)
+        def tails(thresholds: Floats, upper: Mask) -> Estimates:
+            values, errors = self._tails(trial.method, relaxed, work, thresholds, upper)
             # The worst probability sets the error of the whole law, so it gets a second chance.
             is_short = (errors > _NEAR * relaxed.absolute) & (errors < _SETTLING * values)
             more = min(8 * work, max(work, 2 * _WORKS[-1]))
             if is_short.any() and self._spent < _MOST_WORK:
-                again = self._tails(trial.method, relaxed, more, levels[is_short], upper[is_short])
+                again = self._tails(
+                    trial.method, relaxed, more, thresholds[is_short], upper[is_short]
+                )
                 values[is_short], errors[is_short] = again
             return Estimates(values, errors)
 
         return Offer(goal.absolute * trial.shortfall, tails, relaxed, trial.work)
 
     def _tails(
-        self, method: Method, goal: Goal, work: float, levels: Floats, upper: Mask
+        self, method: Method, goal: Goal, work: float, thresholds: Floats, upper: Mask
     ) -> Estimates:
         """With so much work for each."""
-        targets, before = Targets(self._problem, upper.astype(np.intp), levels), method.work
+        targets, before = Targets(self._problem, upper.astype(np.intp), thresholds), method.work
         goal = goal._replace(absolute=goal.absolute * math.sqrt(self._mass))
-        values, errors = method(targets, goal, work * levels.size)
+        values, errors = method(targets, goal, work * thresholds.size)
         self._spent += method.work - before
         return Estimates(values / self._mass, errors / self._mass)
 
@@ -231,16 +233,16 @@ class LawOfFormula:
             ]
         return methods
 
-    def _mended(self, offer: Offer, levels: Floats, upper: Mask) -> Estimates:
+    def _mended(self, offer: Offer, thresholds: Floats, upper: Mask) -> Estimates:
         """The offer's probabilities, with other methods for those that have lost their digits."""
-        values, errors = offer.tails(levels, upper)
+        values, errors = offer.tails(thresholds, upper)
         if (errors < _TAIL_SHARES[0] * values).all():
             return Estimates(values, errors)
         for method, share in self._for_tails:
             share = max(share, 10 * offer.goal.relative)
             if (far := np.flatnonzero(~(errors < share * values))).size:
                 goal, work = Goal(1.0, share / 3), 2 * _WORKS[0]
-                others, doubts = self._tails(method, goal, work, levels[far], upper[far])
+                others, doubts = self._tails(method, goal, work, thresholds[far], upper[far])
                 is_at_odds = np.abs(others - values[far]) > doubts + errors[far]
                 better = (doubts < errors[far]) & ~is_at_odds
                 values[far[better]], errors[far[better]] = others[better], doubts[better]

@@ -6,13 +6,13 @@
 import numpy as np
 
 from pacalpy._base.typing import Floats, Indices
-from pacalpy._dependent.cubature.rules import normal_tails
 from pacalpy._dependent.reliability.patterns import Stretches, around, between, in_order
 from pacalpy._dependent.reliability.score_maps import FARTHEST
 from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.symbolic.limit_states import LimitStates
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._ext.lines.crossings import crossings
+from pacalpy._numerics.cubature.rules import normal_tails
 
 _COST_OF_LINE, _COST_OF_SAMPLE, _COST_OF_STRETCH, _SAMPLES_FOR_ROOT = 100.0, 5.0, 25.0, 4
 _MOST_LISTED = 8  # limit states, for all their patterns of signs to be tried

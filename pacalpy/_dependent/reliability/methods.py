@@ -8,10 +8,6 @@ import numpy as np
 
 from pacalpy._base.progress import advance
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._dependent.cubature.adaptive import nested_means
-from pacalpy._dependent.cubature.rules import Estimates, Rule, hermite_rule, totals
-from pacalpy._dependent.cubature.sobol import NormalPoints, SobolMeans
-from pacalpy._dependent.cubature.sparse_grids import SparseGrid
 from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.reliability.conditional import Conditional
 from pacalpy._dependent.reliability.design_points import DesignPoints
@@ -21,13 +17,19 @@ from pacalpy._dependent.reliability.lines import Lines
 from pacalpy._dependent.reliability.partitions import with_frames
 from pacalpy._dependent.reliability.problems import Goal, Targets
 from pacalpy._dependent.reliability.score_maps import TABLE_ERROR
+from pacalpy._numerics.cubature.adaptive import nested_means
+from pacalpy._numerics.cubature.rules import Estimates, totals
+from pacalpy._numerics.cubature.sobol import NormalPoints, SobolMeans
+from pacalpy._numerics.cubature.sparse_grids import SparseGrid
+from pacalpy._numerics.doubles import SUBNORMAL, TINY
+from pacalpy._numerics.quadrature.rules import Rule, hermite_rule
 
 MOST_NESTED = 2  # variables of a `Quadrature`
 FIRST_TURNED = -1  # names that axis, as its own number names a variable that keeps one
 
 _IN_VIEW = 3.0  # a design point this near to the line of another is seen from that one's frame
 _LEAST_SCALE = 0.25  # of an axis of a grid, whose curvature may hold only near the design point
-# The level of a first grid on each axis: out to a score of 7, or of 2.9 where a point is costly.
+# The refinement of a first grid on each axis: out to a score of 7, or 2.9 if a point is costly.
 _FIRST_REACH = 6, 2
 
 
@@ -42,7 +44,7 @@ class Method(ABC):
         except TooIntricate:  # for this method. Another may do
             return Estimates(np.zeros(targets.count), np.full(targets.count, np.inf))
         # An error in a score is magnified by that score.
-        rounding = 0.1 * TABLE_ERROR * (1 - np.log(np.clip(values, 1e-320, 1))) ** 0.5 * values
+        rounding = 0.1 * TABLE_ERROR * (1 - np.log(np.clip(values, SUBNORMAL, 1))) ** 0.5 * values
         return Estimates(values, errors + np.abs(rounding) + targets.problem.space.floor)
 
     @abstractmethod
@@ -67,7 +69,7 @@ class Quadrature(Method):
         def points(which: Indices, scores: Floats) -> Floats:
             rows = np.zeros((which.size, size))
             rows[:, shared[: scores.shape[1]]] = scores
-            rows[:, -1] = targets.levels[which]
+            rows[:, -1] = targets.thresholds[which]
             return rows
 
         def chances(which: Indices, scores: Floats) -> Floats:
@@ -155,7 +157,7 @@ class Cubature(Method):
         ruled[[k for k in self.fixed if self._place(k) != self.adaptive]] = True
         gap, line = (new.point - kept.point) * ruled, kept.direction * self.turned
         if isinstance(self.inner, Lines):
-            along = np.sum(gap * line, axis=1) / np.maximum(np.sum(line * line, axis=1), 1e-300)
+            along = np.sum(gap * line, axis=1) / np.maximum(np.sum(line * line, axis=1), TINY)
             gap = gap - along[:, None] * line
         return np.asarray(np.linalg.norm(gap, axis=1))
 

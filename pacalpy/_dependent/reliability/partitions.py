@@ -7,6 +7,7 @@ from scipy import special
 
 from pacalpy._base.typing import Floats, Indices, Mask
 from pacalpy._dependent.reliability.design_points import DesignPoints, Distance
+from pacalpy._numerics.doubles import TINY
 
 
 def _contests(found: DesignPoints, owner: Indices) -> Iterator[tuple[int, Indices, Mask]]:
@@ -42,7 +43,7 @@ def cell_ends(found: DesignPoints, owner: Indices, origins: Floats, lines: Float
     ends = np.repeat([[-np.inf], [np.inf]], owner.size, axis=1)
     for own, rows, rivals in _contests(found, owner):
         normals = found.direction[own] - found.direction[rivals]
-        slopes = (normals @ lines[own] + 1e-300)[:, None]
+        slopes = (normals @ lines[own] + TINY)[:, None]
         gaps = (found.index[own] - found.index[rivals])[:, None]
         meets = (gaps - normals @ origins[rows].T) / slopes
         ends[0, rows] = np.where(slopes > 0, meets, -np.inf).max(axis=0)

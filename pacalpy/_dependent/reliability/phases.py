@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats, Mask
-from pacalpy._dependent.cubature.rules import Estimates, Rule, hermite_rule
 from pacalpy._dependent.reliability.fourier import FourierSeries
 from pacalpy._dependent.reliability.score_maps import ScoreMap
 from pacalpy._dependent.reliability.standard_space import StandardSpace
@@ -15,6 +14,8 @@ from pacalpy._dependent.symbolic.calculus import KINKS, sides
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import Term, call, substituted, variable, walk
 from pacalpy._ext.lines.crossings import crossings
+from pacalpy._numerics.cubature.rules import Estimates
+from pacalpy._numerics.quadrature.rules import Rule, hermite_rule
 
 # From an end to the origin of a logarithm, as shares of the range.
 _GAPS = (0.05, 0.15, 0.4, 1.0, 3.0)
@@ -40,11 +41,11 @@ class Phase:
         self.order = train_order(self._at, space.pilot)
         self.tilt, self.centre = 0.0, np.zeros(space.dimension)
 
-    def tails(self, series: FourierSeries, levels: Floats, upper: Mask) -> Estimates:
+    def tails(self, series: FourierSeries, thresholds: Floats, upper: Mask) -> Estimates:
         """The cdf is angle / (2 pi), plus the fall of the series from 0 to that angle."""
-        angles = Program(self._scale).floats([np.clip(levels, *self._ends)])[0]
+        angles = Program(self._scale).floats([np.clip(thresholds, *self._ends)])[0]
         below = angles / math.tau + series.at(np.zeros(1)) - series.at(angles)
-        return Estimates(np.where(upper, 1 - below, below), np.full(levels.size, series.error))
+        return Estimates(np.where(upper, 1 - below, below), np.full(thresholds.size, series.error))
 
     def _at(self, points: Floats) -> Floats:
         angles = self._space.values([self._formula], points)[0]
@@ -106,9 +107,9 @@ def kink_scores(space: StandardSpace, formula: Term, axis: int) -> Floats:
     line, found = np.eye(space.dimension + 1)[[axis]], [np.empty((0, 1))]
     for term in walk(formula):
         if term.kind in KINKS and term.mask == 1 << axis:
-            fence = space.evaluator(sides(term)[0][0])
+            constraint = space.evaluator(sides(term)[0][0])
             found.append(
-                crossings(fence, 0 * line, line, _SCORES[-1:], np.zeros(1), _SCORES.size)[1]
+                crossings(constraint, 0 * line, line, _SCORES[-1:], np.zeros(1), _SCORES.size)[1]
             )
     return np.unique(np.round(np.concatenate(found), 13))
 

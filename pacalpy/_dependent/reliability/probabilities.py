@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from pacalpy._dependent.cubature.rules import Estimates
 from pacalpy._dependent.reliability.choice import (
     Tournament,
     adaptive_grids,
@@ -20,6 +19,7 @@ from pacalpy._dependent.reliability.problems import Goal, Problem, Targets
 from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.reliability.tilting import by_tilted_series
 from pacalpy._dependent.symbolic.terms import Term
+from pacalpy._numerics.cubature.rules import Estimates
 
 # The relative errors that are aimed at: by quadrature, on a grid, and by whatever is left.
 _EXACT, _SMOOTH, _ROUGH = 1e-13, 2e-9, 5e-7

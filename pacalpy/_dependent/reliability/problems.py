@@ -23,6 +23,7 @@ from pacalpy._dependent.symbolic.limit_states import (
     without_poles,
 )
 from pacalpy._dependent.symbolic.terms import Term, walk
+from pacalpy._numerics.doubles import TINY
 
 NEAR_SCORE = 13.0  # a pole or the edge of a domain is looked for as far as this
 _MOST_PIECES = 16  # smooth ones that lines are scanned for, in place of a limit state with kinks
@@ -43,7 +44,7 @@ class Goal(NamedTuple):
 
     def __call__(self, p: Floats) -> Floats:
         # It falls as a root, since a spline would carry a larger error from a tail into the bulk.
-        p = np.maximum(p, 1e-300)
+        p = np.maximum(p, TINY)
         return np.minimum(self.absolute * np.sqrt(np.minimum(8 * p, 1.0)), self.relative * p)
 
 
@@ -53,10 +54,12 @@ def out_of_reach(space: StandardSpace) -> str:
 
 
 class Problem:
-    """Some events, which may depend on the level. `level` is a typical value of that."""
+    """Some events, which may depend on the threshold. `threshold` is a typical value of that."""
 
-    def __init__(self, space: StandardSpace, events: Sequence[Term], level: float = 0.0) -> None:
-        self.space, self._events, self._level = space, list(events), level
+    def __init__(
+        self, space: StandardSpace, events: Sequence[Term], threshold: float = 0.0
+    ) -> None:
+        self.space, self._events, self._threshold = space, list(events), threshold
         self._box = space.box(FARTHEST)
         self._smooth = without_kinks(events, self._box, max(MOST_LIMITS, 3 * space.dimension))
 
@@ -112,7 +115,7 @@ class Problem:
                 states, count = cleared, count + 1
         if not (states.limits and (count or self.space.dimension == 1)):
             return None
-        conditional = Conditional(self.space, states, self._level)
+        conditional = Conditional(self.space, states, self._threshold)
         return conditional if conditional.most_limits <= MOST_LIMITS else None
 
     def limits(self, points: Floats) -> Floats:
@@ -132,17 +135,17 @@ def _with_cut_sets(states: LimitStates) -> tuple[LimitStates, list[Floats]]:
 
 
 class Targets:
-    """Probabilities that are worked out together: each of an event, by its number, at a level."""
+    """Probabilities that are found together: each of an event, by its number, at a threshold."""
 
-    def __init__(self, problem: Problem, events: Indices, levels: Floats) -> None:
-        self.problem, self.events, self.levels = problem, events, levels
+    def __init__(self, problem: Problem, events: Indices, thresholds: Floats) -> None:
+        self.problem, self.events, self.thresholds = problem, events, thresholds
         self.count = events.size
         self.unfound = np.zeros(self.count)  # as the last `Search` gave it
 
     def search(self, precision: float) -> DesignPoints:
         problem = self.problem
         cut_sets = [problem.cut_sets[event] for event in self.events]
-        search = Search(problem.limits, problem.space.dimension, self.levels, cut_sets)
+        search = Search(problem.limits, problem.space.dimension, self.thresholds, cut_sets)
         found = search.run(precision)
         self.unfound = search.unfound
         return found
@@ -152,4 +155,4 @@ class Targets:
         return self.search(precision=0.01)
 
     def curvatures(self, found: DesignPoints) -> Floats:
-        return curvatures(self.problem.limits, found, self.levels[found.target])
+        return curvatures(self.problem.limits, found, self.thresholds[found.target])

@@ -1,4 +1,4 @@
-"""A whole law from its tail probabilities at some levels.
+"""A whole law from its tail probabilities at some thresholds.
 
 What is interpolated is the quantile as a function of the normal score: a straight line for a normal
 law, and nearly so for most. So a few dozen probabilities give the bulk and both tails. Each new one
@@ -14,14 +14,14 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats, Indices, Mask
-from pacalpy._dependent.cubature.rules import Estimates, normal_density, normal_masses
 from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.reliability.problems import Goal
 from pacalpy._dependent.reliability.scales import Scale, best_scale, spline_through
 from pacalpy._dependent.reliability.spline_densities import spline_density
+from pacalpy._numerics.cubature.rules import Estimates, normal_density, normal_masses
 from pacalpy._piecewise.density import Density
 
-# The probability above each level where the mask holds, and else below it.
+# The probability above each threshold where the mask holds, and else below it.
 Tails: TypeAlias = Callable[[Floats, Mask], Estimates]
 
 _FIRST_SCORES = np.linspace(-2.4, 2.4, 7)
@@ -71,7 +71,7 @@ class Knots:
 class QuantileSpline:
     """`sample` shows where the bulk is, and the tails are followed as far as the score `reach`.
 
-    So much of each probability's error is a `bias`, which changes smoothly with the level.
+    So much of each probability's error is a `bias`, which changes smoothly with the threshold.
     """
 
     def __init__(
@@ -86,13 +86,13 @@ class QuantileSpline:
         self._bias = bias
         self._tails, self._support, self._goal, self._reach = tails, support, goal, reach
         self._degree = 7 if goal.absolute < 1e-8 else 5  # a high one would spread noise and kinks
-        levels = np.quantile(sample, special.ndtr(_FIRST_SCORES))
-        self._median = float(levels[levels.size // 2])
-        first = self._measured(levels)
+        thresholds = np.quantile(sample, special.ndtr(_FIRST_SCORES))
+        self._median = float(thresholds[thresholds.size // 2])
+        first = self._measured(thresholds)
         self.knots = first[first.is_useful]
         if self.knots.s.size < 4 or (np.diff(self.knots.s) <= 0).any():
             raise TooIntricate
-        self._beyond, self._failures = list(support), [0, 0]  # the nearest levels that failed
+        self._beyond, self._failures = list(support), [0, 0]  # the nearest thresholds that failed
         self._scale = self._best_scale()
 
     def refine(self, may_go_on: Callable[[], bool]) -> None:
@@ -104,8 +104,8 @@ class QuantileSpline:
                 cells, steps = cells[np.isinf(self.knots.misses[cells])], [np.empty(0)] * 2
             if cells.size + steps[0].size + steps[1].size == 0:
                 break
-            levels, expected = self._halfway(cells)
-            new = self._measured(np.concatenate([levels, *steps]))
+            thresholds, expected = self._halfway(cells)
+            new = self._measured(np.concatenate([thresholds, *steps]))
             self._insert(cells, new[: cells.size], expected)
             self._extend(0, new[cells.size : cells.size + steps[0].size])
             self._extend(1, new[cells.size + steps[0].size :])
@@ -133,11 +133,11 @@ class QuantileSpline:
         knots.errors[cells[~is_kept]] += np.fmin(misses + new.errors, masses)[~is_kept]
         self.knots = knots.merged(new[is_kept])
 
-    def _measured(self, levels: Floats) -> Knots:
-        upper = levels > self._median
-        values, errors = self._tails(levels, upper)
+    def _measured(self, thresholds: Floats) -> Knots:
+        upper = thresholds > self._median
+        values, errors = self._tails(thresholds, upper)
         s = np.where(upper, -1, 1) * special.ndtri(values)
-        return Knots(levels, s, errors, *np.full((2, levels.size), np.inf))
+        return Knots(thresholds, s, errors, *np.full((2, thresholds.size), np.inf))
 
     def _doubts(self) -> Floats:
         """Of each cell. Its last test knows nothing of the knots that have come since, whose noise
@@ -166,7 +166,7 @@ class QuantileSpline:
         return np.asarray(is_wanting & (np.diff(knots.z) > 1e-14 * np.abs(knots.z[1:])))
 
     def _halfway(self, cells: Indices) -> tuple[Floats, Floats]:
-        """The levels that should have the middle scores of these cells, and those scores."""
+        """The thresholds that should have the middle scores of these cells, and those scores."""
         s, y = self.knots.s, self._scale(self.knots.z)
         middles = 0.5 * (s[cells] + s[cells + 1])
         margin = 0.02 * (y[cells + 1] - y[cells])
@@ -176,7 +176,7 @@ class QuantileSpline:
         return self._scale.inverse(guess), middles
 
     def _steps_out(self, side: int) -> Floats:
-        """Levels past the last knot, supposing that the slope goes on changing as it did."""
+        """Thresholds past the last knot, supposing that the slope goes on changing as it did."""
         knots, sign = self.knots[-3:] if side else self.knots[2::-1], 2 * side - 1
         s, y = sign * knots.s, self._scale(knots.z)
         is_enough = self._failures[side] > 0 and self._outside(side) < self._goal.absolute
@@ -187,16 +187,20 @@ class QuantileSpline:
         steps = max(1.0, s[-1] / 8) * np.arange(1, 3 if self._failures[side] else 5)
         steps = steps[: np.searchsorted(s[-1] + steps, self._reach + 0.2) + 1]
         slope = slopes[1] * np.exp(0.5 * rate * (s[2] - s[1]))
-        levels = self._scale.inverse(y[-1] + slope * np.expm1(rate * steps) / rate)
+        thresholds = self._scale.inverse(y[-1] + slope * np.expm1(rate * steps) / rate)
         last, beyond = knots.z[-1], self._beyond[side]
-        levels = np.unique(levels[(sign * (levels - last) > 0) & (sign * (beyond - levels) > 0)])
-        if levels.size == 0 and math.isfinite(beyond):
+        thresholds = np.unique(
+            thresholds[(sign * (thresholds - last) > 0) & (sign * (beyond - thresholds) > 0)]
+        )
+        if thresholds.size == 0 and math.isfinite(beyond):
             gap = self._scale(np.array([beyond])) - y[-1]
             shares = np.array([0.4, 0.7, 0.9])
-            levels = self._scale.inverse(y[-1] + gap * shares)
-            levels = np.unique(levels if np.isfinite(gap) else last + (beyond - last) * shares)
-            levels = levels[(levels != last) & (levels != beyond)]
-        return np.asarray(levels[::sign])
+            thresholds = self._scale.inverse(y[-1] + gap * shares)
+            thresholds = np.unique(
+                thresholds if np.isfinite(gap) else last + (beyond - last) * shares
+            )
+            thresholds = thresholds[(thresholds != last) & (thresholds != beyond)]
+        return np.asarray(thresholds[::sign])
 
     def _extend(self, side: int, new: Knots) -> None:
         """By those of the steps out, in that order, that give well spaced scores."""
@@ -232,8 +236,8 @@ class QuantileSpline:
     def _checked_outside(self, side: int, density: Density) -> float:
         """The same, from probabilities that are too rough for knots, but may still bound it."""
         masses = _tail(self.knots.s[-side]) * _CHECKED_SHARES
-        levels = density.tail(bool(side)).points(np.log(masses))
-        values, errors = self._tails(levels, np.full(levels.size, bool(side)))
+        thresholds = density.tail(bool(side)).points(np.log(masses))
+        values, errors = self._tails(thresholds, np.full(thresholds.size, bool(side)))
         return float(np.max(1.5 * np.abs(values - masses) + errors) + masses[-1])
 
     @property

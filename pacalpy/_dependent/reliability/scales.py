@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._piecewise.positions import Abscissae, Standardised
 
 _WIDTHS = (1.0, 3.0, 10.0, 1000.0)  # of the linear part of a `Scale`, in deviations
@@ -63,7 +63,7 @@ class Scale(NamedTuple):
 
 
 def _plain(z: Floats) -> Abscissae:
-    return Standardised(z, Point(0.0), Point(1.0))
+    return Standardised(z, DoubleDouble(0.0), DoubleDouble(1.0))
 
 
 def spline_through(s: Floats, y: Floats, degree: int) -> Any:

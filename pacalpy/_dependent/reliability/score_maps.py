@@ -5,22 +5,17 @@ from collections.abc import Callable
 from functools import cache, cached_property
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from scipy import special
 
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.cubature.rules import (
-    GaussRules,
-    Rule,
-    legendre_rule,
-    normal_density,
-    normal_masses,
-    normal_tails,
-)
 from pacalpy._dependent.symbolic.centring import NARROW
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._ext.lines.evaluator import TABLE_TERMS, Evaluator
 from pacalpy._ext.masses import Share
-from pacalpy._ext.points import Point
+from pacalpy._numerics import chebyshev
+from pacalpy._numerics.cubature.rules import GaussRules, normal_density, normal_masses, normal_tails
+from pacalpy._numerics.doubles import GREATEST_NORMAL, HUGE, LEAST_NORMAL, SUBNORMAL, TINY
+from pacalpy._numerics.quadrature.rules import Rule, legendre_rule
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._piecewise.density import Density
 from pacalpy._variables.distr import Distr
@@ -41,14 +36,12 @@ _MOST_BREAKS = 16
 
 
 @cache
-def _interpolation() -> tuple[Floats, Floats, Floats]:
-    """Nodes, the matrix from values to a Chebyshev series, and that from the series to powers."""
-    nodes = chebyshev.chebpts1(TABLE_TERMS)
-    to_powers = np.zeros((TABLE_TERMS, TABLE_TERMS))
+def _to_powers() -> Floats:
+    """Takes a Chebyshev series to the coefficients of powers, which the kernel sums."""
+    matrix = np.zeros((TABLE_TERMS, TABLE_TERMS))
     for k, row in enumerate(np.eye(TABLE_TERMS)):
-        to_powers[k, : k + 1] = chebyshev.cheb2poly(row)
-    to_series = np.linalg.inv(chebyshev.chebvander(nodes, TABLE_TERMS - 1)).T
-    return nodes, np.asarray(to_series, float), to_powers
+        matrix[k, : k + 1] = np.polynomial.chebyshev.cheb2poly(row)
+    return matrix
 
 
 def tabulated(
@@ -58,17 +51,18 @@ def tabulated(
 
     Those are errors of the argument, unless they are to be `of_values`.
     """
-    nodes, to_series, to_powers = _interpolation()
+    nodes, to_powers = chebyshev.nodes(TABLE_TERMS), _to_powers()
     low, high, kept = edges[:-1], edges[1:], list[Floats]()
     for remaining in range(_MOST_HALVINGS, -1, -1):
         middle = 0.5 * (low + high)
         values = logs((middle[:, None] + np.outer(high - middle, nodes)).ravel())
-        values = values.reshape(-1, TABLE_TERMS)
-        series = (values - values[:, :1]) @ to_series
-        series[:, 0] += values[:, 0]
+        series = chebyshev.series_of(values.reshape(-1, TABLE_TERMS))
         slope = np.abs(series[:, 1]) / (high - middle)
-        misses = np.maximum(np.abs(series[:, -1]) - 1e-15 * (2 + np.abs(series[:, 0])), 0.0)
-        errors = misses / (1 + np.abs(series[:, 0]) if of_values else np.maximum(slope, 1e-300))
+        # These series are short, and their last term but one would halve far too many pieces.
+        misses = np.maximum(
+            chebyshev.tail_size(series, 1) - 1e-15 * (2 + np.abs(series[:, 0])), 0.0
+        )
+        errors = misses / (1 + np.abs(series[:, 0]) if of_values else np.maximum(slope, TINY))
         again = errors > TABLE_ERROR
         pieces = sum(len(rows) for rows in kept) + low.size + again.sum()
         again &= remaining > 0 and pieces < _MOST_PIECES
@@ -90,7 +84,7 @@ class ScoreMap:
         lower, median, upper = self.law.density.quartiles()
         self.width = (upper - lower).high / 1.349  # the deviation, if it is normal
         is_narrow = self.width < NARROW * abs(median.high)
-        self.centre = median if is_narrow else Point(0.0)
+        self.centre = median if is_narrow else DoubleDouble(0.0)
         self.median = (median - self.centre).high
         self._density = self.law.density.transformed(shift=-self.centre)
         self.support = self._density.lower.high, self._density.upper.high
@@ -112,7 +106,7 @@ class ScoreMap:
             table = self._tail_tables[upper] if x.size >= _MANY_POINTS else None
             if table:
                 steps = self._signs[int(upper)] * (x[which] - self._origins[upper].high)
-                found = table.at(np.log(np.maximum(steps, 1e-320))[:, None])[0]
+                found = table.at(np.log(np.maximum(steps, SUBNORMAL))[:, None])[0]
                 small[which] = np.where(found > _LEAST_TAIL, found, 0.0)
             else:
                 small[which] = self._small_tail(self._density, x[which], upper)
@@ -136,10 +130,10 @@ class ScoreMap:
                 s: Floats, upper: bool = upper, density: Density = density, sign: float = sign
             ) -> Floats:
                 return np.log(
-                    np.maximum(self._small_tail(density, sign * np.exp(s), upper), 1e-320)
+                    np.maximum(self._small_tail(density, sign * np.exp(s), upper), SUBNORMAL)
                 )
 
-            is_whole = (steps > 1e-300) & (steps < 1e300)
+            is_whole = (steps > TINY) & (steps < HUGE)
             edges, powers, errors = tabulated(
                 logs, np.unique(np.log(steps[is_whole])), of_values=True
             )
@@ -215,11 +209,11 @@ class ScoreMap:
         return [abs(end - self.median) < self.width / NARROW for end in self.support]
 
     @cached_property
-    def _origins(self) -> list[Point]:
+    def _origins(self) -> list[DoubleDouble]:
         """For each half, a point outside it: its end if that is near, so that the distance from the
         end keeps its digits."""
         ends = self._density.lower, self._density.upper
-        others = Point(self.median + self.width), Point(self.median - self.width)
+        others = DoubleDouble(self.median + self.width), DoubleDouble(self.median - self.width)
         return [
             end if near else x for end, x, near in zip(ends, others, self._is_near, strict=True)
         ]
@@ -240,7 +234,7 @@ class ScoreMap:
         def logs(u: Floats) -> Floats:
             x = np.empty(u.shape)
             x[u < 0], x[u >= 0] = map(self.quantiles, (u[u < 0], u[u >= 0]), self._moved)
-            return np.asarray(np.log(np.clip(np.abs(x), 1e-305, 1e305)))
+            return np.asarray(np.log(np.clip(np.abs(x), LEAST_NORMAL, GREATEST_NORMAL)))
 
         inner = self.scores(
             np.array(sorted(self.orders, key=self.orders.__getitem__)[: _MOST_PIECES // 3])

@@ -8,9 +8,10 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.cubature.rules import normal_density, normal_masses
 from pacalpy._dependent.reliability.scales import Scale, spline_through
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._numerics.cubature.rules import normal_density, normal_masses
+from pacalpy._numerics.doubles import TINY
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import SMOOTH_ORDER, Feature, bump
@@ -18,6 +19,7 @@ from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.positions import Positions
 
 _PARTS = 8  # of a cell, in the table that starts the spline's inversion
+# From a start in a fine table these need no bracket, so `rising_root` would only cost time.
 _NEWTON_STEPS = 4
 _NOISE_SHARE, _NOISES = 0.003, (1e-14, 1e-8)  # of the error, that the fit may add; and its bounds
 _SLIGHT_BEND = 0.15  # of a tail: it is taken to be straight
@@ -50,10 +52,10 @@ def spline_density(
         return np.asarray(logs + at.log_size)
 
     low, centre, high = np.interp([-1.0, 0.0, 1.0], s, z)
-    joins = [Feature(Point(end), SMOOTH_ORDER) for end in z[[0, -1]]]
+    joins = [Feature(DoubleDouble(end), SMOOTH_ORDER) for end in z[[0, -1]]]
     density = fit_levels(
         levels,
-        ((Point(support[0]), Point(support[1])),),
+        ((DoubleDouble(support[0]), DoubleDouble(support[1])),),
         [bump(centre, 0.5 * (high - low)), *joins],
         USUAL_DEPTH,
         noise=float(np.clip(_NOISE_SHARE * error, *_NOISES)),
@@ -91,7 +93,7 @@ class _Tail:
         self._power = 1 / (1 - min(bend, 0.9)) if bend > _SLIGHT_BEND else 1.0
         self._start, self._depth = y[-1], depths[-1]
         slope *= float(np.exp(self._scale.log_slope(z) - scale.log_slope(z))[-1])
-        rate = math.exp(depths[-1]) * float(normal_density(s)[-1]) / max(slope, 1e-300)
+        rate = math.exp(depths[-1]) * float(normal_density(s)[-1]) / max(slope, TINY)
         self._length = self._power * self._depth / np.clip(rate, rates[1] / 2, 4 * rates[1])
         # What it would put past the end of the support has to stay inside.
         self._log_kept = 0.0

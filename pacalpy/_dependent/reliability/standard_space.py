@@ -1,6 +1,6 @@
 """Continuous variables with a joint law, as functions of independent standard normal scores.
 
-A point is a row of those scores followed by a level z, with which a formula may be compared.
+A point is a row of those scores followed by a threshold z, with which a formula may be compared.
 """
 
 import math
@@ -12,7 +12,6 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats, Mask
-from pacalpy._dependent.cubature.rules import normal_tails
 from pacalpy._dependent.integration.spaces import Coupling, Space
 from pacalpy._dependent.reliability.loadings import loadings
 from pacalpy._dependent.reliability.score_maps import FARTHEST, ScoreMap, tabulated
@@ -23,7 +22,8 @@ from pacalpy._dependent.symbolic.terms import Term, indices, variable
 from pacalpy._ext.lines.evaluator import Evaluator
 from pacalpy._families.gamma import GammaDistr
 from pacalpy._families.symmetric import StudentTDistr
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._numerics.cubature.rules import normal_tails
+from pacalpy._numerics.doubles import EPSILON, HUGE, TINY
 from pacalpy._variables.distr import Distr
 
 _PILOT = 512
@@ -32,8 +32,8 @@ _SLIGHT_EFFECT = 0.003  # beside the greatest: too slight to round off a break
 _OFFSET = FARTHEST + 1  # makes a score positive, for a table
 
 
-def at_level_zero(scores: Floats) -> Floats:
-    """Rows of scores as the points of a `StandardSpace`, which end with a level."""
+def at_threshold_zero(scores: Floats) -> Floats:
+    """Rows of scores as the points of a `StandardSpace`, which end with a threshold."""
     return np.pad(np.atleast_2d(scores), [(0, 0), (0, 1)])
 
 
@@ -48,7 +48,7 @@ class _Student:
             return np.log(student.scores(np.sign(s) * np.expm1(np.abs(s))) + _OFFSET)
 
         t = student.quantiles(np.linspace(0, FARTHEST - 0.5, 38)[1:])
-        steps = np.unique(np.log1p(t[t < 1e300]))
+        steps = np.unique(np.log1p(t[t < HUGE]))
         edges, powers, _ = tabulated(logs, np.array([*-steps[::-1], 0.0, *steps]))
         self.table = edges, np.column_stack([powers, np.tile([-_OFFSET, 1.0], (len(powers), 1))])
 
@@ -59,7 +59,7 @@ class StandardSpace:
     def __init__(self, space: Space) -> None:
         self._variables = space.variables
         self.maps = [ScoreMap(member) for member in space.variables]
-        self.level = variable(len(self.maps))
+        self.threshold = variable(len(self.maps))
         self.dimension = len(self.maps)
         self.independent = space.free
         self.separate = space.free  # the variables whose own scores go into no other
@@ -123,7 +123,7 @@ class StandardSpace:
 
         for joint, which, places in self._others:
             uniform = np.empty((len(which), len(points)))
-            uniform[which] = np.clip(special.ndtr(points[:, places].T), 1e-300, 1 - EPSILON / 2)
+            uniform[which] = np.clip(special.ndtr(points[:, places].T), TINY, 1 - EPSILON / 2)
             members.clear()
             rows = special.ndtri(joint._from_uniform(uniform, ranks))
             for k, place in zip(which, places, strict=True):
@@ -188,6 +188,6 @@ class StandardSpace:
         )
 
     def box(self, score: float) -> list[tuple[float, float]]:
-        """Bounds on the variables as far as this score, and on the level."""
+        """Bounds on the variables as far as this score, and on the threshold."""
         ends = [each.within(score) if score < math.inf else each.support for each in self.maps]
         return [*ends, (-math.inf, math.inf)]

@@ -12,13 +12,15 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.cubature.rules import Estimates, Rule, hermite_rule
 from pacalpy._dependent.reliability.descent import gradients
 from pacalpy._dependent.reliability.design_points import DesignPoints
 from pacalpy._dependent.reliability.fourier import FourierSeries
 from pacalpy._dependent.reliability.phases import kink_scores, piecewise_rules, train_order
 from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.symbolic.terms import Term, total, variable
+from pacalpy._numerics.cubature.rules import Estimates
+from pacalpy._numerics.doubles import TINY
+from pacalpy._numerics.quadrature.rules import Rule, hermite_rule
 
 # The period is so long that what lies one period from 0 adds exp(-this) of the probability.
 _ALIASING = 19.0
@@ -43,7 +45,7 @@ class _TiltedWave:
         terms = [limit, *map(variable, range(len(space.maps)))]
         (values,), (slopes,) = gradients(lambda x: space.values(terms, x), point)
         pull = max(index, _LEAST_PULL) / max(-index, 1.0)
-        theta = pull / np.maximum(np.linalg.norm(slopes[0]), 1e-300)
+        theta = pull / np.maximum(np.linalg.norm(slopes[0]), TINY)
         self._shifts = shifts = theta * slopes[0]
         self.log_factor = self.left_out = 0.0  # of the sum, and what the rules leave out of it
 

@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._base.typing import Floats
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 
 
 @dataclass(frozen=True)
 class Mean:
     """centre + offsets. The centre has twice the digits, for means that cancel in a sum."""
 
-    centre: Point
+    centre: DoubleDouble
     offsets: Floats
 
     @classmethod
-    def exactly(cls, value: Point) -> "Mean":
+    def exactly(cls, value: DoubleDouble) -> "Mean":
         return cls(value, np.zeros(1))
 
     @property

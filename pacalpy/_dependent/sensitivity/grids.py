@@ -54,8 +54,8 @@ class Grids:
         self._atoms = {group.axes[0]: group.atoms for group in response.groups if group.atoms}
 
     def __iter__(self) -> Iterator[tuple[float, Callable[[], Effects | None]]]:
-        for level in count():
-            scores = [self._scores(axis, level) for axis in range(self._response.dimension)]
+        for refinement in count():
+            scores = [self._scores(axis, refinement) for axis in range(self._response.dimension)]
             listed = {
                 axis: rule
                 for axis, rule in self._atoms.items()
@@ -73,10 +73,10 @@ class Grids:
     def _work(self, sizes: list[int]) -> float:
         return math.prod(sizes) * (len(self._response.program.steps) + _SUMMING_WORK)
 
-    def _scores(self, axis: int, level: int) -> Floats:
+    def _scores(self, axis: int, refinement: int) -> Floats:
         """No two axes or grids are aligned, or a kink along a diagonal would escape notice."""
-        step = _REFINEMENT ** (level + axis * _GOLDEN % 1 / 2)
-        shift = (1 + axis + level * self._response.dimension) * _GOLDEN % 1
+        step = _REFINEMENT ** (refinement + axis * _GOLDEN % 1 / 2)
+        shift = (1 + axis + refinement * self._response.dimension) * _GOLDEN % 1
         last = int(self._reaches[axis] / step)
         return np.asarray((np.arange(-last, last) + shift) * step)
 

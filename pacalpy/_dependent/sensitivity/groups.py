@@ -21,7 +21,7 @@ from pacalpy._dependent.reliability.score_maps import FARTHEST, ScoreMap
 from pacalpy._dependent.reliability.standard_space import StandardSpace
 from pacalpy._dependent.symbolic.centring import NARROW
 from pacalpy._dependent.symbolic.terms import variable
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._families.symmetric import NormalDistr
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
@@ -30,7 +30,7 @@ from pacalpy._variables.distr import Distr
 Deviations: TypeAlias = dict[int, Floats]
 
 _FARTHEST_RANK = 8.0  # the score beyond which a rank rounds to 1
-_FAINT = 1e-40  # an atom that is no node
+_NEGLIGIBLE = 1e-40  # an atom that is no node
 
 
 class Nodes(NamedTuple):
@@ -43,7 +43,7 @@ class Nodes(NamedTuple):
 class Group(ABC):
     """A variable, or those of one joint law. It has a normal score on each of its `axes`."""
 
-    centres: list[Point]  # of its variables. One is 0 unless its variable is narrow
+    centres: list[DoubleDouble]  # of its variables. One is 0 unless its variable is narrow
     axes: range
     farthest = FARTHEST - 0.5  # the greatest score that it can take
     has_scores = True  # whether they give its law. A user's density needs weights as well
@@ -85,7 +85,9 @@ class _Continuous(Group):
         self.centres = [each.centre for each in self._space.maps]
 
     def _values(self, scores: Floats) -> Floats:
-        points = np.zeros((scores.shape[1], len(scores) + 1))  # the last column is an unused level
+        points = np.zeros(
+            (scores.shape[1], len(scores) + 1)
+        )  # the last column is an unused threshold
         points[:, :-1] = scores.T
         return self._space.values(list(map(variable, range(len(self.places)))), points)
 
@@ -146,7 +148,7 @@ class _WithAtoms(Group):
         centre, self._rest = recentred(member)
         self.axes, self.centres = range(axis, axis + 1), [centre]
         law = self._rest._law_at(USUAL_DEPTH)
-        atoms = law.atoms and law.atoms.selected(law.atoms.masses > _FAINT)
+        atoms = law.atoms and law.atoms.selected(law.atoms.masses > _NEGLIGIBLE)
         if atoms and law.density is None:
             self.atoms = Nodes({place: atoms.points}, atoms.masses / atoms.mass)
 
@@ -181,7 +183,7 @@ def groups_of(space: Space) -> list[Group]:
     return groups
 
 
-def recentred(member: Distr) -> tuple[Point, Distr]:
+def recentred(member: Distr) -> tuple[DoubleDouble, Distr]:
     """A centre, and the variable less that. The centre is 0 unless the variable is narrow.
 
     Unlike a `ScoreMap`, this takes atoms, and needs no law where the moments are known.
@@ -192,8 +194,8 @@ def recentred(member: Distr) -> tuple[Point, Distr]:
         low, size, high = member._values("quantile", np.array([0.01, 0.5, 0.99])).tolist()
         width = high - low
     if not width < NARROW * abs(size):
-        return Point(0.0), member
+        return DoubleDouble(0.0), member
     if type(member) is NormalDistr:
-        return Point(size), NormalDistr(0.0, width)
+        return DoubleDouble(size), NormalDistr(0.0, width)
     median = member.median()  # an atom if it is discrete, so that ties with the others stay exact
-    return Point(median), member - median
+    return DoubleDouble(median), member - median

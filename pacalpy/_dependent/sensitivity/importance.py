@@ -11,7 +11,7 @@ from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.reliability.design_points import DesignPoints
 from pacalpy._dependent.reliability.problems import Problem, Targets
-from pacalpy._dependent.reliability.standard_space import StandardSpace, at_level_zero
+from pacalpy._dependent.reliability.standard_space import StandardSpace, at_threshold_zero
 from pacalpy._dependent.sensitivity.stationary_points import (
     Stationary,
     linearised,
@@ -48,7 +48,7 @@ def importance(variables: Space, event: Term, chances: tuple[float, float]) -> I
     terms = list(map(variable, range(len(space.maps))))
     event = space.centred(event).whole
     # The search is for the side that the origin is not on, whose nearest point is on the boundary.
-    holds = space.values([event], at_level_zero(np.zeros(space.dimension)))[0, 0] == 1
+    holds = space.values([event], at_threshold_zero(np.zeros(space.dimension)))[0, 0] == 1
     remote, chance = (ONE - event, chances[1]) if holds else (event, chances[0])
     problem = Problem(space, [remote])
     try:
@@ -128,6 +128,6 @@ def _importance_vector(alpha: Floats, jacobian: Floats) -> Floats:
 def _others(space: StandardSpace, event: Term, found: DesignPoints, best: int) -> int:
     """How many matter, without those of one cut set that lie inside another."""
     logs = special.log_ndtr(-np.maximum(found.index, 0.0))
-    is_covered = space.values([event], at_level_zero(_INWARD * found.point))[0] == 1
+    is_covered = space.values([event], at_threshold_zero(_INWARD * found.point))[0] == 1
     matters = (logs >= logs[best] + math.log(NOTABLE)) & ~is_covered
     return int(np.delete(matters, best).sum())

@@ -24,11 +24,12 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.cubature.rules import legendre_rule, normal_density
-from pacalpy._dependent.cubature.sobol import sobol_blocks
 from pacalpy._dependent.sensitivity.effects import Effects
 from pacalpy._dependent.sensitivity.groups import Deviations, Group
 from pacalpy._dependent.sensitivity.responses import SCORE_WORK, Response
+from pacalpy._numerics.cubature.rules import normal_density
+from pacalpy._numerics.cubature.sobol import sobol_blocks
+from pacalpy._numerics.quadrature.rules import legendre_rule
 
 _SCRAMBLES = 8
 _STANDARD_ERRORS = 5.0  # Student's t on 7 degrees of freedom exceeds this once in 600 times
@@ -66,10 +67,10 @@ class Replicates:
     def __iter__(self) -> Iterator[tuple[float, Callable[[], Effects]]]:
         response = self._response
         each = SCORE_WORK * response.dimension + len(response.program.steps)
-        for level in count():
-            size = _FIRST_POINTS * 4**level
+        for refinement in count():
+            size = _FIRST_POINTS * 4**refinement
             work = _SCRAMBLES * size * each * (2 if self._coupled else 1)
-            anchors = min(_FIRST_ANCHORS * 2**level, _MOST_ANCHORS)
+            anchors = min(_FIRST_ANCHORS * 2**refinement, _MOST_ANCHORS)
             yield _SETUP_WORK + work, partial(self._effects, size, anchors)
 
     def _effects(self, size: int, anchors: int) -> Effects:

@@ -14,8 +14,8 @@ from pacalpy._dependent.sensitivity.groups import Nodes
 from pacalpy._dependent.sensitivity.responses import SCORE_WORK, Response
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import ONE, Term, call, product, total, walk
-from pacalpy._ext.points import Point
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._numerics.doubles import EPSILON
 
 # A coefficient, and a factor for some of the groups.
 _Product: TypeAlias = tuple[float, dict[int, Term]]
@@ -84,7 +84,7 @@ def _multiplied(products: tuple[_Product, ...]) -> _Product:
 class _Factors(NamedTuple):
     """The distinct functions of one group, each as an offset plus a root of the program."""
 
-    offsets: list[Point]
+    offsets: list[DoubleDouble]
     program: Program
     which: list[int]  # the one that each product has
 

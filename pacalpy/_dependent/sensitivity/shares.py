@@ -25,7 +25,7 @@ from pacalpy._dependent.solving.reduction import Reducer, _distributed, _factore
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import Term, call, indices, product, total
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.graph import post_order
 
@@ -141,11 +141,11 @@ def _split(term: Term, reducer: Reducer) -> _Split | None:
         clusters = reducer._clusters(term.pairs)
         if len(clusters) > 1 or len(term.parts) == 1 or term.constant:
             pairs = [each[0] if len(each) == 1 else (total(each), 1.0) for each in clusters]
-            weights = [Mean.exactly(Point(weight)) for _, weight in pairs]
+            weights = [Mean.exactly(DoubleDouble(weight)) for _, weight in pairs]
 
             def summed(parts: list[Effects]) -> Effects:
                 whole = added(list(map(Effects.scaled, parts, weights)))
-                return whole._replace(mean=whole.mean + Mean.exactly(Point(term.constant)))
+                return whole._replace(mean=whole.mean + Mean.exactly(DoubleDouble(term.constant)))
 
             return _Split([part for part, _ in pairs], summed)
     elif term.kind == "product":
@@ -158,7 +158,7 @@ def _split(term: Term, reducer: Reducer) -> _Split | None:
             # Each is taken from a typical value, lest its exponential overflow.
             medians = {i: np.array([leaves.variables[i].median()]) for i in indices(term)}
             typical = np.nan_to_num(Program(*summands).floats(medians), posinf=0, neginf=0).ravel()
-            scale = Mean.exactly(Point(math.fsum([*typical, term.parts[0].constant])).exp())
+            scale = Mean.exactly(DoubleDouble(math.fsum([*typical, term.parts[0].constant])).exp())
             return _Split(
                 [call("exp", x - c) for x, c in zip(summands, typical.tolist(), strict=True)],
                 lambda parts: reduce(multiplied, parts).scaled(scale),

@@ -12,7 +12,7 @@ import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.reliability.descent import Limits
-from pacalpy._dependent.reliability.standard_space import at_level_zero
+from pacalpy._dependent.reliability.standard_space import at_threshold_zero
 
 # The step of a difference, in scores. Its fourth power and 1e-13 over it are both below 1e-9.
 _STEP = 2e-3
@@ -33,7 +33,7 @@ class Stationary(NamedTuple):
 def linearised(functions: Limits, u: Floats, step: float = _STEP) -> tuple[Floats, Floats]:
     """Their values, and a row for the gradient of each, by central differences of order 4."""
     moves = np.multiply.outer([1, -1, 2, -2], step * np.eye(u.size)).reshape(-1, u.size)
-    values = functions(at_level_zero(np.vstack([u, u + moves])))
+    values = functions(at_threshold_zero(np.vstack([u, u + moves])))
     right, left, far_right, far_left = values[:, 1:].reshape(-1, 4, u.size).transpose(1, 0, 2)
     return values[:, 0], (8 * (right - left) - (far_right - far_left)) / (12 * step)
 

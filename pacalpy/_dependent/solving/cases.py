@@ -7,8 +7,6 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pacalpy._algebra.atoms import atom_at
-from pacalpy._algebra.law import Law, law_of
 from pacalpy._algebra.mixtures import mix
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.integration.effort import Allowance, TooIntricate
@@ -35,8 +33,11 @@ from pacalpy._dependent.symbolic.terms import (
     substituted,
     variable,
 )
-from pacalpy._dependent.symbolic.wide import Wide
-from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
+from pacalpy._laws.atoms import atom_at
+from pacalpy._laws.law import Law, law_of
+from pacalpy._numerics.double_doubles import DoubleDoubles
+from pacalpy._numerics.doubles import EPSILON
+from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr
 
 # Solves a smaller problem: the law of a formula where a condition is 1, with that event's mass.
@@ -44,7 +45,7 @@ Solver: TypeAlias = Callable[[Term, Term], Law | None]
 # The probability of an event, with its error and depth.
 Indicator: TypeAlias = Callable[[Term], tuple[float, Error, float]]
 
-FAINT = 1e-20  # an atom that is not worth solving for
+NEGLIGIBLE = 1e-20  # an atom that is not worth solving for
 _MOST_BRANCHES, _MOST_PLATEAUS = 64, 12
 _PILOT = 1000
 
@@ -78,7 +79,7 @@ def by_atoms(
     """The mixture over the cases of one variable."""
     parts, faint = [], 0.0
     for weight, case in cases(index, leaves):
-        if weight <= FAINT:
+        if weight <= NEGLIGIBLE:
             faint += weight
         elif (still := substituted([condition], case)[0]) is not ZERO:
             parts.append((weight, solver(substituted([formula], case)[0], still)))
@@ -86,7 +87,7 @@ def by_atoms(
     if mixed is None:
         return None
     error = mixed.error.then(leaves.variables[index]._law_at(USUAL_DEPTH).error)
-    depth = min(mixed.depth, -math.log(FAINT) - 10) if faint else mixed.depth
+    depth = min(mixed.depth, -math.log(NEGLIGIBLE) - 10) if faint else mixed.depth
     return replace(
         mixed, depth=depth, error=error.then(Error(0.0, faint, "faint atoms were left out"))
     )
@@ -140,21 +141,21 @@ def by_branches(
 
 
 def _branch_law(branch: Branch, leaves: Leaves, solver: Solver, allowance: Allowance) -> Law | None:
-    needed = leaves.needed(branch.formula, *branch.fences)
+    needed = leaves.needed(branch.formula, *branch.constraints)
     if not needed:
         return solver(branch.formula, ONE)
     # The first two variables are solved for, so those come first that are the easiest to isolate.
     top, bottom = as_fraction(branch.formula)
     slopes = {i: derivative(top, i).mask | derivative(bottom, i).mask for i in needed}
     needed.sort(key=lambda i: (not branch.formula.mask >> i & 1, slopes[i] >> i & 1))
-    space, (formula, *fences) = leaves.space(needed, [branch.formula, *branch.fences])
+    space, (formula, *constraints) = leaves.space(needed, [branch.formula, *branch.constraints])
     sample = _pilot(space)
     value = _constant_value(formula, sample)
-    if value is not None and not fences:
+    if value is not None and not constraints:
         return solver(number(value), ONE)
 
     flat = value is not None
-    smooth = Branch(variable(0) if flat else formula, tuple(fences))
+    smooth = Branch(variable(0) if flat else formula, tuple(constraints))
     density = branch_density(smooth, space, sample, allowance)
     if density is None or density.log_mass == -math.inf:
         return None
@@ -167,7 +168,7 @@ def _branch_law(branch: Branch, leaves: Leaves, solver: Solver, allowance: Allow
 def _constant_value(formula: Term, sample: list[Floats]) -> float | None:
     """The value of a formula that varies by rounding alone, as sin(x)^2 + cos(x)^2 does."""
     program, sample = Program(formula), [x[:64] for x in sample]
-    close = program.wides([Wide(x, 0 * x) for x in sample])[0]
+    close = program.double_doubles([DoubleDoubles(x, 0 * x) for x in sample])[0]
     noise = np.abs((close - program.floats(sample)[0]).high)
     close, noise = close[np.isfinite(noise)], noise[np.isfinite(noise)]
     if noise.size == 0:

@@ -13,9 +13,6 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from pacalpy._algebra.atoms import Atoms, gathered, rounding
-from pacalpy._algebra.law import Law, law_of
-from pacalpy._algebra.queries import silent_depth
 from pacalpy._base.limits import MOST_ATOMS
 from pacalpy._base.typing import Floats, Indices
 from pacalpy._dependent.integration.effort import TooIntricate
@@ -24,7 +21,11 @@ from pacalpy._dependent.solving.elimination_orders import operand_count, orders
 from pacalpy._dependent.solving.partial_evaluation import Expression, Graph, Stage
 from pacalpy._dependent.symbolic.programs import Rounded
 from pacalpy._dependent.symbolic.terms import Term
-from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
+from pacalpy._laws.atoms import Atoms, gathered, rounding
+from pacalpy._laws.law import Law, law_of
+from pacalpy._laws.queries import silent_depth
+from pacalpy._numerics.doubles import EPSILON, SMALLEST
+from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.graph import below
 
 # Work is counted in partial results of one outcome, which take about 20 ns each.
@@ -36,7 +37,6 @@ _PILOT = 2**12  # random outcomes, by whose coincidences the states are counted 
 _TEMPERING = 0.1  # they are drawn by the masses to this power, since rare states count too
 # Unbounded counts have atoms down to 1e-304. Beyond so many outcomes, those below a mass go.
 _FLOORS = ((2**17, 1e-115), (2**20, 1e-45))
-_SMALLEST = 5e-324
 
 
 class _Column(NamedTuple):
@@ -163,7 +163,7 @@ def _pairs(masses: Floats, own: Floats, work_each: int) -> tuple[Indices, Indice
     With no work to count, only those are left out whose mass is no double.
     """
     order = np.argsort(-own, kind="stable")
-    counts = np.searchsorted(-own[order], -_SMALLEST / masses, side="right")
+    counts = np.searchsorted(-own[order], -SMALLEST / masses, side="right")
     for many, floor in _FLOORS if work_each else ():
         if counts.sum() > many:
             counts = np.searchsorted(-own[order], -floor / masses, side="right")

@@ -38,13 +38,13 @@ def _candidates(graph: Graph) -> Iterator[list[int]]:
     depth_first = [int(node.constant) for node in descent if node.kind == "variable"]
     yield depth_first
 
-    # For a recursion, such as the finishing times of a project: one level after another.
-    levels: dict[int, int] = {}
+    # For a recursion, such as the finishing times of a project: one tier after another.
+    tiers: dict[int, int] = {}
     for node in sorted(nodes, key=heights.__getitem__):
         for part in node.parts:
             if part.kind == "variable":
-                levels.setdefault(int(part.constant), heights[node])
-    yield sorted(depth_first, key=lambda index: levels.get(index, 0))
+                tiers.setdefault(int(part.constant), heights[node])
+    yield sorted(depth_first, key=lambda index: tiers.get(index, 0))
 
     if 2 < len(written) <= _MOST_SPECTRAL:
         spectral = _spectral(nodes, written)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 
-from pacalpy._algebra.law import Law, law_of
 from pacalpy._dependent.integration.effort import TooIntricate
 from pacalpy._dependent.integration.spaces import Space
 from pacalpy._dependent.reliability.laws import LawOfFormula
@@ -17,6 +16,7 @@ from pacalpy._dependent.symbolic.calculus import domain_limits
 from pacalpy._dependent.symbolic.limit_states import above
 from pacalpy._dependent.symbolic.programs import bounds
 from pacalpy._dependent.symbolic.terms import ONE, ZERO, Term, product
+from pacalpy._laws.law import Law, law_of
 from pacalpy._piecewise.accuracy import Error
 
 _SMOOTH_ORDER = 7.0  # of the breaks of a result that a spline can cross

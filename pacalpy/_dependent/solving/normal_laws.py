@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from pacalpy._ext.points import Point
-from pacalpy._families.cupid.of_normal import Lognormal
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._families.family import Family
 from pacalpy._families.symmetric import NormalDistr
+from pacalpy._numerics.doubles import GREATEST_PLAIN, LEAST_PLAIN
 from pacalpy._variables.defined import Defined
 from pacalpy._variables.distr import Distr, Formula, apply
 from pacalpy._variables.node import is_ours
@@ -15,10 +15,10 @@ from pacalpy._variables.node import is_ours
 class Normal(NamedTuple):
     """The mean has 32 digits, so that a narrow law stays in its place."""
 
-    mean: Point
+    mean: DoubleDouble
     std: float
 
-    def scaled(self, factor: Point | float) -> "Normal":
+    def scaled(self, factor: DoubleDouble | float) -> "Normal":
         return Normal(self.mean * factor, self.std * abs(float(factor)))
 
     def plus(self, other: "Normal") -> "Normal":
@@ -26,7 +26,7 @@ class Normal(NamedTuple):
 
     @property
     def is_proper(self) -> bool:
-        return math.isfinite(self.mean.high) and 1e-290 < self.std < 1e290
+        return math.isfinite(self.mean.high) and LEAST_PLAIN < self.std < GREATEST_PLAIN
 
     def variable(self) -> Distr:
         result = NormalDistr(self.mean.high, self.std)
@@ -56,8 +56,8 @@ def as_normal(x: Distr) -> Normal | None:
 def as_lognormal(x: Distr) -> Normal | None:
     """The law of log X, if that is normal."""
     law = as_family(x)
-    if type(law) is Lognormal and law._location.high == 0:
-        return Normal(law._scale.log(), law._sigma)
+    if law and law._location.high == 0 and (sigma := law._lognormal_sigma()):
+        return Normal(law._scale.log(), sigma)
     if isinstance(x, Formula) and x._pointwise and x.operation.name == "exp":
         return as_normal(x._arguments[0].value)
     return None

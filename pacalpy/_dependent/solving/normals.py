@@ -26,7 +26,7 @@ from pacalpy._dependent.symbolic.terms import (
     variable,
     walk,
 )
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._families.symmetric import NormalDistr
 
 _ROUNDING = 2e-15  # of a coefficient, beside the standard deviation of its sum
@@ -160,8 +160,8 @@ def regression(factor: Floats, means: Sequence[Fraction]) -> tuple[float, Normal
     return slope, Normal(_point(means[0]), math.hypot(*factor[0])), Normal(_point(mean), std)
 
 
-def _point(x: Fraction) -> Point:
-    return Point(float(x), float(x - Fraction(float(x))))
+def _point(x: Fraction) -> DoubleDouble:
+    return DoubleDouble(float(x), float(x - Fraction(float(x))))
 
 
 def _echelon(rows: Floats) -> Floats:

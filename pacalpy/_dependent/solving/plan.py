@@ -17,14 +17,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from pacalpy._algebra.law import Law, law_of
-from pacalpy._algebra.queries import tail_masses
 from pacalpy._base.errors import DomainError
 from pacalpy._base.progress import showing_progress
 from pacalpy._dependent.integration.effort import MOST_WORK, Allowance, TooIntricate
 from pacalpy._dependent.reliability.problems import Goal
 from pacalpy._dependent.solving.cases import (
-    FAINT,
+    NEGLIGIBLE,
     by_atoms,
     by_branches,
     by_plateaus,
@@ -37,6 +35,9 @@ from pacalpy._dependent.solving.possibility import is_seen_to_happen
 from pacalpy._dependent.solving.sampled import sampled_law
 from pacalpy._dependent.solving.translation import Leaves
 from pacalpy._dependent.symbolic.terms import ONE, Term, substituted
+from pacalpy._laws.law import Law, law_of
+from pacalpy._laws.queries import tail_masses
+from pacalpy._numerics.doubles import TINY
 from pacalpy._piecewise.accuracy import NO_ERROR, USUAL_DEPTH, Error
 
 _MOST_FOR_LEVEL_SETS, _MOST_CORNERS = 3, 100
@@ -94,7 +95,7 @@ class Plan:
         self._space, (formula, condition) = self._leaves.space(needed, roots)
         self._terms = formula, condition  # in the numbers of that space
         self._atoms = {
-            i: int(np.sum(law.atoms.masses > FAINT)) + bool(law.density)
+            i: int(np.sum(law.atoms.masses > NEGLIGIBLE)) + bool(law.density)
             for i, law in self._laws.items()
             if law.atoms
         }
@@ -148,7 +149,7 @@ class Plan:
     def _miss(self, law: Law) -> float:
         """Its relative error, with whatever it lacks of a mass that is known."""
         mass = self.mass if self._roots[1] is ONE else law.mass
-        return (law.error.total + abs(law.measured_mass - mass)) / max(mass, 1e-300)
+        return (law.error.total + abs(law.measured_mass - mass)) / max(mass, TINY)
 
     def _eliminated(self) -> Law | None:
         return eliminated(*self._terms, list(self._laws.values()))
@@ -248,17 +249,17 @@ class Plan:
 
     def _as_tail(self, event: Term) -> Estimate:
         """Read off the law of what is compared, which reaches farther than a sample."""
-        level = event.parts[0].constant if event.parts[0].kind == "sum" else 0.0
-        law = self._solver.restricted(event.parts[0] - level, ONE)
+        threshold = event.parts[0].constant if event.parts[0].kind == "sum" else 0.0
+        law = self._solver.restricted(event.parts[0] - threshold, ONE)
         assert law is not None
-        value = float(tail_masses(law, np.array([-level]), True, event.kind == "from")[0])
+        value = float(tail_masses(law, np.array([-threshold]), True, event.kind == "from")[0])
         return Estimate(value, law.error, law.depth)
 
     def _over_atoms(self, event: Term) -> Estimate:
         index = self._by_atoms()
         parts, value, error, depth = cases(index, self._leaves), 0.0, NO_ERROR, self._depth
         for done, (weight, case) in enumerate(parts):
-            if weight < FAINT * value:
+            if weight < NEGLIGIBLE * value:
                 faint = sum(weight for weight, _ in parts[done:])
                 error = error.then(Error(0.0, faint, "faint atoms were left out"))
                 break

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from pacalpy._algebra.law import Law
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import Term
+from pacalpy._laws.law import Law
+from pacalpy._numerics.doubles import HUGE
 
 _TRIALS = 20_000
 _DECADES = 8  # that the trial values reach out from the bulk, and in towards an end
@@ -21,7 +22,7 @@ def is_seen_to_happen(event: Term, laws: list[Law]) -> bool:
 def _wild_values(law: Law, rng: np.random.Generator) -> Floats:
     pools = []
     if law.atoms:
-        ends = np.clip(law.atoms.limits, -1e300, 1e300)
+        ends = np.clip(law.atoms.limits, -HUGE, HUGE)
         pools += [law.atoms.points, ends]
     if law.density:
         lower, median, upper = (point.high for point in law.density.quartiles())

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from typing import cast
 
 from pacalpy._algebra.conditioning import Window, log_probability
-from pacalpy._algebra.law import Law
 from pacalpy._dependent.solving.bounds import Bounds
 from pacalpy._dependent.solving.normals import jointly_normal, regression
 from pacalpy._dependent.solving.translation import Leaves
@@ -23,6 +22,7 @@ from pacalpy._dependent.symbolic.terms import (
     variable,
     walk,
 )
+from pacalpy._laws.law import Law
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._piecewise.support import ZERO
 from pacalpy._variables.conditions import CondBetweenDistr, CondGtDistr

@@ -10,7 +10,6 @@ from functools import reduce
 from typing import TypeAlias
 
 from pacalpy._algebra.domains import MOST_OUTSIDE
-from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.errors import DomainError
 from pacalpy._dependent.solving.bounds import Bounds
 from pacalpy._dependent.solving.domains import DROPPED
@@ -44,6 +43,7 @@ from pacalpy._dependent.symbolic.terms import (
     walk,
 )
 from pacalpy._families.discrete import ConstDistr
+from pacalpy._laws.law import Law, law_of
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr, Formula
 from pacalpy._variables.graph import post_order, unwind

@@ -15,14 +15,14 @@ import numpy as np
 
 from pacalpy._algebra.chains import product_of, sum_of
 from pacalpy._dependent.solving.normal_laws import Normal, as_family, as_lognormal, as_normal
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._piecewise.support import ONE, ZERO
 from pacalpy._variables.distr import Distr, Formula
 from pacalpy._variables.graph import unwind
 from pacalpy._variables.node import DrawSteps, LawSteps, Text
 
 # Variables with their weights in a sum, or their exponents (1 or -1) in a product.
-_Parts: TypeAlias = list[tuple[Distr, Point]]
+_Parts: TypeAlias = list[tuple[Distr, DoubleDouble]]
 _Steps: TypeAlias = Generator[Distr, Distr, Distr]
 
 _ALIKE_DEPTH = 4  # how far down two formulas are compared to see whether they have one law
@@ -35,7 +35,9 @@ _KNOWN: WeakKeyDictionary[Distr, Distr | None] = WeakKeyDictionary()
 class _Chain(Distr):
     """A sum or a product of independent parts and a constant. `written` has the same law."""
 
-    def __init__(self, written: Formula, is_sum: bool, parts: _Parts, constant: Point) -> None:
+    def __init__(
+        self, written: Formula, is_sum: bool, parts: _Parts, constant: DoubleDouble
+    ) -> None:
         # A copy, since _KNOWN would never let go of a formula that its own entry refers to.
         self._written = self._operand("d", Formula(written.operation, *_values(written)))
         self.is_sum, self.parts, self.constant = is_sum, parts, constant
@@ -107,7 +109,7 @@ def _regrouped(node: Formula) -> _Steps:
     return node if is_same else Formula(node.operation, *values)
 
 
-def _merged(node: Formula, is_sum: bool, parts: _Parts, constant: Point) -> Distr | None:
+def _merged(node: Formula, is_sum: bool, parts: _Parts, constant: DoubleDouble) -> Distr | None:
     """None if the formula is as quick the way it is written."""
     if is_sum and len(parts) == 1 and constant == ZERO and as_lognormal(parts[0][0]):
         is_sum, parts, constant = False, [(parts[0][0], ONE)], parts[0][1]
@@ -123,10 +125,10 @@ def _merged(node: Formula, is_sum: bool, parts: _Parts, constant: Point) -> Dist
     return _Chain(node, is_sum, parts, constant) if len(parts) > 2 else None
 
 
-def _flattened(root: Formula, is_sum: bool) -> tuple[_Parts, Point]:
+def _flattened(root: Formula, is_sum: bool) -> tuple[_Parts, DoubleDouble]:
     parts: _Parts = []
     constant = ZERO if is_sum else ONE
-    pending: list[tuple[Distr | float | Point, Point]] = [(root, ONE)]
+    pending: list[tuple[Distr | float | DoubleDouble, DoubleDouble]] = [(root, ONE)]
     while pending:
         value, weight = pending.pop()
         if not isinstance(value, Distr):
@@ -141,10 +143,10 @@ def _flattened(root: Formula, is_sum: bool) -> tuple[_Parts, Point]:
     return parts, constant
 
 
-_Operands: TypeAlias = list[tuple[Distr | float | Point, Point]]
+_Operands: TypeAlias = list[tuple[Distr | float | DoubleDouble, DoubleDouble]]
 
 
-def _summands(node: Distr, weight: Point) -> _Operands | None:
+def _summands(node: Distr, weight: DoubleDouble) -> _Operands | None:
     if isinstance(node, _Chain) and node.is_sum and node._fitted is None:
         return [*[(part, weight * own) for part, own in node.parts], (node.constant, weight)]
     if not (isinstance(node, Formula) and _is_open(node)):
@@ -163,7 +165,7 @@ def _summands(node: Distr, weight: Point) -> _Operands | None:
     return [(x, weight)] if _is_moderate(weight.high) else None
 
 
-def _factors(node: Distr, power: Point) -> _Operands | None:
+def _factors(node: Distr, power: DoubleDouble) -> _Operands | None:
     if isinstance(node, _Chain) and not node.is_sum and node._fitted is None:
         return [*[(part, power * own) for part, own in node.parts], (node.constant, power)]
     if not (isinstance(node, Formula) and _is_open(node)):

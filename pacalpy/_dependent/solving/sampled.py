@@ -10,11 +10,9 @@ import numpy as np
 from scipy import special
 
 from pacalpy._algebra.arithmetic import affine
-from pacalpy._algebra.law import Law
 from pacalpy._base.errors import LimitError
 from pacalpy._base.progress import advance, work_so_far
 from pacalpy._base.typing import Floats
-from pacalpy._dependent.cubature.sobol import sobol_blocks
 from pacalpy._dependent.integration.spaces import Space, exact_quantile
 from pacalpy._dependent.reliability.score_maps import ScoreMap
 from pacalpy._dependent.reliability.standard_space import StandardSpace
@@ -22,8 +20,10 @@ from pacalpy._dependent.solving.domains import require_defined
 from pacalpy._dependent.solving.smoothing import law_from
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import Term, walk
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._ext.lookup import looked_up, probabilities
-from pacalpy._ext.points import Point
+from pacalpy._laws.law import Law
+from pacalpy._numerics.cubature.sobol import sobol_blocks
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.distr import Distr
 
@@ -45,7 +45,7 @@ class _Model(NamedTuple):
     at: Callable[[Floats], Floats]
     dimension: int
     cost: float
-    offset: Point
+    offset: DoubleDouble
 
 
 def _model(formula: Term, condition: Term, space: Space) -> _Model:
@@ -62,7 +62,7 @@ def _model(formula: Term, condition: Term, space: Space) -> _Model:
                 program.floats(space.from_uniform(uniform, lambda v, p: quantile(v)(p)))
             )
 
-        return _Model(in_values, space.dimension, len(walk(formula, condition)), Point(0.0))
+        return _Model(in_values, space.dimension, len(walk(formula, condition)), DoubleDouble(0.0))
 
     # In deviations from their centres, narrow variables keep their digits.
     standard = StandardSpace(space)

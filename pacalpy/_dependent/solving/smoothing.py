@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from pacalpy._algebra.atoms import gathered
-from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.typing import Floats, Indices
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.atoms import gathered
+from pacalpy._laws.law import Law, law_of
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.features import Feature, bump
@@ -95,9 +95,9 @@ def _smoothed(sample: Floats, noise: float) -> tuple[Density, float]:
         stretch = slope / (width * np.hypot(1, x) * math.sqrt(math.tau))
         return np.asarray(at.log_size + np.log(stretch) - 0.5 * score**2)
 
-    features = [bump(centre, width / 2), *[Feature(Point(z), 2.0) for z in sample[knots]]]
+    features = [bump(centre, width / 2), *[Feature(DoubleDouble(z), 2.0) for z in sample[knots]]]
     # It ends where the sample does, so that a later root or logarithm finds nothing outside.
-    support = ((Point(sample[0]), Point(sample[-1])),)
+    support = ((DoubleDouble(sample[0]), DoubleDouble(sample[-1])),)
     return fit_levels(
         levels, support, features, USUAL_DEPTH, noise=1e-10
     ), miss + _LEAST_TAIL / size

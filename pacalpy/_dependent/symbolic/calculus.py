@@ -156,28 +156,28 @@ def domain_limits(*roots: Term) -> list[Term]:
 
 
 class Branch(NamedTuple):
-    """A smooth formula, which holds where all the fences are positive."""
+    """A smooth formula, which holds where all the constraints are positive."""
 
     formula: Term
-    fences: tuple[Term, ...]
+    constraints: tuple[Term, ...]
 
 
 def branches(formula: Term, condition: Term) -> Iterator[Branch]:
     """The smooth pieces of a formula in continuous variables, where the condition is not 0."""
     pending: list[tuple[Term, Term, tuple[Term, ...]]] = [(formula, condition, ())]
     while pending:
-        formula, condition, fences = pending.pop()
+        formula, condition, constraints = pending.pop()
         if condition is ZERO:
             continue
         kink = next((term for term in walk(condition, formula) if term.kind in KINKS), None)
         if kink is None:
-            yield Branch(formula, fences)
+            yield Branch(formula, constraints)
             continue
-        for fence, value in sides(kink):
-            if -fence not in fences and (fence.mask or fence.constant > 0):
+        for constraint, value in sides(kink):
+            if -constraint not in constraints and (constraint.mask or constraint.constant > 0):
                 new, still = substituted([formula, condition], {kink: value})
-                known = fence in fences or not fence.mask
-                pending.append((new, still, fences if known else (*fences, fence)))
+                known = constraint in constraints or not constraint.mask
+                pending.append((new, still, constraints if known else (*constraints, constraint)))
 
 
 def sides(kink: Term) -> list[tuple[Term, Term]]:

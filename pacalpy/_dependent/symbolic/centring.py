@@ -14,20 +14,20 @@ import numpy as np
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.symbolic.programs import Program
 from pacalpy._dependent.symbolic.terms import ZERO, Term, call, remade, total, variable, walk
-from pacalpy._dependent.symbolic.wide import Wide
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._numerics.double_doubles import DoubleDoubles
 
 # A value is narrow if its spread is below this share of its size. Any other loses at most three
 # digits, and is left as it is: that is quicker, and keeps its relative accuracy near 0.
 NARROW = 1e-3
 _MOST_FACTORS = 8  # a higher whole power goes by logarithms, like a fractional one
-_ORIGIN = Point(0.0)
+_ORIGIN = DoubleDouble(0.0)
 
 
 class Centred(NamedTuple):
     """offset + rest"""
 
-    offset: Point
+    offset: DoubleDouble
     rest: Term
 
     @property
@@ -35,7 +35,7 @@ class Centred(NamedTuple):
         return self.rest + self.offset.high
 
 
-def centred(root: Term, centres: Sequence[Point], sample: Sequence[Floats]) -> Centred:
+def centred(root: Term, centres: Sequence[DoubleDouble], sample: Sequence[Floats]) -> Centred:
     """An elementary formula, with variable k now standing for its deviation from centres[k].
 
     The sample has a row of typical values of each variable, and shows which parts are narrow.
@@ -48,7 +48,7 @@ def centred(root: Term, centres: Sequence[Point], sample: Sequence[Floats]) -> C
     for term, is_narrow in zip(terms, narrow.tolist(), strict=True):
         parts = [new[part] for part in term.parts]
         if term.kind == "number":
-            new[term] = Centred(Point(term.constant), ZERO)
+            new[term] = Centred(DoubleDouble(term.constant), ZERO)
         elif term.kind == "variable":
             new[term] = Centred(centres[int(term.constant)], term)
         else:
@@ -62,7 +62,7 @@ def _applied(term: Term, parts: list[Centred], is_narrow: bool) -> Centred:
     (c, d), kind = parts[0], term.kind
     if kind == "sum":
         pairs = list(zip(parts, term.weights, strict=True))
-        offset = sum([part.offset * weight for part, weight in pairs], Point(term.constant))
+        offset = sum([part.offset * weight for part, weight in pairs], DoubleDouble(term.constant))
         return Centred(offset, total((part.rest, weight) for part, weight in pairs))
     if kind == "product" and is_narrow and all(part.offset.high for part in parts):
         return reduce(_product, map(_power, parts, term.weights))
@@ -99,11 +99,11 @@ def _product(x: Centred, y: Centred) -> Centred:
 def _power(x: Centred, exponent: float) -> Centred:
     c, d = x
     if exponent.is_integer() and abs(exponent) <= _MOST_FACTORS:
-        base = x if exponent > 0 else Centred(Point(1.0) / c, -d / x.whole / c.high)
+        base = x if exponent > 0 else Centred(DoubleDouble(1.0) / c, -d / x.whole / c.high)
         return reduce(_product, [base] * int(abs(exponent)))
     value = _at(variable(0) ** exponent, c)
     return Centred(value, call("expm1", call("log1p", d / c.high) * exponent) * value.high)
 
 
-def _at(function: Term, x: Point) -> Point:
-    return Program(function).wides([Wide.of([x])])[0].points()[0]
+def _at(function: Term, x: DoubleDouble) -> DoubleDouble:
+    return Program(function).double_doubles([DoubleDoubles.of([x])])[0].points()[0]

@@ -74,14 +74,14 @@ def _next_kink(step: Term) -> Term | None:
 
 
 def _split(step: Term, kink: Term, box: Box) -> Term:
-    (fence, first), (_, second) = sides(kink)
+    (constraint, first), (_, second) = sides(kink)
     first, second = (substituted([step], {kink: value})[0] for value in (first, second))
     if kink.kind not in _JUMPS:
         free = substituted(step.parts, {kink: variable(len(box))})[0]
         low, high = bounds(derivative(free, len(box)), [*box, bounds(kink, box)])
         if math.isfinite(high - low) and (low >= 0 or high <= 0):  # it is monotone in the kink
             return either(first, second) if (low >= 0) != (kink.kind == "min") else first * second
-    side = kink if kink.kind in _STEPS else above(fence)
+    side = kink if kink.kind in _STEPS else above(constraint)
     return side * first + (ONE - side) * second
 
 

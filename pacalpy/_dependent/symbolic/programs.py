@@ -8,13 +8,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pacalpy._algebra.atoms import rounding
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.symbolic.steps import FUNCTIONS
 from pacalpy._dependent.symbolic.terms import Term, indices, walk
-from pacalpy._dependent.symbolic.wide import Wide, stacked
 from pacalpy._ext.implicit.tapes import INPUTS, Tape
 from pacalpy._ext.lines.evaluator import Evaluator
+from pacalpy._laws.atoms import rounding
+from pacalpy._numerics.double_doubles import DoubleDoubles, stacked
 
 Inputs: TypeAlias = Sequence[Any] | Mapping[int, Any]  # by the number of the variable
 Interval: TypeAlias = tuple[float, float]
@@ -166,8 +166,8 @@ class Program:
         results = self.run(inputs, lambda name, x, *y: any_register.beside(x).step(name, *y))
         return [any_register.beside(result).index for result in results]
 
-    def wides(self, inputs: Sequence[Wide]) -> list[Wide]:
-        return list(map(Wide, *self.tape.at(*stacked(inputs))))
+    def double_doubles(self, inputs: Sequence[DoubleDoubles]) -> list[DoubleDoubles]:
+        return list(map(DoubleDoubles, *self.tape.at(*stacked(inputs))))
 
 
 def bounds(term: Term, box: Sequence[Interval] | Mapping[int, Interval]) -> Interval:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pacalpy._algebra.atoms import gathered
-from pacalpy._algebra.law import Law, derived
-from pacalpy._algebra.queries import tail_masses
+from pacalpy._laws.atoms import gathered
+from pacalpy._laws.law import Law, derived
+from pacalpy._laws.queries import tail_masses
 from pacalpy._variables.operations import OPERATIONS, Operation
 
 

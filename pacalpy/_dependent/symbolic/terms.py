@@ -15,7 +15,7 @@ import numpy as np
 
 from pacalpy._base.errors import DomainError
 from pacalpy._dependent.symbolic.steps import FUNCTIONS
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._numerics.doubles import EPSILON
 from pacalpy._variables.graph import post_order
 
 # Kinds of term, by what a positive factor c in every part does to them.

@@ -72,14 +72,14 @@ cdef inline bint is_thin(const Box* box, int k) noexcept:
 
 
 cdef bint may_be_crossed(Equation equation, const Box* box) noexcept:
-    cdef int fence
+    cdef int constraint
     equation.enclose(box)
     equation.bound(equation.value, SLACK)
     if excludes_zero(equation.value.bounds(0)):
         return False
-    equation.bound(equation.fences, SLACK)
-    for fence in range(equation.fences.output_count):
-        if equation.fences.bounds(fence).high < 0:
+    equation.bound(equation.constraints, SLACK)
+    for constraint in range(equation.constraints.output_count):
+        if equation.constraints.bounds(constraint).high < 0:
             return False
     return True
 

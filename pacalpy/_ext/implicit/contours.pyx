@@ -1,4 +1,4 @@
-"""The curves F(x, y) = 0 for many values of F's other inputs, as far as they are within fences."""
+"""The curves F(x, y) = 0 for many values of F's other inputs, where the constraints hold."""
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
@@ -7,9 +7,9 @@ from pacalpy._ext.buffers cimport free, reserve
 from pacalpy._ext.implicit.arcs cimport Arc, arcs_in, trace_and_weigh
 from pacalpy._ext.implicit.boxes cimport EITHER, Boxes, find_boxes
 from pacalpy._ext.implicit.equation cimport Equation, Unknown
-from pacalpy._ext.implicit.fences cimport SCAN, crossings
+from pacalpy._ext.implicit.constraints cimport SCAN, crossings
 from pacalpy._ext.implicit.intervals cimport Interval
-from pacalpy._ext.points cimport Exact
+from pacalpy._ext.double_double cimport dd_t
 from pacalpy._ext.vector cimport LANES
 
 import numpy as np
@@ -51,7 +51,7 @@ cdef class Contours:
         cdef int k
         self.job = job
         for k in range(self.high.shape[0]):
-            self.equation.give(2 + k, Exact(self.high[k, job], self.low[k, job]))
+            self.equation.give(2 + k, dd_t(self.high[k, job], self.low[k, job]))
 
     cdef int collect(self) except -1:
         cdef Arc found[2]
@@ -64,30 +64,30 @@ cdef class Contours:
                     self.keep_inside(found[j], 0)
         return 0
 
-    cdef int keep_inside(self, Arc arc, int fence) except -1:
-        # Keeps the parts of the arc on which this fence and all later ones are positive.
+    cdef int keep_inside(self, Arc arc, int constraint) except -1:
+        # Keeps the parts of the arc on which this constraint and all later ones are positive.
         if not arc.box.low[arc.along] < arc.box.high[arc.along]:
             return 0
-        if fence == self.equation.fences.output_count:
+        if constraint == self.equation.constraints.output_count:
             reserve(<void**>&self.arcs, &self.room, self.count + 1, sizeof(Arc))
             arc.job = self.job
             self.arcs[self.count] = arc
             self.count += 1
             return 0
         self.equation.enclose(&arc.box)
-        self.equation.bound(self.equation.fences, 1e-15)
-        cdef Interval bounds = self.equation.fences.bounds(fence)
+        self.equation.bound(self.equation.constraints, 1e-15)
+        cdef Interval bounds = self.equation.constraints.bounds(constraint)
         if bounds.low > 0 or bounds.high < 0:
-            return self.keep_inside(arc, fence + 1) if bounds.low > 0 else 0
+            return self.keep_inside(arc, constraint + 1) if bounds.low > 0 else 0
 
         cdef double cuts[4 * SCAN]
         cdef bint inside
-        cdef int i, count = crossings(self.equation, &arc, fence, cuts, &inside)
+        cdef int i, count = crossings(self.equation, &arc, constraint, cuts, &inside)
         cuts[count] = arc.box.high[arc.along]
         for i in range(count + 1):
             arc.box.high[arc.along] = cuts[i]
             if inside:
-                self.keep_inside(arc, fence + 1)
+                self.keep_inside(arc, constraint + 1)
             arc.box.low[arc.along], inside = cuts[i], not inside
         return 0
 

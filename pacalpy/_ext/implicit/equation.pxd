@@ -3,15 +3,15 @@ cimport cython
 from pacalpy._ext.implicit.brackets cimport Bracket
 from pacalpy._ext.implicit.intervals cimport Interval
 from pacalpy._ext.implicit.tapes cimport MOST_INPUTS, Tape
-from pacalpy._ext.points cimport Exact
-from pacalpy._ext.vector cimport LANES, Row
+from pacalpy._ext.double_double cimport dd_t
+from pacalpy._ext.vector cimport LANES, dd_row
 
 cdef double NEAREST
 
 
 cdef struct Ray:
     # An arm of a variable.
-    Exact anchor
+    dd_t anchor
     double sign
     double length
     double calm  # how far from the anchor the integrand is as smooth as at it; 0 at a break
@@ -35,16 +35,16 @@ cdef class Unknown:
 
 @cython.final
 cdef class Equation:
-    cdef list unknowns, fence_slopes
-    cdef Tape value, gradient, own_gradient, fences
+    cdef list unknowns, constraint_slopes
+    cdef Tape value, gradient, own_gradient, constraints
     cdef double scale
-    cdef Row point[MOST_INPUTS]
+    cdef dd_row point[MOST_INPUTS]
     cdef Interval region[MOST_INPUTS]
     cdef double slips[LANES]
     cdef double stretches[LANES]
     cdef readonly double work
 
-    cdef void give(self, int k, Exact value) noexcept
+    cdef void give(self, int k, dd_t value) noexcept
     cdef void place(self, int k, const Ray* ray, const double* distances, int n) noexcept
     cdef void enclose(self, const Box* box) noexcept
     cdef void run(self, Tape tape, int n) noexcept

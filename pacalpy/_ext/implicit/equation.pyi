@@ -13,8 +13,8 @@ class Equation:
         value: Tape,
         gradient: Tape,
         own_gradient: Tape | None,
-        fences: Tape,
-        fence_slopes: list[Tape],
+        constraints: Tape,
+        constraint_slopes: list[Tape],
         scale: float,
     ) -> None: ...
     @property

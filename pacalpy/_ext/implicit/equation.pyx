@@ -8,9 +8,9 @@ from libc.math cimport NAN, fabs, isfinite
 
 from pacalpy._ext.buffers cimport calloc, free
 from pacalpy._ext.implicit.brackets cimport MOST_ROUNDS, advance, bracket
-from pacalpy._ext.implicit.rows cimport fill
+from pacalpy._ext.implicit.dd_rows cimport fill
 from pacalpy._ext.implicit.tapes cimport load
-from pacalpy._ext.points cimport exact_sum, two_sum
+from pacalpy._ext.double_double cimport dd_sum, two_sum
 
 import numpy as np
 
@@ -40,7 +40,7 @@ cdef class Unknown:
         self.newton, self.jacobian, self.ridge = newton, jacobian, ridge
         cdef int i
         for i in range(self.count):
-            self.rays[i] = Ray(Exact(arms[0, i], arms[1, i]), arms[2, i], arms[3, i], arms[4, i])
+            self.rays[i] = Ray(dd_t(arms[0, i], arms[1, i]), arms[2, i], arms[3, i], arms[4, i])
 
     def __dealloc__(self):
         free(self.rays)
@@ -49,27 +49,29 @@ cdef class Unknown:
 cdef class Equation:
     """F, with the point or the region at which it is being evaluated. x and y are the first two.
 
-    `value` gives F, `gradient` its slopes in x and y, and `fences` what has to be positive.
+    `value` gives F, `gradient` its slopes in x and y, and `constraints` what has to be positive.
     `own_gradient` is None if D is constant, and else gives D and the numerator and denominator of
-    each slope of g. For each fence, `fence_slopes` gives it, its two slopes and those of F.
-    `scale` is a typical |z|. `work` counts the steps that have been run, times their places.
+    each slope of g. For each constraint, `constraint_slopes` gives it, its two slopes and those
+    of F. `scale` is a typical |z|. `work` counts the steps that have been run, times their places.
     """
 
     def __init__(self, list unknowns, Tape value not None, Tape gradient not None,
-                 Tape own_gradient, Tape fences not None, list fence_slopes, double scale):
+                 Tape own_gradient, Tape constraints not None, list constraint_slopes,
+                 double scale):
         self.unknowns = [<Unknown?>unknown for unknown in unknowns]
-        self.fence_slopes = [<Tape?>tape for tape in fence_slopes]
+        self.constraint_slopes = [<Tape?>tape for tape in constraint_slopes]
         self.value, self.gradient, self.own_gradient = value, gradient, own_gradient
-        self.fences, self.scale = fences, scale
-        if not (0 < len(unknowns) < MOST_INPUTS and len(fence_slopes) == fences.output_count):
-            raise ValueError("need from 1 to 3 unknowns, and slopes for each fence")
+        self.constraints, self.scale = constraints, scale
+        if not (0 < len(unknowns) < MOST_INPUTS
+                and len(constraint_slopes) == constraints.output_count):
+            raise ValueError("need from 1 to 3 unknowns, and slopes for each constraint")
 
-    cdef void give(self, int k, Exact value) noexcept:
+    cdef void give(self, int k, dd_t value) noexcept:
         fill(&self.point[k], value)
         self.region[k] = Interval(value.high, value.high)
 
     cdef void place(self, int k, const Ray* ray, const double* distances, int n) noexcept:
-        cdef Exact x
+        cdef dd_t x
         cdef int j
         for j in range(n):
             x = two_sum(ray.anchor.high, ray.sign * distances[j])
@@ -141,7 +143,7 @@ cdef class Equation:
         cdef Tape tape = (<Unknown>self.unknowns[k]).jacobian
         cdef const double* z = self.point[len(self.unknowns)].high
         cdef double slip, divisor
-        cdef Exact x
+        cdef dd_t x
         cdef int j, done
         self.place(k, ray, distances, n)
         for done in range(passes):
@@ -161,7 +163,7 @@ cdef class Equation:
     def roots(self, int k, const double[:, :] high, const double[:, :] low):
         """On each arm of variable k, over which F has to be monotone, with the other inputs given.
 
-        Gives the distances, nan where there is none, and 1 / |dg/dx_k|, 0 outside the fences.
+        Gives the distances, nan where there is none, and 1 / |dg/dx_k|, 0 outside the constraints.
         Both have a row for each arm and a column for each column of the inputs.
         """
         if not 0 <= k < len(self.unknowns):
@@ -179,7 +181,7 @@ cdef class Equation:
             for end in range(2):
                 for start in range(0, high.shape[1], <Py_ssize_t>LANES):
                     n = load(self.point, high, low, start)
-                    self.give(k, exact_sum(ray.anchor, Exact(
+                    self.give(k, dd_sum(ray.anchor, dd_t(
                         ray.sign * (ray.length if end else NEAREST), 0.0)))
                     self.run(self.value, n)
                     for j in range(n):
@@ -195,7 +197,7 @@ cdef void roots_on(Equation equation, int k, const Ray* ray, double* distances, 
     # The two rows come in holding F at the near end and at the far end.
     cdef Bracket searches[LANES]
     cdef bint is_crossed[LANES]
-    cdef int j, fence, hits = 0
+    cdef int j, constraint, hits = 0
     for j in range(n):
         is_crossed[j] = (distances[j] > 0) != (stretches[j] > 0)
         searches[j] = bracket(NEAREST, ray.length, stretches[j] > 0, NAN)
@@ -204,10 +206,10 @@ cdef void roots_on(Equation equation, int k, const Ray* ray, double* distances, 
     if hits:
         equation.solve(k, ray, searches, distances, n)
         equation.weigh(k, ray, distances, n, 1)
-        equation.run(equation.fences, n)
+        equation.run(equation.constraints, n)
     for j in range(n):
         stretches[j] = equation.stretches[j] if is_crossed[j] else 0.0
         distances[j] = distances[j] if is_crossed[j] else NAN
-        for fence in range(equation.fences.output_count):
-            if not equation.fences.values(fence)[j] > 0:
+        for constraint in range(equation.constraints.output_count):
+            if not equation.constraints.values(constraint)[j] > 0:
                 stretches[j] = 0.0

@@ -3,6 +3,7 @@
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, isfinite, log
 
+from pacalpy._ext.doubles cimport HUGE
 from pacalpy._ext.vector cimport LANES, lanes
 
 import numpy as np
@@ -154,7 +155,7 @@ cdef class Rule:
 
 
 cdef inline double log_ratio(double low, double high) noexcept nogil:
-    return log(high / low) if high < 1e300 * low else log(high) - log(low)
+    return log(high / low) if high < HUGE * low else log(high) - log(low)
 
 
 cdef int require_alike(const double[::1] low, const double[::1] high,

@@ -9,7 +9,7 @@ from pacalpy._ext.curve cimport Curve, Place, log_density_in
 from pacalpy._ext.lengths cimport Length, Offset, is_plain, of_size
 from pacalpy._ext.masses cimport Masses
 from pacalpy._ext.panels cimport Panel
-from pacalpy._ext.points cimport Exact, closeness, exact_difference, snapped
+from pacalpy._ext.double_double cimport dd_t, closeness, dd_difference, snapped
 from pacalpy._ext.quadrature cimport Quadrature, new_quadrature, release
 from pacalpy._ext.vector cimport LANES, lanes
 
@@ -42,7 +42,7 @@ cdef class Readings:
             raise ValueError("the arrays differ in length")
 
     cdef void find_run(self, Curve curve, Py_ssize_t i, int start, Run* run) noexcept nogil:
-        cdef Exact origin = Exact(self.high[i], self.low[i])
+        cdef dd_t origin = dd_t(self.high[i], self.low[i])
         cdef double snap = closeness(origin.high, self.snap), size = self.size[i, start], r
         cdef Length first = of_size(size) if self.log_size is None else Length(
             size, self.log_size[i, start])
@@ -50,7 +50,7 @@ cdef class Readings:
         if run.place.arm == NULL:
             return
         cdef const Panel* panel = run.place.panel
-        cdef Exact gap = snapped(exact_difference(origin, run.place.arm.anchor), snap)
+        cdef dd_t gap = snapped(dd_difference(origin, run.place.arm.anchor), snap)
         cdef double unit = run.place.arm.sign * run.place.arm.unit.size
         cdef Py_ssize_t most = min(<Py_ssize_t>LANES, self.size.shape[1] - start)
         while is_plain(run.place.r.size) and run.count < most:

@@ -1,7 +1,7 @@
 cimport cython
 
 from pacalpy._ext.implicit.intervals cimport Interval
-from pacalpy._ext.vector cimport Row
+from pacalpy._ext.vector cimport dd_row
 
 cdef enum:
     MOST_INPUTS = 4  # three variables and z
@@ -18,13 +18,13 @@ cdef struct Step:
 @cython.final
 cdef class Tape:
     cdef Step* steps  # one for each register. The inputs come first
-    cdef Row* rows
+    cdef dd_row* rows
     cdef Interval* intervals
     cdef int* outputs
     cdef int size, output_count
     cdef int known[MOST_INPUTS]  # how many places of each input the rows were computed from
 
-    cdef int run(self, const Row* inputs, int n) noexcept nogil
+    cdef int run(self, const dd_row* inputs, int n) noexcept nogil
     cdef void bound(self, const Interval* inputs, double slack) noexcept nogil
 
     cdef inline const double* values(self, int output) noexcept nogil:
@@ -34,5 +34,5 @@ cdef class Tape:
         return self.intervals[self.outputs[output]]
 
 
-cdef int load(Row* inputs, const double[:, :] high, const double[:, :] low,
+cdef int load(dd_row* inputs, const double[:, :] high, const double[:, :] low,
               Py_ssize_t start) except -1

@@ -7,10 +7,10 @@ from pacalpy._ext.buffers cimport calloc, free
 from pacalpy._ext.implicit.intervals cimport (
     interval_log, interval_power, interval_product, interval_sigmoid, interval_sum, interval_wave,
 )
-from pacalpy._ext.implicit.rows cimport (
+from pacalpy._ext.implicit.dd_rows cimport (
     fill, row_atan, row_exp, row_log, row_power, row_sigmoid, row_wave,
 )
-from pacalpy._ext.points cimport Exact
+from pacalpy._ext.double_double cimport dd_t
 from pacalpy._ext.vector cimport LANES, lanes
 
 import numpy as np
@@ -31,7 +31,7 @@ cdef class Tape:
     def __init__(self, list steps, list outputs):
         self.size, self.output_count = MOST_INPUTS + len(steps), len(outputs)
         self.steps = <Step*>calloc(self.size, sizeof(Step))
-        self.rows = <Row*>calloc(self.size, sizeof(Row))
+        self.rows = <dd_row*>calloc(self.size, sizeof(dd_row))
         self.intervals = <Interval*>calloc(self.size, sizeof(Interval))
         self.outputs = <int*>calloc(self.output_count + 1, sizeof(int))
         if not (self.steps and self.rows and self.intervals and self.outputs):
@@ -46,7 +46,7 @@ cdef class Tape:
                                  self.steps[first].inputs | self.steps[second].inputs)
             if self.steps[i].operation == NUMBER:
                 self.steps[i].inputs = 0
-                fill(&self.rows[i], Exact(constant, 0.0))
+                fill(&self.rows[i], dd_t(constant, 0.0))
         for i, first in enumerate(outputs):
             if not 0 <= first < self.size:
                 raise ValueError(f"there is no register {first}")
@@ -58,7 +58,7 @@ cdef class Tape:
         free(self.intervals)
         free(self.outputs)
 
-    cdef int run(self, const Row* inputs, int n) noexcept nogil:
+    cdef int run(self, const dd_row* inputs, int n) noexcept nogil:
         # Returns the work for each place, in sums and products.
         cdef int i, changed = 0, work = MOST_INPUTS
         for i in range(MOST_INPUTS):
@@ -83,7 +83,7 @@ cdef class Tape:
         """The high and the low parts of the outputs, from a row of each for every input."""
         result = np.empty((2, self.output_count, high.shape[1]))
         cdef double[:, :, ::1] out = result
-        cdef Row inputs[MOST_INPUTS]
+        cdef dd_row inputs[MOST_INPUTS]
         cdef Py_ssize_t start
         cdef int i, j, n
         for start in range(0, high.shape[1], <Py_ssize_t>LANES):
@@ -105,14 +105,14 @@ cdef class Tape:
         return [(self.bounds(i).low, self.bounds(i).high) for i in range(self.output_count)]
 
 
-cdef int load(Row* inputs, const double[:, :] high, const double[:, :] low,
+cdef int load(dd_row* inputs, const double[:, :] high, const double[:, :] low,
               Py_ssize_t start) except -1:
     # Fills all the inputs from the columns that begin at `start`, and says how many it took.
     if not (low.shape[0] == high.shape[0] <= MOST_INPUTS and low.shape[1] == high.shape[1]):
         raise ValueError(f"need two arrays of one shape, with at most {MOST_INPUTS} rows")
     cdef int j, k, n = min(<Py_ssize_t>LANES, high.shape[1] - start)
     for k in range(MOST_INPUTS):
-        fill(&inputs[k], Exact(0.0, 0.0))
+        fill(&inputs[k], dd_t(0.0, 0.0))
         for j in range(n if k < high.shape[0] else 0):
             inputs[k].high[j], inputs[k].low[j] = high[k, start + j], low[k, start + j]
     return n
@@ -124,8 +124,8 @@ cdef inline int cost(const Step* step) noexcept nogil:
     return 1 if step.operation < POWER else 50
 
 
-cdef inline void on_rows(const Step* step, const Row* rows, Row* out, int n) noexcept nogil:
-    cdef const Row* x = &rows[step.first]
+cdef inline void on_rows(const Step* step, const dd_row* rows, dd_row* out, int n) noexcept nogil:
+    cdef const dd_row* x = &rows[step.first]
     if step.operation == ADD:
         lanes.row_sum(x, 1.0, &rows[step.second], out, n)
     elif step.operation == MULTIPLY:

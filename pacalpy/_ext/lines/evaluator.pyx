@@ -9,6 +9,7 @@ from libc.math cimport (
 )
 
 from pacalpy._ext.buffers cimport calloc, free
+from pacalpy._ext.doubles cimport TINY
 from pacalpy._ext.implicit.intervals cimport (
     clipped, greatest, interval_log, interval_power, interval_product, interval_sigmoid,
     interval_sum, interval_wave, magnitude,
@@ -163,7 +164,7 @@ cdef void block_log(const double* x, double* out) noexcept nogil:
     for j in range(BLOCK // LANES):
         lanes.log(x + j * LANES, out + j * LANES)
     for j in range(BLOCK):
-        if not 1e-300 < x[j] < INFINITY:
+        if not TINY < x[j] < INFINITY:
             out[j] = log(x[j])
 
 

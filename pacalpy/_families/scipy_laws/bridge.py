@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from pacalpy._algebra.arithmetic import affine
-from pacalpy._algebra.law import Law
 from pacalpy._base.typing import Floats
 from pacalpy._families.scipy_laws.fits import standard_law
 from pacalpy._families.scipy_laws.view import view_of
+from pacalpy._laws.law import Law
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.mixtures import MixDistr
 from pacalpy._variables.node import Node, Text

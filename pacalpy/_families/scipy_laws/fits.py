@@ -5,17 +5,18 @@ import time
 
 import numpy as np
 
-from pacalpy._algebra.atoms import gathered, rounding
-from pacalpy._algebra.law import Law, law_of
-from pacalpy._algebra.quantiles import inverse
-from pacalpy._algebra.queries import tail_masses
 from pacalpy._base.errors import AccuracyWarning, LimitError, warn
 from pacalpy._base.limits import MOST_ATOMS, require_at_most
 from pacalpy._base.typing import Floats
+from pacalpy._black_box.densities import fit_black_box
 from pacalpy._families.scipy_laws.view import Function, View
-from pacalpy._piecewise.accuracy import EPSILON, Error
+from pacalpy._laws.atoms import gathered, rounding
+from pacalpy._laws.law import Law, law_of
+from pacalpy._laws.quantiles import inverse
+from pacalpy._laws.queries import tail_masses
+from pacalpy._numerics.doubles import EPSILON
+from pacalpy._piecewise.accuracy import Error
 from pacalpy._piecewise.features import bump
-from pacalpy._piecewise.opaque import fit_opaque
 
 _CHECKED = np.array([1e-4, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.9999])
 _SPENT = -800.0  # a tail that has fallen to this level is not looked at again
@@ -69,7 +70,7 @@ def _continuous(view: View, title: str, depth: float) -> Law:
     # Many standard forms have a kink or a pole at 0.
     has_origin = low < 0 < high and abs(centre) < 10 * width
     breaks = [low, high, *[0.0] * has_origin, *([] if view.points is None else view.points)]
-    density = fit_opaque(log_density, list(map(float, breaks)), [bump(centre, width)])
+    density = fit_black_box(log_density, list(map(float, breaks)), [bump(centre, width)])
     if density is None or not density.mass > 0:
         raise ValueError(f"{title}: SciPy gives a density of 0 or nan wherever it was tried.")
     return law_of(None, density, depth)

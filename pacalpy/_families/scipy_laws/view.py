@@ -9,6 +9,7 @@ import numpy as np
 from pacalpy._base.checks import EXTENDED, INTEGER, POSITIVE, REAL, Domain, is_number
 from pacalpy._base.typing import Floats
 from pacalpy._base.warning_scopes import muffled
+from pacalpy._numerics.doubles import LEAST_PLAIN
 
 Function = Callable[[Floats], Floats]
 
@@ -159,7 +160,7 @@ def _log_mass(mass: Function, log_mass: Function) -> Function:
 
     def logs(k: Floats) -> Floats:
         masses = mass(k)
-        small = ~(masses > 1e-290)
+        small = ~(masses > LEAST_PLAIN)
         result = np.log(np.where(small, 1.0, masses))
         if small.any():
             result[small] = log_mass(k[small])

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection
 from typing import Any, cast
 
-from pacalpy._algebra.law import Law
 from pacalpy._base.limits import MOST_NODES, require_at_most
 from pacalpy._base.typing import Floats
 from pacalpy._families.family import Family
+from pacalpy._laws.law import Law
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, depth_reaching
 from pacalpy._variables.defined import Defined
 from pacalpy._variables.distr import Distr

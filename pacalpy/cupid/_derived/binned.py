@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from pacalpy._algebra.law import Law
-from pacalpy._algebra.queries import tail_masses
 from pacalpy._base.checks import require, require_ordered, require_whole
 from pacalpy._base.limits import MOST_BREAKS, require_at_most
 from pacalpy._base.typing import Floats
-from pacalpy._families.cupid.tabulated import BinCen, FreqPolygon, Histogram, Polygon
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._laws.law import Law
+from pacalpy._laws.queries import tail_masses
+from pacalpy._numerics.doubles import EPSILON
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import Text
 from pacalpy.cupid._derived.base import Expression, require_continuous
+from pacalpy.cupid._families.tabulated import BinCen, FreqPolygon, Histogram, Polygon
 
 _CUT_OFF = 1e-9  # the probability beyond a bound that stands in for an infinite end
 

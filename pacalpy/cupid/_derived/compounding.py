@@ -10,10 +10,10 @@ from typing import Any, cast
 
 import numpy as np
 
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._families.discrete import ConstDistr
 from pacalpy._families.family import Family
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._numerics.doubles import EPSILON
 from pacalpy._piecewise.positions import Standardised
 from pacalpy._piecewise.support import ONE, ZERO, as_point
 from pacalpy._variables.defined import Defined
@@ -76,7 +76,7 @@ class Mixing:
         if is_drawn_once and isinstance(arguments[place], Distr):
             arguments[place] = self.of(lambda value: build(value)._arguments[place].value)
         elif is_drawn_once or (isinstance(first, ConstDistr) and first.p == 1):
-            arguments[place] = self._function([Point(float(v)) for v in columns[place]])
+            arguments[place] = self._function([DoubleDouble(float(v)) for v in columns[place]])
             if arguments[place] is None or not is_drawn_once:
                 return cast("Distr | None", arguments[place])
         else:
@@ -115,15 +115,17 @@ class Mixing:
             return None
         return _shifted(_placed(first, offset, ONE) * scale, pivot)
 
-    def _function(self, results: Sequence[Point]) -> Distr | None:
+    def _function(self, results: Sequence[DoubleDouble]) -> Distr | None:
         """The function of M that gives these results: a power, a line or an exponential."""
-        M, x = self.M, [Point(value) for value in self.values]
+        M, x = self.M, [DoubleDouble(value) for value in self.values]
         middle = max(range(len(x)), key=lambda i: (1e-3 < abs(x[i].high) < 1e3, abs(x[i].high)))
         for power in (1.0, -1.0, 2.0, -2.0, 0.5, -0.5) if x[0] > 0 else (1.0,):
             with np.errstate(all="ignore"):
                 powers = np.array(self.values) ** power
                 factor = float(results[middle].high / powers[middle])
-            if factor and _agree(results, [Point(factor * each) for each in powers.tolist()]):
+            if factor and _agree(
+                results, [DoubleDouble(factor * each) for each in powers.tolist()]
+            ):
                 return (M if power == 1 else M**power) * factor
         slope = (results[-1] - results[0]) / (x[-1] - x[0])
         start = results[0] - x[0] * slope.high
@@ -134,16 +136,16 @@ class Mixing:
         return None
 
 
-def _agree(first: Sequence[Point], second: Sequence[Point]) -> bool:
+def _agree(first: Sequence[DoubleDouble], second: Sequence[DoubleDouble]) -> bool:
     pairs = zip(first, second, strict=True)
     return all(abs((a - b).high) <= 4 * EPSILON * abs(a.high) for a, b in pairs)
 
 
-def _shifted(X: Distr, shift: Point) -> Distr:
+def _shifted(X: Distr, shift: DoubleDouble) -> Distr:
     return X + shift.high + shift.low if shift.low else X + shift.high
 
 
-def _placed(family: Family, location: Point, scale: Point) -> Family:
+def _placed(family: Family, location: DoubleDouble, scale: DoubleDouble) -> Family:
     other: Family = clone(family)
     other._fitted = other._checked = other._deeper = None
     other._place(location, scale)
@@ -183,7 +185,7 @@ def _is_same(first: Any, second: Any) -> bool:
     return True
 
 
-def _place_of(node: Node) -> tuple[Point, Point]:
+def _place_of(node: Node) -> tuple[DoubleDouble, DoubleDouble]:
     return (node._location, node._scale) if isinstance(node, Family) else (ZERO, ONE)
 
 

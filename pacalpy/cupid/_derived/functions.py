@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 
 from pacalpy._algebra import functions
-from pacalpy._algebra.any_function import image_under
-from pacalpy._algebra.atoms import atom_at, gathered, pooled
+from pacalpy._algebra.black_box_functions import image_under
 from pacalpy._algebra.domains import MOST_OUTSIDE
-from pacalpy._algebra.law import Law, derived, law_of
 from pacalpy._algebra.likelihood_ratios import log_ratio
 from pacalpy._algebra.probability_scale import log_beyond
-from pacalpy._algebra.quantiles import inverse
 from pacalpy._base.callables import require_callable
 from pacalpy._base.checks import require_whole
 from pacalpy._base.errors import DomainError, LimitError
 from pacalpy._base.typing import Floats
-from pacalpy._piecewise.accuracy import EPSILON, USUAL_DEPTH, Error
+from pacalpy._laws.atoms import atom_at, gathered, pooled
+from pacalpy._laws.law import Law, derived, law_of
+from pacalpy._laws.quantiles import inverse
+from pacalpy._numerics.doubles import EPSILON, HUGE, TINY
+from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._piecewise.features import Feature
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import ZERO
@@ -91,8 +92,8 @@ class MonotoneTrans(Derived):
         x = at.value
         y = self._call(x)
         moved = np.fmin(*(np.abs(self._call(x * (1 + k * EPSILON)) - y) for k in (-2, 2)))
-        is_known = (np.abs(y) < 1e300) & (np.abs(x) > 1e-300)
-        return np.where(is_known, y, np.nan), 2 * EPSILON * np.abs(y) + moved + 1e-300
+        is_known = (np.abs(y) < HUGE) & (np.abs(x) > TINY)
+        return np.where(is_known, y, np.nan), 2 * EPSILON * np.abs(y) + moved + TINY
 
     def _compute(self, operands: Sequence[Law], depth: float) -> Law:
         x = operands[0]

@@ -7,14 +7,17 @@ from typing import overload
 
 import numpy as np
 
-from pacalpy._algebra.atoms import NEGLIGIBLE_MASS, Atoms
 from pacalpy._algebra.domains import MOST_OUTSIDE
-from pacalpy._algebra.law import Law, law_of
 from pacalpy._base.checks import require_whole
 from pacalpy._base.errors import DomainError
-from pacalpy._ext.points import Point
+from pacalpy._base.typing import Floats, Mask
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.atoms import NEGLIGIBLE_MASS, Atoms
+from pacalpy._laws.law import Law, law_of
+from pacalpy._numerics.doubles import TINY
+from pacalpy._numerics.roots import first_true
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
-from pacalpy._piecewise.combination import Term, superpose
+from pacalpy._piecewise.combination import Component, superpose
 from pacalpy._piecewise.density import Density
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.mixtures import MixDistr
@@ -128,13 +131,15 @@ class InfMix(Mixed):
         if self._is_legal(illegal):
             return end
         if legal * illegal < 0 and not self._is_legal(0.0):
-            illegal = math.copysign(1e-300, legal)
+            illegal = math.copysign(TINY, legal)
             if self._is_legal(illegal):
                 return 0.0
-        for _ in range(70):  # halving the distance in asinh, as an end may be any size
-            middle = math.sinh(0.5 * (math.asinh(legal) + math.asinh(illegal)))
-            legal, illegal = (middle, illegal) if self._is_legal(middle) else (legal, middle)
-        return legal
+        side = math.copysign(1.0, legal - illegal)
+
+        def is_legal(values: Floats) -> Mask:
+            return np.array([self._is_legal(side * value) for value in values.tolist()])
+
+        return side * float(first_true(is_legal, *side * np.array([[illegal], [legal]]))[0])
 
     def _law_steps(self, depth: float) -> LawSteps:
         m = yield self._mixing, depth
@@ -166,7 +171,10 @@ class _ContinuousPart(Distr):
 
     def __init__(self, M: Distr, low: float, high: float) -> None:
         self._operand("M", M)
-        self._window = Point(self._setting("low", low)), Point(self._setting("high", high))
+        self._window = (
+            DoubleDouble(self._setting("low", low)),
+            DoubleDouble(self._setting("high", high)),
+        )
 
     def _compute(self, operands: Sequence[Law], depth: float) -> Law:
         m, (low, high) = operands[0], self._window
@@ -174,4 +182,4 @@ class _ContinuousPart(Distr):
         whole = m.density.transformed(log_weight=-m.density.log_mass)
         dropped = math.exp(whole.log_tail(low, False)) + math.exp(whole.log_tail(high, True))
         error = m.error.then(Error(0.0, dropped, "illegal values of a parameter were dropped"))
-        return law_of(None, superpose([Term(whole)], self._window), m.depth, 1.0, error)
+        return law_of(None, superpose([Component(whole)], self._window), m.depth, 1.0, error)

@@ -7,13 +7,19 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pacalpy._algebra.compounds import compound
-from pacalpy._algebra.conditionals import Conditional, Counts, conditional_of, no_density
-from pacalpy._algebra.law import Law
+from pacalpy._algebra.compounding.conditionals import (
+    Conditional,
+    Counts,
+    conditional_of,
+    no_density,
+)
+from pacalpy._algebra.compounding.integrals import compound
 from pacalpy._base.typing import Floats
-from pacalpy._ext.points import Point
+from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._families.discrete_family import Counting
 from pacalpy._families.family import Family
+from pacalpy._laws.law import Law
+from pacalpy._numerics.doubles import GREATEST_PLAIN, HUGE, LEAST_PLAIN, TINY
 from pacalpy._piecewise.features import Feature, bump
 from pacalpy._piecewise.positions import Abscissae, Positions
 from pacalpy._piecewise.support import as_point
@@ -30,10 +36,10 @@ _FORMULA_COST, _NODE_COST, _INTEGRAL_COST = 3.0, 15.0, 1500.0
 
 def nudged(value: float, low: float, high: float) -> float:
     """The nearest value strictly between two bounds, and of a size that any family can take."""
-    if abs(value) < 1e-300:
-        value = 1e-300 if high > 0 else -1e-300
+    if abs(value) < TINY:
+        value = TINY if high > 0 else -TINY
     inner = math.nextafter(low, high), math.nextafter(high, low)
-    return min(max(value, inner[0], -1e300), inner[1], 1e300)
+    return min(max(value, inner[0], -HUGE), inner[1], HUGE)
 
 
 class Integral(Distr):
@@ -76,13 +82,13 @@ class _Standard(Abscissae):
     """(x - location) / scale, for positions x."""
 
     at: Positions
-    location: Point
-    scale: Point
+    location: DoubleDouble
+    scale: DoubleDouble
 
-    def minus(self, mark: Point | float) -> Floats:
+    def minus(self, mark: DoubleDouble | float) -> Floats:
         return self.at.minus(self.scale * mark + self.location) / self.scale.high
 
-    def log_distance(self, mark: Point | float = 0.0) -> Floats:
+    def log_distance(self, mark: DoubleDouble | float = 0.0) -> Floats:
         return self.at.log_distance(self.scale * mark + self.location) - math.log(self.scale.high)
 
 
@@ -91,7 +97,7 @@ def _from_formula(family: Family) -> Conditional:
     low, high, *breaks = (scale * at + location for at in (shape.low, shape.high, *shape.breaks))
     features = [Feature(at) for at in breaks]
     for centre, width in [(shape.centre, shape.width), *shape.bumps]:
-        if 1e-290 < width * scale.high < 1e290:
+        if LEAST_PLAIN < width * scale.high < GREATEST_PLAIN:
             features.append(bump(scale * as_point(centre) + location, width * scale.high))
     ends = [(end, side) for end, side in ((low, 1), (high, -1)) if math.isfinite(end.high)]
     log_scale = math.log(scale.high)

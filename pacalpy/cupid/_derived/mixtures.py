@@ -8,7 +8,7 @@ import numpy as np
 
 from pacalpy._base.checks import PROBABILITY, require
 from pacalpy._base.typing import Floats
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._numerics.doubles import EPSILON
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.mixtures import MixDistr
 from pacalpy._variables.node import Node, Text

@@ -8,14 +8,14 @@ import numpy as np
 
 from pacalpy._algebra.arithmetic import negative
 from pacalpy._algebra.conditioning import SPARE_DEPTH
-from pacalpy._algebra.law import Law
+from pacalpy._algebra.order_conditioning import given_below, minimum_bound
 from pacalpy._algebra.ranks import Group, order_of_unlike, rank_among
-from pacalpy._algebra.rivals import given_below, minimum_bound
 from pacalpy._base.checks import POSITIVE, require_ordered, whole_from
 from pacalpy._base.errors import LimitError
 from pacalpy._base.limits import require_at_most
 from pacalpy._base.typing import Floats
 from pacalpy._families.gamma import ExponentialDistr
+from pacalpy._laws.law import Law
 from pacalpy._piecewise.accuracy import GREATEST_DEPTH, USUAL_DEPTH, depth_reaching
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.iid import iid_order_stat

@@ -9,7 +9,6 @@ from scipy import special
 from pacalpy._algebra import functions
 from pacalpy._algebra.arithmetic import affine
 from pacalpy._algebra.domains import MOST_OUTSIDE, inside
-from pacalpy._algebra.law import Law, derived, law_of
 from pacalpy._algebra.probability_scale import (
     log_beyond,
     log_near_ends,
@@ -20,6 +19,7 @@ from pacalpy._base.checks import is_number
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
 from pacalpy._families.symmetric import NormalDistr
+from pacalpy._laws.law import Law, derived, law_of
 from pacalpy._piecewise.accuracy import USUAL_DEPTH
 from pacalpy._variables.distr import Distr
 from pacalpy._variables.node import DrawSteps, LawSteps

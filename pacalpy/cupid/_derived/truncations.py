@@ -9,6 +9,7 @@ from pacalpy._algebra.conditioning import Window, condition
 from pacalpy._base.checks import EXTENDED, PROBABILITY, require, require_ordered
 from pacalpy._base.errors import DomainError
 from pacalpy._base.typing import Floats
+from pacalpy._numerics.doubles import TINY, VERY_SMALL
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, TooShallow
 from pacalpy._variables.conditions import Truncated
 from pacalpy._variables.distr import Distr, apply
@@ -52,7 +53,7 @@ class _Truncation(Derived, Truncated):
         if below is None or above is None:
             return None
         chance = float(_between(below[:1], above[:1], below[1:], above[1:])[0])
-        return (below, above, chance) if chance > 1e-250 else None
+        return (below, above, chance) if chance > VERY_SMALL else None
 
     def _closed_form(self, query: Query, x: Floats) -> Floats | None:
         if query not in ("pdf", "logpdf", "pmf", "cdf", "sf") or self._cut_off is None:
@@ -80,7 +81,7 @@ def _between(cdf_a: Floats, sf_a: Floats, cdf_b: Floats, sf_b: Floats) -> Floats
     """P(a < X <= b), from the nearer tail. It is nan where that cancels or underflows."""
     outer = np.minimum(cdf_b, sf_a)
     mass = np.where(cdf_b < sf_a, cdf_b - cdf_a, sf_a - sf_b)
-    return np.where((mass > _LEAST_SHARE * outer) & (mass > 1e-300), mass, np.nan)
+    return np.where((mass > _LEAST_SHARE * outer) & (mass > TINY), mass, np.nan)
 
 
 class TruncatedX(_Truncation):

@@ -249,7 +249,7 @@ def _are_positive(laws: Sequence[Distr]) -> bool:
 
 
 def _relative_misses(criteria: Sequence[Moments], are_positive: bool) -> Misses:
-    """Errors of moments on a scale on which each counts alike, and none levels off."""
+    """Errors of moments on a scale on which each counts alike, and none flattens."""
 
     def misses(criterion: Moments, law: Distr) -> Floats:
         found, wanted = criterion.predictions(law), criterion.targets

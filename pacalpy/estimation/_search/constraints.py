@@ -25,8 +25,8 @@ def respecting_constraints(
             if converged:
                 return Ending(found, converged=True, constrained=True)
             feasible.append(strict.at(found.x))
-    # That needs a smooth objective. The general search takes the constraints for walls.
+    # That needs a smooth objective. The general search takes the constraints for boundaries.
     ending = local_minimum(strict, min(feasible, key=lambda iterate: iterate.f), axes)
-    if ending.walls:
-        return replace(ending, walls=frozenset(), constrained=True, inverse_hessian=None)
+    if ending.boundaries:
+        return replace(ending, boundaries=frozenset(), constrained=True, inverse_hessian=None)
     return ending

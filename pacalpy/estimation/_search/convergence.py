@@ -12,9 +12,9 @@ from functools import partial
 import numpy as np
 
 from pacalpy._base.typing import Floats
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._numerics.doubles import EPSILON
 from pacalpy._variables.distr import Distr
-from pacalpy.estimation._search import walls
+from pacalpy.estimation._search import boundaries
 from pacalpy.estimation._search.approach import Approach
 from pacalpy.estimation._search.differences import Probe
 from pacalpy.estimation._search.newton import Curvature, Descent
@@ -38,9 +38,9 @@ class Ending:
 
     iterate: Iterate
     converged: bool
-    walls: frozenset[int] = frozenset()  # on a bound of their own, or on one that the data set
+    boundaries: frozenset[int] = frozenset()  # on a bound of their own, or on one that the data set
     limits: frozenset[int] = frozenset()  # on their way to a value that they cannot take
-    unbounded: bool = False  # whether the objective falls without end at a wall
+    unbounded: bool = False  # whether the objective falls without end at a boundary
     collapsed: bool = False  # whether a density has shrunk onto one value of a sample
     undetermined: bool = False  # whether other values would do just as well
     constrained: bool = False  # whether a constraint is active
@@ -65,7 +65,7 @@ class Ending:
 
 
 def better(objective: Objective, old: Ending, new: Ending) -> Ending:
-    """Of two that are level, the one that says more."""
+    """Of two that tie, the one that says more."""
     if abs(old.iterate.f - new.iterate.f) < objective.tolerance(old.iterate) < math.inf:
         return new if new.is_strict_minimum or (old.undetermined and new.limits) else old
     if math.inf in (old.iterate.f, new.iterate.f):
@@ -102,7 +102,7 @@ def along_axes(
 
 
 def _along_axis(objective: Objective, iterate: Iterate, probe: Probe) -> tuple[Iterate, bool]:
-    """The lowest iterate on it, and whether that is level to one end and rises to the other."""
+    """The lowest iterate on it, and whether that is flat to one end and rises to the other."""
     profile = Profile(objective, iterate, probe.axis, _unit(objective, probe))
     up, down = profile.walk(1), profile.walk(-1)
     lowest = min(up.lowest, down.lowest, key=lambda each: each.f)
@@ -146,8 +146,8 @@ def verdict(objective: Objective, descent: Descent) -> Ending | Iterate:
     ending = _at_minimum(objective, descent)
     if ending.unbounded:
         return ending
-    if ending.walls and bool(objective.ask(iterate.x, _leave_the_doubles)):
-        return Ending(iterate, converged=False, limits=ending.walls)
+    if ending.boundaries and bool(objective.ask(iterate.x, _leave_the_doubles)):
+        return Ending(iterate, converged=False, limits=ending.boundaries)
     if _has_collapsed(objective, iterate, axes):
         return _running_off(objective, iterate, axes, collapsed=True)
     # Each parameter has a side with no effect where all the probabilities are rounded to 0 or 1.
@@ -180,7 +180,7 @@ def _along_valley(
         trends.add(trend)
     if Trend.ENDLESS in trends and profile.is_asymptote():
         return runs_off
-    if trends != {Trend.RISES} and profile.is_level_nearby():
+    if trends != {Trend.RISES} and profile.is_flat_nearby():
         return replace(minimum, undetermined=True, inverse_hessian=None)
     if descent.curvature is Curvature.UNSETTLED:
         return profile.minimum()
@@ -217,11 +217,11 @@ def _valleys(objective: Objective, descent: Descent) -> Iterator[Profile]:
 
 def _at_minimum(objective: Objective, descent: Descent) -> Ending:
     iterate, blocked = descent.iterate, [each for each in descent.probes if each.is_blocked]
-    unbounded = any(walls.is_pole(objective, iterate, wall) for wall in blocked)
+    unbounded = any(boundaries.is_pole(objective, iterate, boundary) for boundary in blocked)
     return Ending(
         iterate,
         converged=not unbounded,
-        walls=frozenset(each.axis for each in blocked),
+        boundaries=frozenset(each.axis for each in blocked),
         unbounded=unbounded,
         inverse_hessian=_inverse_hessian(objective, descent),
     )

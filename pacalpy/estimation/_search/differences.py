@@ -52,7 +52,7 @@ def probe(objective: Objective, iterate: Iterate, axis: int, step: float) -> Pro
 def calibrated(
     objective: Objective, iterate: Iterate, axis: int, step: float, rise: float
 ) -> Probe:
-    """A probe whose second difference is near `rise`, unless the slope or a wall forbids that."""
+    """A probe whose second difference is near `rise`, unless the slope or a boundary forbids it."""
     longest = _LONGEST_LOG_STEP if objective.is_logarithmic[axis] else _LONGEST_STEP
     shortest = 2.0**-50 if objective.is_logarithmic[axis] else 2 * math.ulp(iterate.x[axis])
     steepest = math.sqrt(rise) * math.sqrt(objective.size + abs(iterate.f) / 100)

@@ -89,5 +89,5 @@ class _Reals:
 
     def _second_chances(self, ending: Ending, x: Floats, axes: Sequence[int]) -> Iterator[Iterate]:
         yield from convergence.returns_from_limits(self._objective, ending)
-        if ending.walls and ending.undetermined:  # as when a mixture of like parts loses one
+        if ending.boundaries and ending.undetermined:  # as when a mixture of like parts loses one
             yield from islice(scattered(self._objective, x, axes), 30, 120, 30)

@@ -90,7 +90,7 @@ class Lattice:
         endings: dict[int, Ending] = {}
 
         @cache
-        def height(k: int) -> float:
+        def value_at(k: int) -> float:
             if k not in domain:
                 return math.inf
             known = [j for j, ending in endings.items() if ending.iterate.f < math.inf]
@@ -98,31 +98,31 @@ class Lattice:
             endings[k] = self._relaxed(replaced(start, axis, k), relaxable, strict[1:])
             return endings[k].iterate.f
 
-        k, runs_off = _least(height, int(np.rint(x[axis])), 1e-8 * self._objective.size)
+        k, runs_off = _least(value_at, int(np.rint(x[axis])), 1e-8 * self._objective.size)
         best = endings.get(k, Ending(Iterate(x, math.inf), converged=False))
         return replace(best, converged=False, limits=best.limits | {axis}) if runs_off else best
 
 
-def _least(height: Callable[[int], float], start: int, slack: float) -> tuple[int, bool]:
-    """The least point of a function with one dip, and whether it has none but only levels off."""
+def _least(value_at: Callable[[int], float], start: int, slack: float) -> tuple[int, bool]:
+    """The least point of a function with one dip, and whether it has none but only flattens."""
     reach = max(1024, 256 * abs(start)).bit_length()
     nearby = [start, *(start + side * 2**k for k in range(reach + 1) for side in (1, -1))]
-    best = next((k for k in nearby if height(k) < math.inf), None)
+    best = next((k for k in nearby if value_at(k) < math.inf), None)
     if best is None:
         return start, False
-    side = next((side for side in (1, -1) if height(best + side) < height(best)), 0)
+    side = next((side for side in (1, -1) if value_at(best + side) < value_at(best)), 0)
     if side == 0:
         return best, False
 
     behind, best, stride = best, best + side, 2
-    while height(best + side * stride) < height(best):
+    while value_at(best + side * stride) < value_at(best):
         behind, best, stride = best, best + side * stride, 2 * stride
-        if stride > _FARTHEST or (stride > 64 and height(behind) - height(best) < slack):
+        if stride > _FARTHEST or (stride > 64 and value_at(behind) - value_at(best) < slack):
             return best, True
     low, high = sorted((behind, best + side * stride))
     while high - low > 2:
         trial = (low + best) // 2 if best - low > high - best else (best + high + 1) // 2
-        if height(trial) < height(best):
+        if value_at(trial) < value_at(best):
             low, high = (low, best) if trial < best else (best, high)
             best = trial
         else:

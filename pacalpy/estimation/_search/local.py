@@ -47,11 +47,11 @@ def _without_derivatives(
 ) -> Ending | Iterate:
     """A lower iterate, or the verdict if there is none."""
     iterate, axes = descent.iterate, [each.axis for each in descent.probes]
-    is_walled = any(each.is_blocked for each in descent.probes)
-    found = support.along_support(objective, iterate, axes) if is_walled else None
+    is_blocked = any(each.is_blocked for each in descent.probes)
+    found = support.along_support(objective, iterate, axes) if is_blocked else None
     if found is None:
-        # Beside a wall, one simplex may miss the few directions that lead down.
-        for attempt in islice(attempts, 3 if is_walled else 1):
+        # Beside a boundary, one simplex may miss the few directions that lead down.
+        for attempt in islice(attempts, 3 if is_blocked else 1):
             found = _simplex(objective, descent, attempt)
             if found.f < iterate.f - 10 * objective.noise(iterate):
                 return found
@@ -65,7 +65,7 @@ def _simplex(objective: Objective, descent: Descent, attempt: int) -> Iterate:
     """Nelder and Mead's search. Each attempt starts from a simplex that is turned another way."""
     iterate, axes = descent.iterate, [each.axis for each in descent.probes]
     units = np.array([each.step for each in descent.probes])
-    # A parameter that is wedged between two walls has no step of its own to go by.
+    # A parameter that is wedged between two boundaries has no step of its own to go by.
     for i, each in enumerate(descent.probes):
         if min(each.up, each.down) == math.inf:
             units[i] = differences.first_step(objective, iterate.x, each.axis) / 8
@@ -79,8 +79,10 @@ def _simplex(objective: Objective, descent: Descent, attempt: int) -> Iterate:
         "adaptive": len(axes) > 2,
     }
 
-    def height(u: Floats) -> float:
+    def objective_at(u: Floats) -> float:
         return objective.stepped(iterate, axes, u * units).f
 
-    found = optimize.minimize(height, np.zeros(len(axes)), method="Nelder-Mead", options=options)
+    found = optimize.minimize(
+        objective_at, np.zeros(len(axes)), method="Nelder-Mead", options=options
+    )
     return Iterate(objective.moved(iterate.x, axes, found.x * units), float(found.fun))

@@ -1,7 +1,7 @@
 """Newton's method with damping, on finite differences.
 
-SciPy's gradient methods cannot cross an infinite value or stop on a wall, and give no Hessian. Its
-simplex needs several times as many evaluations, each of which may be a convolution.
+SciPy's gradient methods cannot cross an infinite value or stop on a boundary, and give no Hessian.
+Its simplex needs several times as many evaluations, each of which may be a convolution.
 """
 
 import math
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._base.typing import Floats
-from pacalpy.estimation._search import differences, walls
+from pacalpy.estimation._search import boundaries, differences
 from pacalpy.estimation._search.differences import Probe, Quadratic
 from pacalpy.estimation._search.objective import Iterate, Objective
 
@@ -30,9 +30,9 @@ _SHORT = 2.0**-14  # of a probe's step: a central difference then errs by about 
 
 class Curvature(Enum):
     POSITIVE = auto()  # a minimum, with a positive definite Hessian
-    SINGULAR = auto()  # no way down is seen, but some direction is level, or nearly so
+    SINGULAR = auto()  # no way down is seen, but some direction is flat, or nearly so
     UNSETTLED = auto()  # smooth, and still falling slowly when the steps ran out
-    UNDEFINED = auto()  # a kink, a jump or a slanting wall
+    UNDEFINED = auto()  # a kink, a jump or a slanting boundary
 
 
 class Descent(NamedTuple):
@@ -49,14 +49,14 @@ class Descent(NamedTuple):
 def survey(
     objective: Objective, iterate: Iterate, steps: dict[int, float], fineness: float = 1.0
 ) -> tuple[Iterate, list[Probe]]:
-    """Probe each axis, moving onto any wall that the objective falls towards."""
+    """Probe each axis, moving onto any boundary that the objective falls towards."""
     for _ in range(len(steps) + 2):
         start, probes = iterate, []
         for axis, step in steps.items():
             rise = fineness * objective.rise(iterate)
             found = differences.calibrated(objective, iterate, axis, step, rise)
             if found.is_blocked and min(found.up, found.down) < math.inf:
-                iterate, found = walls.settle(objective, iterate, found)
+                iterate, found = boundaries.settle(objective, iterate, found)
             steps[axis] = found.step
             probes.append(found)
         if iterate is start:
@@ -92,8 +92,8 @@ def descend(objective: Objective, iterate: Iterate, axes: Sequence[int]) -> Desc
 
         floor = max(1e-7 * rise, 10 * objective.noise(iterate)) if is_refined else _WEAK * rise
         gain = _gain(model, floor)
-        is_level = is_refined and gain < 1e-12 * objective.size
-        lower = None if is_level else _step_down(objective, iterate, free, model, floor, radius)
+        is_flat = is_refined and gain < 1e-12 * objective.size
+        lower = None if is_flat else _step_down(objective, iterate, free, model, floor, radius)
         if lower is None and is_refined:
             if gain > 1e-8 * objective.size + objective.slack(iterate):
                 return Descent(iterate, Curvature.UNDEFINED, probes)
@@ -118,7 +118,7 @@ def _is_finite(model: Quadratic) -> bool:
 
 
 def _stopped(objective: Objective, descent: Descent) -> Descent:
-    if walls.are_square(objective, descent.iterate, descent.probes):
+    if boundaries.are_square(objective, descent.iterate, descent.probes):
         return descent
     return Descent(descent.iterate, Curvature.UNDEFINED, descent.probes)
 

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from pacalpy._base.checks import Domain
 from pacalpy._base.typing import Floats
+from pacalpy._numerics.doubles import GREATEST_PLAIN
 from pacalpy._variables.distr import Distr
 from pacalpy.measures._criteria import Criterion
 
 Answer = TypeVar("Answer")
 
-EXTREME = 1e290  # leaves room for the products that a law forms of its parameters
+EXTREME = GREATEST_PLAIN  # leaves room for the products that a law forms of its parameters
 
 
 class Model(Protocol):
@@ -48,7 +49,7 @@ class Objective:
 
     A step from a point is taken in log(distance) from an open end of a parameter's domain, in the
     logit if both ends are open, and else in the parameter itself. So an open end is never crossed.
-    A closed end is a wall, as is any other place beyond which the objective is infinite.
+    A closed end is a boundary, as is any other place beyond which the objective is infinite.
     """
 
     def __init__(self, problem: Problem, obeys_constraints: bool = False) -> None:
@@ -56,7 +57,7 @@ class Objective:
         self._latest = problem.model
         self.size = sum(criterion.size for criterion in problem.criteria)
         observations = sum(criterion.observations for criterion in problem.criteria)
-        # A probe goes about 0.005 widths, but less in a large sample, whose walls are nearer.
+        # A probe goes about 0.005 widths, but less in a large sample, whose boundaries are nearer.
         self._rise = self.size * (1e-5 * min(1.0, 300 / observations) + 1e-7)
         self.low = np.array([domain.low for domain in problem.domains], dtype=float)
         self.high = np.array([domain.high for domain in problem.domains], dtype=float)
@@ -79,7 +80,7 @@ class Objective:
         return 1e3 * self.noise(iterate)
 
     def tolerance(self, iterate: Iterate) -> float:
-        """Two minima that differ by less than this are level."""
+        """Two minima that differ by less than this tie."""
         return 50 * self.slack(iterate)
 
     def ask(self, x: Floats, question: Callable[[Sequence[Distr]], Answer]) -> Answer | None:

@@ -11,24 +11,24 @@ from typing import NamedTuple
 from scipy import optimize
 
 from pacalpy._base.typing import Floats
-from pacalpy._piecewise.accuracy import EPSILON
+from pacalpy._numerics.doubles import EPSILON
 from pacalpy.estimation._search.newton import descend
 from pacalpy.estimation._search.objective import Iterate, Objective, replaced
 
 _MOST_STEPS = 40  # of one walk. Doubling crosses the range of doubles in 11, and halving ends it
 _LONGEST_STEP = 8.0  # units, where the others must follow. A longer one loses a narrow valley
-_LEVEL_STEPS = 3  # fewer take a shelf for a limit; more reach laws that are dear to compute
-_LEVEL_PLAIN_STEPS = 12  # the same outside logarithms, where the unit may be far too short
-# Units at which a level profile is tried: up to 27 decades, or half that if the others must follow.
+_FLAT_STEPS = 3  # fewer take a shelf for a limit; more reach laws that are dear to compute
+_FLAT_PLAIN_STEPS = 12  # the same outside logarithms, where the unit may be far too short
+# Units at which a flat profile is tried: up to 27 decades, or half that if the others must follow.
 _REACHES = (1.0, 3.0, 7.0, 15.0, 31.0, 63.0)
-_FINEST = 1 / 64  # units, to which the end of a level stretch is found
+_FINEST = 1 / 64  # units, to which the end of a flat stretch is found
 _RISEN = 1e-6  # of the objective's size: a rise that is well clear of its tolerance
 
 
 class Trend(Enum):
     RISES = auto()
     BLOCKED = auto()  # the objective is infinite, or the steps run out, before it rises
-    ENDLESS = auto()  # it levels off, or falls until the parameter leaves the doubles
+    ENDLESS = auto()  # it flattens, or falls until the parameter leaves the doubles
 
 
 class Walk(NamedTuple):
@@ -88,9 +88,9 @@ class Profile:
     def walk(self, side: int, is_end: Callable[[Iterate], bool] = lambda _: False) -> Walk:
         """To one side, in steps that double, for as long as the objective does not rise."""
         objective, lowest = self._objective, self.start
-        t, step, level = 0.0, 1.0, 0
+        t, step, flat = 0.0, 1.0, 0
         is_logarithmic = objective.is_logarithmic[self.axis]
-        enough = _LEVEL_STEPS if is_logarithmic else _LEVEL_PLAIN_STEPS
+        enough = _FLAT_STEPS if is_logarithmic else _FLAT_PLAIN_STEPS
         longest = _LONGEST_STEP if is_logarithmic and self._others else math.inf
         for _ in range(_MOST_STEPS):
             trial, tolerance = self.at(t + side * step), objective.tolerance(lowest)
@@ -103,8 +103,8 @@ class Profile:
                 continue
             if trial.f > lowest.f + tolerance:
                 return Walk(lowest, Trend.RISES)
-            lowest, level = (trial, 0) if trial.f < lowest.f - tolerance else (lowest, level + 1)
-            if level == enough or (level == 0 and is_end(lowest)):
+            lowest, flat = (trial, 0) if trial.f < lowest.f - tolerance else (lowest, flat + 1)
+            if flat == enough or (flat == 0 and is_end(lowest)):
                 return Walk(lowest, Trend.ENDLESS)
             t += side * step
             step = min(2 * step, max(longest, abs(t) / 2))
@@ -128,12 +128,12 @@ class Profile:
                 sides.remove(side)
         return None
 
-    def is_level_nearby(self) -> bool:
+    def is_flat_nearby(self) -> bool:
         highest = self.start.f + self._objective.tolerance(self.start)
         return any(self.at(t).f <= highest for t in (1.0, -1.0))
 
     def is_asymptote(self) -> bool:
-        """Whether a level profile is approached by degrees, and so is never quite reached.
+        """Whether a flat profile is approached by degrees, and so is never quite reached.
 
         From values that all give the same minimum, it rises at once, as the square of the distance.
         """

@@ -61,7 +61,7 @@ class _Frame:
     def point(self, u: Floats) -> Floats:
         return self._objective.moved(self._spot.x, self._axes, u * self._units)
 
-    def height(self, u: Floats) -> float:
+    def objective_at(self, u: Floats) -> float:
         """Finite everywhere, which SLSQP's line search needs."""
         return min((self._objective.at(self.point(u)).f - self._spot.f) / self._objective.size, 1e9)
 
@@ -72,12 +72,12 @@ class _Frame:
         return _derivatives(self.margins, u)
 
     def gradient(self, u: Floats) -> Floats:
-        return _derivatives(self.height, u).ravel()
+        return _derivatives(self.objective_at, u).ravel()
 
     def least(self) -> Floats:
         bounds: Any = {"type": "ineq", "fun": self.margins, "jac": self.margin_slopes}
         found = optimize.minimize(
-            self.height,
+            self.objective_at,
             np.zeros(len(self._axes)),
             jac=self.gradient,
             method="SLSQP",

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import linalg, optimize
 
 from pacalpy._base.typing import Floats
+from pacalpy._numerics.doubles import TINY
 from pacalpy._variables.distr import Distr
 from pacalpy.estimation._search.differences import first_step, power_of_two
 from pacalpy.estimation._search.objective import Iterate, Objective, Problem
@@ -45,7 +46,7 @@ class Residuals:
             change = next((each for each in changes if each < math.inf), math.inf)
             if 1e-4 < change < 0.1:
                 return power_of_two(step / change)
-            step *= min(max(0.003 / (change or 1e-300), 1e-3), 1e3)
+            step *= min(max(0.003 / (change or TINY), 1e-3), 1e3)
         return 256 * first
 
     def point(self, u: Floats) -> Floats:
@@ -55,7 +56,7 @@ class Residuals:
         return self._at(self.point(u))
 
     def jacobian(self, u: Floats) -> Floats:
-        """By central differences, or by one-sided ones beside a wall."""
+        """By central differences, or by one-sided ones beside a boundary."""
         columns = []
         for step in _STEP * np.eye(u.size):
             up, down = self(u + step), self(u - step)

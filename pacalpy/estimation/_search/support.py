@@ -18,7 +18,7 @@ from pacalpy.measures._criteria import Criterion, Likelihood
 
 
 class _Clipped(Criterion):
-    """A likelihood that goes on past its walls, because it moves stray data into the support."""
+    """A likelihood that goes on past its boundaries, by moving stray data into the support."""
 
     def __init__(self, likelihood: Likelihood) -> None:
         self._likelihood = likelihood

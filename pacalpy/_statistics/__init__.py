@@ -1,0 +1,1 @@
+"""Numbers that describe a law as a whole: moments, expectations, intervals and divergences."""

@@ -1,0 +1,162 @@
+"""Moments and entropy. An undefined one is nan and a divergent one infinite, by tail exponents."""
+
+import math
+
+import numpy as np
+
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.law import Law
+from pacalpy._numerics.doubles import HUGE, LEAST_PLAIN, TINY
+from pacalpy._piecewise.accuracy import TooShallow
+from pacalpy._piecewise.combination import Component, superpose
+from pacalpy._piecewise.density import Density
+from pacalpy._piecewise.integrals import integrate, log_one_sided_moment, tail_power
+from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, ZERO
+
+REMOTE_TAILS = (1e-20, 1e-30)
+# For a moment that converges slowly, like a variance of Student's t, before such a tail takes over.
+_REMOTER_TAILS = (1e-40, 1e-50), (1e-70, 1e-80)
+
+
+def mean(law: Law) -> DoubleDouble:
+    """As a DoubleDouble, so that central moments of a narrow law far from 0 lose nothing."""
+    centre = _centre(law)
+    offset = moment(law, 1, centre)
+    # Mass that was lost counts as lying at the centre. At 0 it would pull a narrow law's mean away.
+    return centre * law.mass + offset if math.isfinite(offset) else DoubleDouble(offset)
+
+
+def central_moment(law: Law, order: float, unit: float = 1.0) -> float:
+    centre = mean(law)
+    if order == 0 or math.isfinite(centre.high):
+        return moment(law, order, centre, unit)
+    return math.inf if math.isinf(centre.high) and order == 2 else math.nan
+
+
+def standard_moment(law: Law, order: int) -> float:
+    deviation = std(law)
+    return central_moment(law, order, deviation) if 0 < deviation < math.inf else math.nan
+
+
+def std(law: Law) -> float:
+    variance = central_moment(law, 2)
+    if law.density and not LEAST_PLAIN < variance < math.inf and not math.isnan(variance):
+        # The square may be beyond doubles where the root is not.
+        for unit in (_unit(law.density), 1e150, HUGE):
+            if (variance := central_moment(law, 2, unit)) < math.inf:
+                return unit * math.sqrt(variance)
+    return math.sqrt(variance)
+
+
+def moment(law: Law, order: float, centre: DoubleDouble, unit: float = 1.0) -> float:
+    """E ((X - centre) / unit)^order"""
+    if order == 0:
+        return law.measured_mass
+    total = 0.0
+    if law.atoms:
+        offsets = ((law.atoms.points - centre.high) - centre.low) / unit
+        with np.errstate(all="ignore"):
+            total = float(np.sum(law.atoms.masses * offsets**order))
+    if law.density:
+        try:
+            return total + _continuous_moment(law.density, order, centre, unit)
+        except TooShallow as shallow:
+            raise TooShallow(shallow.depth, math.nan) from None
+    return total
+
+
+def _centre(law: Law) -> DoubleDouble:
+    """Somewhere in the bulk, from which the mean is a small step."""
+    if law.atoms and (law.density is None or law.atoms.mass > 0.5):
+        return DoubleDouble(law.atoms.points[np.argmax(law.atoms.masses)])
+    assert law.density is not None
+    median = law.density.tail(False).point(law.density.log_mass - math.log(2))
+    return median if math.isfinite(median.high) else ZERO
+
+
+def _unit(density: Density) -> float:
+    return max([unit for _, _, unit, _, _ in density.curve.outline()], default=1.0)
+
+
+def _continuous_moment(density: Density, order: float, centre: DoubleDouble, unit: float) -> float:
+    below, above = (_side(density, order, centre, unit, upper) for upper in (False, True))
+    if order > 0 and below == math.inf:
+        below = _without_remote_tail(density, order, centre, unit, upper=False)
+    if order > 0 and above == math.inf:
+        above = _without_remote_tail(density, order, centre, unit, upper=True)
+    if float(order).is_integer():
+        return above - below if order % 2 else above + below
+    return above if math.exp(density.log_tail(centre, False)) < 1e-12 else math.nan
+
+
+def _side(density: Density, order: float, centre: DoubleDouble, unit: float, upper: bool) -> float:
+    """The integral of |(x - centre) / unit|^order on one side of the centre."""
+    if (density.upper <= centre) if upper else (density.lower >= centre):
+        return 0.0
+    if order > tail_power(density, upper) - 1e-9:
+        return math.inf
+    # The logarithm that the kernel returns is the more precise, the nearer it is to 0.
+    length = _unit(density)
+    log_value = log_one_sided_moment(density, centre, order, length, upper)
+    if 20 < abs(log_value) < 600 * order and density.log_mass > -5:
+        length *= math.exp(log_value / order)
+        log_value = log_one_sided_moment(density, centre, order, length, upper)
+    _require_depth(density, order, length, upper, log_value)
+    with np.errstate(all="ignore"):
+        value = float(np.exp(log_value) * np.power(length / unit, order))
+        if not TINY < value < math.inf:
+            value = float(np.exp(log_value + order * (math.log(length) - math.log(unit))))
+    return value
+
+
+def _require_depth(
+    density: Density, order: float, length: float, upper: bool, log_value: float
+) -> None:
+    """Refuse a moment that owes anything to the line with which an unfinished tail goes on."""
+    arms = density.curve.outline()
+    if not arms or arms[-1 if upper else 0][1].high != (math.inf if upper else -math.inf):
+        return
+    edge, level, is_straight = density.curve.line(upper)
+    at_edge = level + order * (edge + math.log(arms[-1 if upper else 0][2] / length))
+    matters = log_value == math.inf or at_edge > max(log_value, -600) - 33
+    overflows_anyway = at_edge + order * math.log(length) > 1500
+    if matters and not (is_straight or overflows_anyway):
+        raise TooShallow(2 * density.depth)
+
+
+def _without_remote_tail(
+    density: Density, order: float, centre: DoubleDouble, unit: float, upper: bool
+) -> float:
+    """A side of a moment that diverges: infinite, unless only a remote tail makes it so."""
+    # The whole moment is at least this. A side that holds next to nothing is judged against it.
+    reach = max(abs((quartile - centre).high) for quartile in density.quartiles()) / unit
+    least = math.exp(min(order * math.log(reach), 700.0)) / 4 if reach > 0 else 0.0
+    for masses in (REMOTE_TAILS, *_REMOTER_TAILS):
+        cuts = [density.tail(upper).point(math.log(mass)) for mass in masses]
+        near, far = (max(reach * unit, (1 if upper else -1) * (cut - centre).high) for cut in cuts)
+        # A tail of this power, if it had begun by the first cut, would spread the cuts this far.
+        if not (0 < near <= far < math.inf) or (
+            order * math.log(far / near) > math.log(0.1 * masses[0] / masses[1])
+        ):
+            break
+        windows = [(MINUS_INFINITY, cut) if upper else (cut, INFINITY) for cut in cuts]
+        cores = [superpose([Component(density)], window) for window in windows]
+        less, more = (_side(core, order, centre, unit, upper) if core else 0.0 for core in cores)
+        if abs(more - less) <= 1e-12 * max(less, least) < math.inf:
+            return more
+    return math.inf
+
+
+def entropy(law: Law) -> float:
+    """Minus the mean logarithm of the mass at an atom, and of the density elsewhere."""
+    total = -float(np.sum(law.atoms.masses * law.atoms.log_masses)) if law.atoms else 0.0
+    if law.density is None:
+        return total
+    # Where the mass falls off more slowly than any power, log |x| itself has no mean.
+    if min(tail_power(law.density, upper) for upper in (False, True)) < 1e-15:
+        total += math.inf
+    if any(power < 1e-15 for _, _, _, power, _ in law.density.curve.outline()):
+        total -= math.inf
+    if not math.isfinite(total):
+        return total
+    return total - integrate(law.density, lambda _, log_density: log_density)[0]
