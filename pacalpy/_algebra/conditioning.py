@@ -42,6 +42,8 @@ def condition(x: Law, window: Window, depth: float) -> Law:
         raise DomainError(
             f"The condition is impossible: the variable lies in [{x.bounds[0]:g}, "
             f"{x.bounds[1]:g}], and has probability 0 between {window.low:g} and {window.high:g}."
+            + f" Its law is not exact, though: {x.error.cause}."
+            * (x.error.absolute > EPSILON**2)
         )
     if x.depth + log_chance < depth - SPARE_DEPTH:
         raise TooShallow(depth - log_chance if log_chance > -1e12 else 2 * x.depth)

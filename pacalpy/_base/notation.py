@@ -7,13 +7,17 @@ from decimal import Context, Decimal
 EXACT = Context(prec=1000)  # more digits than lie between the largest double and the least
 
 
-def plus_minus(value: float, uncertainty: float, digits: int) -> str:
+def exact_sum(high: float, low: float) -> Decimal:
+    return EXACT.add(Decimal(high), Decimal(low))
+
+
+def plus_minus(value: float | Decimal, uncertainty: float, digits: int) -> str:
     """Such as ``0.405 ± 0.078`` or ``(1.602 ± 0.012)e-19``, for so many digits of uncertainty.
 
     Both are rounded to the same place, as JCGM 100 (7.2.6) asks.
     """
     if not (math.isfinite(value) and 0 < uncertainty < math.inf):
-        return f"{value:.15g} ± {uncertainty:g}"
+        return f"{float(value):.15g} ± {uncertainty:g}"
     rounded = Decimal(f"{uncertainty:.{digits - 1}e}")
     centre = Decimal(value).quantize(rounded, context=EXACT)
     power = max(centre.copy_abs(), rounded).adjusted()

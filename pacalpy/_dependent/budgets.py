@@ -11,7 +11,7 @@ from scipy import special
 
 from pacalpy._base.checks import OPEN_PROBABILITY, require
 from pacalpy._base.errors import AccuracyWarning, warn
-from pacalpy._base.notation import EXACT, aligned, to_place
+from pacalpy._base.notation import aligned, exact_sum, to_place
 from pacalpy._base.typing import Floats
 from pacalpy._dependent.budget_inputs import (
     MISSING,
@@ -128,8 +128,8 @@ class Budget:
             reach, rest = _coverage_factor(self.coverage) * first.std, self.result - mean
             middle = rest._spread().mean if has_std else rest.median()
             places = [
-                _exact_sums(first.mean, self._remainder + np.array([0, -reach, reach])),
-                _exact_sums(mean, np.array([middle, *rest.interval(self.coverage)])),
+                [exact_sum(first.mean, self._remainder + x) for x in (0, -reach, reach)],
+                [exact_sum(mean, x) for x in (middle, *rest.interval(self.coverage))],
             ]
         interval = f"{100 * self.coverage:g}% interval"
         rows: list[tuple[str, ...]] = [("result", "mean" if has_std else "median", "std", interval)]
@@ -145,8 +145,10 @@ class Budget:
 
     def _verdict(self) -> list[str]:
         first, exact = self.first_order.std, self.exact.std
-        if not (math.isfinite(first) and math.isfinite(exact)):
+        if not math.isfinite(exact):
             return ["A standard deviation does not exist here. Use the exact interval."]
+        if not math.isfinite(first):
+            return ["First order has no standard deviation here. Use the exact result."]
         if abs(first - exact) <= max(_NOTABLE_GAP, self._std_error) * exact:
             return []
         verb = "understates" if first < exact else "overstates"
@@ -172,10 +174,6 @@ class Budget:
 
 def _coverage_factor(coverage: float) -> float:
     return float(special.ndtri(0.5 + coverage / 2))
-
-
-def _exact_sums(centre: float, offsets: Floats) -> list[Decimal]:
-    return [EXACT.add(Decimal(centre), Decimal(offset)) for offset in offsets.tolist()]
 
 
 @overload
@@ -255,8 +253,10 @@ def _formula_budget(
 
     with np.errstate(all="ignore"):
         effects = np.multiply(slopes, stds)
-        parts = effects * (_correlations(space) @ effects)  # of the first-order variance
-        std = float(np.sqrt(np.maximum(parts.sum(), 0)))
+        unit = float(np.abs(effects).max(initial=0.0))  # their squares may be beyond doubles
+        scaled = effects / unit if 0 < unit < math.inf else effects
+        parts = scaled * (_correlations(space) @ scaled)  # of the first-order variance
+        std = unit * float(np.sqrt(np.maximum(parts.sum(), 0)))
         fractions = _fractions(space, parts)
     shares, error = np.full(len(used), math.nan), math.nan
     if 0 < exact.std < math.inf:

@@ -55,7 +55,7 @@ def propagate(expr: Distr | float, given: Given = (), *, tol: float | None = Non
     -------
     Distr
         A new variable. A later formula takes it as independent of what it was made from, and
-        under `propagate`, `prob` or `budget` warns if that is in the formula too.
+        warns if that is in the formula too.
 
     Examples
     --------

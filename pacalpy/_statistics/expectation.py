@@ -117,8 +117,10 @@ def _integral(owner: str, density: Density, function: Integrand) -> float:
     # As with moments, a divergence that only a remote tail makes is left out.
     narrower, wider = (_core(density, mass) for mass in REMOTE_TAILS)
     if narrower and wider:
-        sizes = [_attempt(core, lambda at: np.abs(function(at)))[0] for core in (narrower, wider)]
-        if abs(sizes[1] - sizes[0]) <= 1e-13 * sizes[1] < math.inf:
+        (less, _, _), (more, _, at_poles) = (
+            _attempt(core, lambda at: np.abs(function(at))) for core in (narrower, wider)
+        )
+        if max(abs(more - less), at_poles.max(initial=0.0)) <= 1e-13 * more < math.inf:
             return _attempt(wider, function)[0]
     _warn_of(owner, "the integral diverges, or the function is undefined or overflows")
     great = remote[np.abs(remote) > 1e-4 * size]
@@ -150,6 +152,7 @@ def _core(density: Density, mass: float) -> Density | None:
 def expectation_at_doubles(owner: str, law: Law, function: Callable[[Floats], Floats]) -> float:
     """The same for a function that sees only doubles, and may be infinite at an end."""
     _warn_of_cancellation(owner, law, function)
+    _warn_of_coarse_doubles(owner, law, function)
     if law.density is None or law.atoms:
         return expectation(owner, law, lambda at: function(np.clip(at.value, *law.bounds)))
     ends = np.array(law.bounds)
@@ -186,6 +189,22 @@ def _warn_of_cancellation(owner: str, law: Law, function: Callable[[Floats], Flo
         size = float(np.mean(np.nan_to_num(np.abs(typical))))
     if doubt > LOUD_ERROR * size:
         _warn_of(owner, f"the function loses digits to cancellation, which may cost {doubt:.1e}")
+
+
+def _warn_of_coarse_doubles(owner: str, law: Law, function: Callable[[Floats], Floats]) -> None:
+    """A clock's frequency may be known more closely than the step between doubles there."""
+    if law.density is None:
+        return
+    low, median, high = law.density.quartiles()
+    step, width = math.ulp(median.high), (high - low).high
+    if not step > LOUD_ERROR * width:
+        return
+    # Rounding errors average out over the steps in the bulk, but for about one step's share.
+    with np.errstate(all="ignore"):
+        values = function(median.high + np.linspace(-1, 1, 5) * max(width, 2 * step))
+        doubt = np.ptp(values) * min(step / width, 1.0) ** 2
+    if doubt > LOUD_ERROR * np.abs(values).max():
+        _warn_of(owner, "doubles are too coarse for this variable. Subtract its median first")
 
 
 def _warn_of(owner: str, cause: str) -> None:

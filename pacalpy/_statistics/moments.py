@@ -4,9 +4,14 @@ import math
 
 import numpy as np
 
+from pacalpy._algebra.arithmetic import affine
+from pacalpy._base.errors import AccuracyWarning, warn
+from pacalpy._base.typing import Floats
 from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.atoms import Atoms
 from pacalpy._laws.law import Law
-from pacalpy._numerics.doubles import HUGE, LEAST_PLAIN, TINY
+from pacalpy._laws.quantiles import inverse
+from pacalpy._numerics.doubles import EPSILON, HUGE, LEAST_PLAIN, TINY
 from pacalpy._piecewise.accuracy import TooShallow
 from pacalpy._piecewise.combination import Component, superpose
 from pacalpy._piecewise.density import Density
@@ -16,6 +21,8 @@ from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, ZERO
 REMOTE_TAILS = (1e-20, 1e-30)
 # For a moment that converges slowly, like a variance of Student's t, before such a tail takes over.
 _REMOTER_TAILS = (1e-40, 1e-50), (1e-70, 1e-80)
+_SAME_POWER = 1e-9  # an order this near to the power of a tail is that power, and diverges
+_STEADY_RATIO = 1e-11  # ratios of terms that agree to this are equal, but for rounding
 
 
 def mean(law: Law) -> DoubleDouble:
@@ -24,6 +31,16 @@ def mean(law: Law) -> DoubleDouble:
     offset = moment(law, 1, centre)
     # Mass that was lost counts as lying at the centre. At 0 it would pull a narrow law's mean away.
     return centre * law.mass + offset if math.isfinite(offset) else DoubleDouble(offset)
+
+
+def about_median(law: Law) -> tuple[DoubleDouble, Law]:
+    """The median, with the digits that a double lacks if the law is narrow, and the law less it."""
+    rough = float(inverse(law, np.array([0.5]), False)[0])
+    if not math.isfinite(rough):
+        return ZERO, law
+    rest = affine(law, shift=-rough)
+    remainder = float(inverse(rest, np.array([0.5]), False)[0])
+    return DoubleDouble(rough) + remainder, affine(rest, shift=-remainder)
 
 
 def central_moment(law: Law, order: float, unit: float = 1.0) -> float:
@@ -57,11 +74,42 @@ def moment(law: Law, order: float, centre: DoubleDouble, unit: float = 1.0) -> f
         offsets = ((law.atoms.points - centre.high) - centre.low) / unit
         with np.errstate(all="ignore"):
             total = float(np.sum(law.atoms.masses * offsets**order))
+            if law.atoms.is_cut_short and order > 0:
+                total = _with_unlisted_atoms(law, law.atoms, offsets, order, total)
     if law.density:
         try:
             return total + _continuous_moment(law.density, order, centre, unit)
         except TooShallow as shallow:
             raise TooShallow(shallow.depth, math.nan) from None
+    return total
+
+
+def _with_unlisted_atoms(
+    law: Law, atoms: Atoms, offsets: Floats, order: float, listed: float
+) -> float:
+    """The sum over a list of atoms that stops where the masses underflow or the points overflow.
+
+    If its last terms still matter, as those of 2^N do for a geometric N, it goes on as a geometric
+    series where they show one.
+    """
+    logs = atoms.log_masses + order * np.log(np.abs(offsets))
+    terms = np.sign(offsets) ** order * np.exp(logs)
+    total = listed if math.isfinite(listed) else float(terms.sum())
+    for side, limit in zip((1, -1), atoms.limits, strict=True):
+        last = logs[::side][:3]
+        if math.isfinite(limit) or last.size < 3 or last[0] < logs.max() + math.log(EPSILON):
+            continue
+        rise, earlier = -np.diff(last)
+        if abs(rise - earlier) < _STEADY_RATIO:
+            rest = 1 / math.expm1(-rise) if rise < -_STEADY_RATIO else math.inf
+            total += float(terms[::side][0]) * rest
+        elif atoms.log_masses[::side][0] < -law.depth and math.isfinite(total):
+            raise TooShallow(2 * law.depth, total)
+        elif math.isfinite(total):
+            warn(
+                "A moment may be wrong: its sum has not converged where the atoms overflow.",
+                AccuracyWarning,
+            )
     return total
 
 
@@ -93,7 +141,7 @@ def _side(density: Density, order: float, centre: DoubleDouble, unit: float, upp
     """The integral of |(x - centre) / unit|^order on one side of the centre."""
     if (density.upper <= centre) if upper else (density.lower >= centre):
         return 0.0
-    if order > tail_power(density, upper) - 1e-9:
+    if order > tail_power(density, upper) - _SAME_POWER:
         return math.inf
     # The logarithm that the kernel returns is the more precise, the nearer it is to 0.
     length = _unit(density)
@@ -134,6 +182,9 @@ def _without_remote_tail(
     for masses in (REMOTE_TAILS, *_REMOTER_TAILS):
         cuts = [density.tail(upper).point(math.log(mass)) for mass in masses]
         near, far = (max(reach * unit, (1 if upper else -1) * (cut - centre).high) for cut in cuts)
+        is_past = (cuts[0] < centre) if upper else (cuts[0] > centre)
+        if is_past and order < tail_power(density, upper) - _SAME_POWER:
+            break  # it only overflowed, about a mean that this very tail has made
         # A tail of this power, if it had begun by the first cut, would spread the cuts this far.
         if not (0 < near <= far < math.inf) or (
             order * math.log(far / near) > math.log(0.1 * masses[0] / masses[1])

@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pacalpy._algebra.arithmetic import affine
 from pacalpy._laws.law import Law
 from pacalpy._laws.quantiles import inverse
 from pacalpy._statistics import moments
 from pacalpy._statistics.expectation import given_between
+from pacalpy._statistics.moments import about_median
 
 TRIMMED = 1e-6  # the probability that is left out, half on either side
 CENTRAL = f"the central {100 * (1 - TRIMMED):g}%"
@@ -32,9 +34,15 @@ class Spread(NamedTuple):
 
 def trimmed_spread(law: Law) -> Spread | None:
     """None if it depends on how much is trimmed."""
-    fewer, usual, more = (_spread(law, factor * TRIMMED) for factor in (0.1, 1, 10))
+    median, rest = about_median(
+        law
+    )  # as doubles, a narrow law's quantiles are too coarse
+    fewer, usual, more = (_spread(rest, factor * TRIMMED) for factor in (0.1, 1, 10))
     moved = max(abs(fewer.mean - more.mean), abs(fewer.std - more.std))
-    return usual if moved <= _STEADY * usual.std < math.inf else None
+    if not (usual.central and moved <= _STEADY * usual.std < math.inf):
+        return None
+    central = affine(affine(usual.central, shift=median.low), shift=median.high)
+    return Spread((median + usual.mean).high, usual.std, central)
 
 
 def _spread(law: Law, trimmed: float) -> Spread:

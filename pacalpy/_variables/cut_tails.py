@@ -54,7 +54,9 @@ def check_values(
     """Of the named query at the points x."""
     others, ends, later_ends = _answer(query, longer), _ends(node._law()), _ends(longer)
     assert isinstance(others, np.ndarray)
-    noise = LOUD_ERROR * np.ptp(inverse(longer, np.array([0.01, 0.99]), False))
+    with np.errstate(all="ignore"):  # a quantile may be infinite
+        width = np.ptp(inverse(longer, np.array([0.01, 0.99]), False))
+    noise = LOUD_ERROR * float(np.nan_to_num(width))
     if name in ("quantile", "isf"):  # at 0 and 1 they give the ends of the support
         _warn_if((~_alike(values, others, noise) & (x > 0) & (x < 1)).any(), node)
         return

@@ -43,7 +43,7 @@ def ignored_dependence(root: "Node") -> str | None:
 
 def _in_ordinary(formula: "Node") -> str | None:
     if (repeated := repeated_variable(formula)) is None:
-        return _without_joint_law(_inputs_of([formula]), ())
+        return ignored_in([formula], ())
     return (
         f"{repeated!r:.80} occurs more than once, and each occurrence was taken as a copy. "
         "If they are one variable, use propagate(...) on the formula."
@@ -68,7 +68,11 @@ def ignored_in(roots: Sequence["Node"], given: Sequence[Sequence["Node"]]) -> st
     """
     members = [set(map(id, variables)) for variables in given]
     inputs = _inputs_of(roots, set().union(*members))
-    return _without_joint_law(inputs, members) or _beside_its_input(inputs, members)
+    return (
+        _without_joint_law(inputs, members)
+        or _beside_its_input(inputs, members)
+        or _without_its_marginal(inputs, given)
+    )
 
 
 def _inputs_of(roots: Iterable["Node"], whole: Iterable[int] = ()) -> list["Node"]:
@@ -114,6 +118,18 @@ def _beside_its_input(inputs: list["Node"], members: Sequence[set[int]]) -> str 
                     f"{source!r:.60}, from which it was made. To keep their dependence, write "
                     "one formula in the original variables, and call propagate only on that."
                 )
+    return None
+
+
+def _without_its_marginal(inputs: list["Node"], given: Sequence[Sequence["Node"]]) -> str | None:
+    """A formula that is written out twice is two objects, and a joint law binds only one."""
+    used = set(map(id, inputs))
+    for marginal in (x for variables in given for x in variables if id(x) not in used):
+        if part := next((x for x in _inputs_of([marginal]) if id(x) in used), None):
+            return (
+                f"The joint law binds the object {marginal!r:.60}, and not {part!r:.60} inside it. "
+                "Assign that marginal to a name, and use the name in the formula too."
+            )
     return None
 
 

@@ -4,7 +4,11 @@ import math
 import re
 from typing import Any
 
+import numpy as np
+
 from pacalpy._base.checks import PROBABILITY, require
+from pacalpy._ext.double_double import DoubleDouble
+from pacalpy._laws.quantiles import inverse
 from pacalpy._numerics.doubles import EPSILON
 from pacalpy._statistics import moments
 from pacalpy._statistics.shortest_interval import shortest_interval
@@ -101,7 +105,7 @@ class Reporting(Statistics):
         >>> f"{NormalDistr(61, 6.1) / NormalDistr(36.6, 5.49):.2u}"
         '1.71 ± 0.33 (of the central 99.9999%)'
         """
-        from pacalpy._base.notation import plus_minus, to_place
+        from pacalpy._base.notation import exact_sum, plus_minus, to_place
 
         if not specification:
             return str(self)
@@ -113,10 +117,14 @@ class Reporting(Statistics):
             )
         (mean, std, central), digits = self._spread(), int(parts["digits"] or 2)
         if math.isfinite(mean) and math.isfinite(std):
-            text = plus_minus(mean, std, digits) + f" (of {CENTRAL})" * bool(central)
+            is_narrow = 0 < std < math.ulp(mean) * 10.0**digits  # then a double has too few digits
+            fine = moments.mean(central or self._law()) if is_narrow else DoubleDouble(mean)
+            text = plus_minus(exact_sum(fine.high, fine.low), std, digits)
+            text += f" (of {CENTRAL})" * bool(central)
         else:
-            median, (low, high) = self.median(), self.interval()
-            reach = min(median - low, high - median) or high - low
-            shown = [to_place(x, reach, digits) for x in (median, low, high)]
+            median, rest = moments.about_median(self._law())
+            low, high = inverse(rest, np.array([0.025, 0.975]), False).tolist()
+            places = (exact_sum(median.high, median.low + offset) for offset in (0, low, high))
+            shown = [to_place(x, min(-low, high) or high - low, digits) for x in places]
             text = "median {}, 95% interval [{}, {}]".format(*shown)
         return format(text, parts["padding"])

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pacalpy._algebra import functions
-from pacalpy._algebra.arithmetic import affine
 from pacalpy._base.callables import on_arrays, require_callable
 from pacalpy._base.checks import EXTENDED, NON_NEGATIVE, PROBABILITY, require, require_ordered
 from pacalpy._base.typing import Array, Floats
@@ -108,10 +107,9 @@ class Statistics(Pointwise):
 
     def medianad(self) -> float:
         """The median of the distance from the median."""
-        median = self.median()
-        if not math.isfinite(median):
+        if not math.isfinite(self.median()):
             return math.nan
-        distance = functions.absolute(affine(self._law(), shift=-median))
+        distance = functions.absolute(moments.about_median(self._law())[1])
         return float(inverse(distance, np.array([0.5]), False)[0])
 
     def interval(self, p: float = 0.95) -> tuple[float, float]:
@@ -318,11 +316,10 @@ class Statistics(Pointwise):
 
     def mean_abs_dev(self) -> float:
         """The mean distance from the median."""
-        median = self.median()
-        if not math.isfinite(median):
+        if not math.isfinite(self.median()):
             return math.inf
         return self._ask(
-            lambda law: moments.moment(functions.absolute(affine(law, shift=-median)), 1, ZERO)
+            lambda law: moments.moment(functions.absolute(moments.about_median(law)[1]), 1, ZERO)
         )
 
     def cv(self) -> float:

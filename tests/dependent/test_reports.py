@@ -128,3 +128,9 @@ def test_dropped_mass_spoils_neither_draws_nor_a_narrow_laws_moments():
     assert np.isfinite(log(NormalDistr(4.8, 1)).rand(10**7, rng=1)).all()
     root = sqrt(NormalDistr(5, 1))
     assert (root + 1e9).std() == close(root.std(), 1e-9)
+
+
+@pytest.mark.parametrize("size", [1e-170, 1e170])
+def test_a_first_order_variance_beyond_doubles(size):
+    table = budget(NormalDistr(size, 0.03 * size) + NormalDistr(size, 0.04 * size))
+    assert table.first_order.std == close(0.05 * size)

@@ -15,6 +15,7 @@ from pacalpy import (
     MixDistr,
     NormalDistr,
     PoissonDistr,
+    StudentTDistr,
     UniformDistr,
     cupid,
     exp,
@@ -131,3 +132,42 @@ def test_atoms_come_back_from_scipy(d):
     back = from_scipy(d.to_scipy())
     assert back.mean() == close(2.675)
     assert back.with_parameters({0: 2}).mean() == close(4.675)
+
+
+@pytest.mark.parametrize(
+    ("base", "p", "mean"),
+    [(2, 0.5, math.inf), (1.05, 0.04, math.inf), (1.05, 0.048, 126), (1.5, 0.5, 3)],
+)
+def test_a_moment_goes_on_past_the_atoms_that_doubles_can_list(base, p, mean):
+    assert (base ** cupid.Geometric(p)).mean() == close(mean, 1e-9)
+
+
+def test_a_moment_that_is_made_by_atoms_deeper_than_usual():
+    cube = exp(1.5 * cupid.Poisson(3)).moment(3, 0)
+    assert cube == close(math.exp(3 * math.expm1(4.5)), 1e-11)
+
+
+def test_a_deviation_whose_square_overflows():
+    assert exp(NormalDistr(0, 22)).std() == close(math.exp(22**2), 1e-11)
+
+
+def test_expect_warns_of_a_pole_and_of_coarse_doubles():
+    with pytest.warns(AccuracyWarning, match="diverges"):
+        NormalDistr().expect(lambda x: 1 / x)
+    with pytest.warns(AccuracyWarning, match="too coarse"):
+        NormalDistr(2.0**49, 0.01).expect(lambda x: (x - 2.0**49) ** 2)
+    assert NormalDistr(2.0**49, 0.01).expect(np.log2) == close(49)
+
+
+def test_a_narrow_law_keeps_the_digits_of_its_centre():
+    clock = 429228004229873 + NormalDistr(0.2, 0.003)
+    assert f"{clock:.2u}" == "429228004229873.2000 ± 0.0030"
+    assert clock.medianad() == close(0.003 * special.ndtri(0.75), 1e-12)
+    assert clock.mean_abs_dev() == close(0.003 * math.sqrt(2 / math.pi), 1e-12)
+    ratio = 9192631770 + 1e-7 * (NormalDistr(61, 6.1) / NormalDistr(36.6, 5.49))
+    assert f"{ratio:.2u}".startswith("9192631770.000000171 ± 0.000000033")
+
+
+def test_a_cut_tail_beside_infinite_quantiles():
+    d = PoissonDistr(10) + StudentTDistr(1e-3)
+    assert d.cdf(1e9) + d.sf(1e9) == close(1)

@@ -79,3 +79,13 @@ def test_a_result_beside_its_input(variance, as_independent):
 def test_an_event_in_a_result_and_its_input():
     with pytest.warns(DependenceWarning, match="one formula"):
         assert prob(propagate(Z + Z) > Z) == close(0.5)
+
+
+def test_ordinary_arithmetic_on_a_result_and_its_input():
+    with pytest.warns(DependenceWarning, match="one formula"):
+        assert (propagate(X + X) - X).var() == close(5, 1e-12)
+
+
+def test_a_marginal_that_is_written_out_twice():
+    with pytest.warns(DependenceWarning, match="Assign that marginal"):
+        assert propagate(2 * X - Z, GaussianCopula(0.9, [2 * X, Z])).var() == close(5, 1e-12)
