@@ -31,6 +31,9 @@ _SEARCHES = 3
 _TOO_FLAT = "a function changes by little more than its rounding"
 _GUESSED = "a tail is extrapolated from where a function's slope can no longer be found"
 _LEAST_DEPTH = 36.0  # later fits that go so deep still hold all of the mass, to rounding
+_OUTWEIGHED = 14  # in logarithms: a millionth
+_SAME_TURN = 1e-8  # of its distance from the anchor: about the root of the rounding
+_SAME_VALUE = 1e-13  # the most, relatively, that a value is moved to make it a short decimal
 
 
 class Image(NamedTuple):
@@ -75,7 +78,7 @@ def image_under(
 def _as_far_as_known(image: Density, guesses: list[tuple[End, float]]) -> Density:
     """So shallow that a query warns if it lies in a tail that one of these ends has guessed."""
     for end, log_mass in guesses:
-        if log_mass < image.log_tail(DoubleDouble(end.edge), end.value > end.edge) - 14:
+        if log_mass < image.log_tail(DoubleDouble(end.edge), end.value > end.edge) - _OUTWEIGHED:
             continue  # other branches outweigh it there
         depth = -log_mass if -log_mass > USUAL_DEPTH else min(depth_for(-log_mass), SHALLOW)
         if -log_mass < _LEAST_DEPTH:  # then every query has to warn
@@ -95,7 +98,7 @@ def _stretches(
         turns: list[DoubleDouble] = []
         for arm, (_, found) in zip(arms, covers, strict=True):
             for turn in found:  # one on the edge of two cells is found in both
-                nearby = 1e-8 * abs((turn - arm.anchor).high)
+                nearby = _SAME_TURN * abs((turn - arm.anchor).high)
                 if all(abs((turn - other).high) > nearby for other in (*turns, *cuts)):
                     turns.append(turn)
         if not turns:
@@ -147,7 +150,7 @@ class _Mapping:
 
     def _settled(self, value: float, tolerance: float) -> float:
         """The value, or one met before that only rounding tells from it."""
-        self._values.append(simplest(value, min(tolerance, 1e-13 * abs(value))))
+        self._values.append(simplest(value, min(tolerance, _SAME_VALUE * abs(value))))
         return next((v for v in self._values if abs(v - value) <= tolerance), value)
 
     def _at_anchor(self, root: Cell) -> float:

@@ -26,18 +26,18 @@ from pacalpy._piecewise.spans import Span
 from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, union, within
 
 
-class Group(NamedTuple):
+class Copies(NamedTuple):
     """So many independent copies of a law."""
 
     law: Law
     size: int
 
 
-def order_of_unlike(groups: Sequence[Group], k: int) -> Law:
+def order_of_unlike(groups: Sequence[Copies], k: int) -> Law:
     """The k-th smallest of all the copies."""
     n = sum(size for _, size in groups)
     if 2 * k > n + 1:  # the work grows with k
-        return negative(order_of_unlike([Group(negative(x), m) for x, m in groups], n + 1 - k))
+        return negative(order_of_unlike([Copies(negative(x), m) for x, m in groups], n + 1 - k))
     depth, error = min(x.depth for x, _ in groups), Error(EPSILON * n)
     for x, size in groups:
         error = error.then(Error(size * x.error.relative, size * x.error.absolute, x.error.cause))
@@ -46,7 +46,7 @@ def order_of_unlike(groups: Sequence[Group], k: int) -> Law:
     return law_of(atoms, _density_of_order(groups, k, (low, high), depth), depth, 1.0, error)
 
 
-def _kth_end(groups: Sequence[Group], k: int, upper: bool) -> DoubleDouble:
+def _kth_end(groups: Sequence[Copies], k: int, upper: bool) -> DoubleDouble:
     def end(x: Law) -> DoubleDouble:
         ends = [DoubleDouble(x.atoms.limits[upper])] if x.atoms else []
         ends += [x.density.upper if upper else x.density.lower] if x.density else []
@@ -91,7 +91,7 @@ def _both(first: Floats, second: Floats, rows: int, only_last: bool = False) -> 
 
 
 def _density_of_order(
-    groups: Sequence[Group], k: int, window: tuple[DoubleDouble, DoubleDouble], depth: float
+    groups: Sequence[Copies], k: int, window: tuple[DoubleDouble, DoubleDouble], depth: float
 ) -> Density | None:
     """The sum over the copies of f times P(exactly k - 1 of the others are below)."""
     operands = [x.density for x, _ in groups if x.density]
@@ -118,7 +118,7 @@ def _density_of_order(
     return fit_levels(levels, support, features, depth, operands=operands, snap=snap, noise=noise)
 
 
-def _atoms_of_order(groups: Sequence[Group], k: int, limits: tuple[float, float]) -> Atoms | None:
+def _atoms_of_order(groups: Sequence[Copies], k: int, limits: tuple[float, float]) -> Atoms | None:
     places = pooled([x.atoms for x, _ in groups])
     if places is None:
         return None

@@ -24,6 +24,9 @@ _LEAST_SHARE = 1e-30  # of a cell, so that it has a logarithm
 _LOG_REACH = 10.0  # more than log q changes over a root cell
 _PAST_EDGE = 1e-6  # in log u, so that rounding on the edge of a root cell makes no kink
 _TOO_FLAT = "a function changes too little, or is too rough, for its slope to be found"
+_WIDTHS_IN_CELL = 2.5  # widths of a bump that stands for a cell
+# The fit is told of this many times the rounding of the heaviest cell, and of this at most.
+_NOISE_SAFETY, _MOST_NOISE = 10, 1e-9
 
 
 class End(NamedTuple):
@@ -153,14 +156,14 @@ def fit_branch(cells: Sequence[Cell], low: End, high: End, depth: float) -> Dens
     main, changes = heaviest(cells), np.abs(table.stops - table.starts)
     features = [Feature(DoubleDouble(end.value)) for end in (low, high) if math.isfinite(end.value)]
     features += [
-        bump(cell.value(0.5 * (cell is main and not cell.span.is_root)), change / 2.5)
+        bump(cell.value(0.5 * (cell is main and not cell.span.is_root)), change / _WIDTHS_IN_CELL)
         for cell, change in zip(cells, changes.tolist(), strict=True)
         if cell is main or (cell.span.is_root and cell.span.log_mass > -depth)
     ]
     # Rounding moves a value by a share of its cell, and so misplaces that share of its mass.
     shares = np.array([cell.noise for cell in cells]) / changes
     misplaced = shares * np.exp([cell.span.log_mass for cell in cells])
-    noise = min(10 * shares[cells.index(main)], 1e-9)
+    noise = min(_NOISE_SAFETY * shares[cells.index(main)], _MOST_NOISE)
     support = ((DoubleDouble(low.value), DoubleDouble(high.value)),)
     density = fit_levels(levels, support, features, depth, operands=[table.density], noise=noise)
     density.error = density.error.then(

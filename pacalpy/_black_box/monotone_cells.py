@@ -35,6 +35,23 @@ _LADDER = np.concatenate([[0, 0.7, 1.4, 2.4], 2.0 ** np.arange(2, 21)])
 _ROOT_HALVINGS = (0, 1, 2, 3, *range(4, 44, 2))
 # By how much rounding is magnified in the first, second and third Taylor coefficient at an end.
 _MAGNIFIED = (7e3, 4e5, 7e6)
+_GRADUAL = 1e3  # times the noise. A last term below this was still falling gradually
+_FLAT_NOISE = 10  # times the least noise seen: the most that can make a root cell flat
+_ROOT_NOISE = 1e3  # times the least noise seen: the most that a root cell may have
+_FACTOR_REST = 1e-4  # of the quotient: a greater remainder is real, whatever the rounding
+_SPARE_DEPTH = 45  # beyond the density's own, since a map may compress a tail
+_LEAST_LAST_SPAN = 0.3  # in log distance. A shorter one joins the span before it
+_EDGE_WIDTH = 0.05  # in log distance, to which the edge of what can be trusted is found
+_NARROWEST = 1e-13  # in log distance
+_TURN_SHARE = 0.1  # of a clear slope: enough to tell its sign
+_LIMIT_STEP, _RUN_UP = 0.25, 16  # in log distance; and so many steps come before the span
+_STEP_SEEN = 30  # times the rounding: a step towards a limit that is seen
+_STEP_SURE = 3e3  # and one that is sure enough to give the ratio of the steps
+_RATIO_STEPS = 8  # steps, over which that ratio is taken
+_SLOWEST = 0.99  # steps that shrink more slowly than this have no limit
+_ARRIVED = 1e4  # times the rounding: with less left to go, it may be seen to arrive
+# The relative error of what is left to go, unless that is so small that it was underflowing.
+_REST_ERROR, _UNDERFLOWING = 0.01, 1e-100
 
 
 @dataclass(eq=False)
@@ -72,7 +89,7 @@ def _sampled(function: Function, spans: Sequence[Span]) -> Iterator[tuple[Cell, 
     # A series is cut at the rounding. If it was falling gradually, two more terms still help.
     is_clear = sizes > 0.5 * noise[:, None]
     degree = np.where(is_clear.any(axis=1), NODES - 1 - is_clear[:, ::-1].argmax(axis=1), 0)
-    degree += 2 * (sizes[np.arange(len(spans)), degree] < 1e3 * noise)
+    degree += 2 * (sizes[np.arange(len(spans)), degree] < _GRADUAL * noise)
     series *= np.arange(NODES) <= degree[:, None]
     for span, row, each, miss in zip(spans, series, noise.tolist(), last.tolist(), strict=True):
         yield Cell(span, row, each), miss <= each < math.inf
@@ -86,8 +103,8 @@ def _root(function: Function, whole: Span) -> Cell | None:
         for cell, converged in _sampled(function, spans):
             least = min(least, cell.noise)
             # Next to a pole the rounding grows until it hides the pole. That is not flatness.
-            is_flat = np.abs(cell.series[1:]).max() < _CLEAR * min(cell.noise, 10 * least)
-            if converged and cell.noise < 1e3 * least and (is_flat or _reduce(cell)):
+            is_flat = np.abs(cell.series[1:]).max() < _CLEAR * min(cell.noise, _FLAT_NOISE * least)
+            if converged and cell.noise < _ROOT_NOISE * least and (is_flat or _reduce(cell)):
                 return cell
     return None
 
@@ -97,7 +114,7 @@ def _reduce(cell: Cell) -> bool:
     reduced, order = chebyshev.chebdiv(cell.series, [0.5, 0.5])[0], 1
     for magnified in _MAGNIFIED:
         quotient, rest = chebyshev.chebdiv(reduced, [0.5, 0.5])
-        if abs(rest[0]) > min(magnified * cell.noise, 1e-4 * np.abs(quotient).max()):
+        if abs(rest[0]) > min(magnified * cell.noise, _FACTOR_REST * np.abs(quotient).max()):
             break
         reduced, order = quotient, order + 1
     u = _GRID[1:-1]
@@ -114,15 +131,16 @@ def _reduce(cell: Cell) -> bool:
 def _first_spans(whole: Span, arm: Arm, root: Cell | None) -> list[Span]:
     """From the root, or from where the density is spent, to the same on the far side."""
     density, start = whole.density, root.span.stop if root else whole.stop
+    lowest = -density.depth - _SPARE_DEPTH
     last = math.log(abs((arm.end - arm.anchor).high) / arm.unit)
     if math.isinf(last):
-        spent = density.tail(whole.sign > 0).point(-density.depth - 45)
+        spent = density.tail(whole.sign > 0).point(lowest)
         reach = max(whole.sign * (spent - arm.anchor).high, 2 * arm.unit)
         last = min(math.log(reach), LOG_LARGEST) - math.log(arm.unit)
-    edges = [start, *(start + _LADDER[1:][start + _LADDER[1:] < last - 0.3]).tolist(), last]
+    outward, inward = start + _LADDER[1:], start - _LADDER[1:]
+    edges = [start, *outward[outward < last - _LEAST_LAST_SPAN].tolist(), last]
     if root is None:
-        inward = start - _LADDER[1:]
-        matters = np.flatnonzero(density.levels(whole.at_logs(inward)) > -density.depth - 45)
+        matters = np.flatnonzero(density.levels(whole.at_logs(inward)) > lowest)
         edges[:0] = inward[: matters.max(initial=0) + 2][::-1].tolist()
     return [replace(whole, start=a, stop=b) for a, b in pairwise(edges) if a < b]
 
@@ -143,12 +161,12 @@ def cover(function: Function, density: Density, arm: Arm) -> tuple[list[Cell], l
             turns += found
             is_even = sizes.max() < _EVEN * sizes.min() and slopes[1] * slopes[-2] > 0
             if np.isnan(cell.series[0]):  # close in on the edge of what can be trusted
-                again = width > 0.05 and bool(np.isfinite(function(span.nodes)[0]).any())
+                again = width > _EDGE_WIDTH and bool(np.isfinite(function(span.nodes)[0]).any())
             elif converged and is_even:
                 cell.trend = int(np.sign(slopes[1])) if sizes.min() > _CLEAR * cell.noise else 0
                 again = False
             else:
-                again = not found and sizes.max() > _CLEAR * cell.noise and width > 1e-13
+                again = not found and sizes.max() > _CLEAR * cell.noise and width > _NARROWEST
             if again and may_split:
                 middle = span.start + 0.5 * width
                 split += [replace(span, stop=middle), replace(span, start=middle)]
@@ -159,7 +177,7 @@ def cover(function: Function, density: Density, arm: Arm) -> tuple[list[Cell], l
 
 
 def _turns(cell: Cell, slopes: Floats) -> list[DoubleDouble]:
-    clear = np.flatnonzero(np.abs(slopes) > 0.1 * _CLEAR * cell.noise)
+    clear = np.flatnonzero(np.abs(slopes) > _TURN_SHARE * _CLEAR * cell.noise)
     changes = np.flatnonzero((np.diff(np.sign(slopes[clear])) != 0) & (np.diff(clear) <= 2))
     if not changes.size:
         return []
@@ -176,23 +194,25 @@ def _turns(cell: Cell, slopes: Floats) -> list[DoubleDouble]:
 def limit_along(function: Function, span: Span, side: int) -> tuple[float, float]:
     """The function's limit towards the anchor (side -1) or away from it (1), and a tolerance.
 
-    It is extrapolated from the last steps in log(distance) that stand clear of rounding.
+    The last steps in log(distance) that stand clear of rounding go on as a geometric series:
+    this is Aitken's extrapolation.
     """
     first, last = (span.stop if side < 0 else span.start), side * LOG_LARGEST - math.log(span.unit)
-    s = np.arange(first - 4 * side, last, 0.25 * side)
-    values, noise = function(span.at_logs(s if side > 0 else s[16:]))
+    s = np.arange(first - _RUN_UP * _LIMIT_STEP * side, last, _LIMIT_STEP * side)
+    values, noise = function(span.at_logs(s if side > 0 else s[_RUN_UP:]))
     steps = np.diff(values)
-    clear = np.flatnonzero(np.abs(steps) > 30 * noise[1:])
+    clear = np.flatnonzero(np.abs(steps) > _STEP_SEEN * noise[1:])
     if clear.size < 2:
-        return float(values[-1 if side < 0 else 16]), 30 * float(noise[0])
-    k, sure = clear[-1], np.flatnonzero(np.abs(steps) > 3e3 * noise[1:])
-    last, back = sure[-1] if sure.size > 8 else k, min(8, clear.size - 1)
+        return float(values[-1 if side < 0 else _RUN_UP]), _STEP_SEEN * float(noise[0])
+    k, sure = clear[-1], np.flatnonzero(np.abs(steps) > _STEP_SURE * noise[1:])
+    last, back = sure[-1] if sure.size > _RATIO_STEPS else k, min(_RATIO_STEPS, clear.size - 1)
     ratio = abs(steps[last] / steps[last - back]) ** (1 / back)
-    if not ratio < 0.99:
+    if not ratio < _SLOWEST:
         return math.copysign(math.inf, steps[k]), 0.0
     rest = float(steps[k] * ratio / (1 - ratio))
     flat = values[k + 1 :][np.isfinite(values[k + 1 :])]
-    if flat.size > 1 and abs(flat[-1] - flat[0]) <= 2 * abs(rest) < 1e4 * noise[k + 1]:
-        return float(np.median(flat[-9:])), 30 * float(noise[k + 1])  # it was seen to arrive
-    doubt = 0.01 if abs(rest) > 1e-100 else 2.0  # that small, the values were underflowing
-    return float(values[k + 1]) + rest, 30 * float(noise[k + 1]) + abs(rest) * doubt
+    tolerance = _STEP_SEEN * float(noise[k + 1])
+    if flat.size > 1 and abs(flat[-1] - flat[0]) <= 2 * abs(rest) < _ARRIVED * noise[k + 1]:
+        return float(np.median(flat[-_RATIO_STEPS - 1 :])), tolerance  # it was seen to arrive
+    doubt = _REST_ERROR if abs(rest) > _UNDERFLOWING else 2.0
+    return float(values[k + 1]) + rest, tolerance + abs(rest) * doubt

@@ -17,6 +17,11 @@ _MATTERS = 1e-14  # of the integral
 
 _AtOctaves: TypeAlias = Callable[[Floats], Sampled]
 
+_STEADY = 0.003  # a growth for each octave that changes by less is that of a power
+_POWER_ERROR = 1e-11  # relatively, of a power that is carried over hundreds of octaves
+_DROP_POINTS = 65  # in the octave where a function becomes 0
+_SUDDEN = 1e-3  # it drops suddenly if it is never below this share of its last value
+
 
 class Reach(NamedTuple):
     octaves: int
@@ -44,7 +49,7 @@ def reach_of(evaluate: Evaluate, origin: float, step: float, outward: bool) -> R
     last, drop = count - 1, math.nan
     if end := _failure(sample, values, (least < masses) & (masses < np.inf)):
         last = end - _BASE  # before subnormal numbers have spoilt it
-        is_power = abs(math.log(_growth(values, last) / _growth(values, last - _BASE))) < 0.003
+        is_power = abs(math.log(_growth(values, last) / _growth(values, last - _BASE))) < _STEADY
         if values[end] == 0 and not (is_power and _leaves_the_doubles(sample, end)):
             last, drop = max(last, USUAL_OCTAVES), origin + steps[end]
     if last <= USUAL_OCTAVES:
@@ -52,7 +57,7 @@ def reach_of(evaluate: Evaluate, origin: float, step: float, outward: bool) -> R
 
     beyond = slice(USUAL_OCTAVES, last + 1)
     power = values[USUAL_OCTAVES] * _growth(values, USUAL_OCTAVES) ** (octaves - USUAL_OCTAVES)
-    misses = abs(values - power) - 4 * noise - 1e-11 * abs(power)
+    misses = abs(values - power) - 4 * noise - _POWER_ERROR * abs(power)
     strays = np.isfinite(values) & (misses * abs(steps) > least)
     return Reach(last if strays[beyond].any() else USUAL_OCTAVES, drop)
 
@@ -72,8 +77,9 @@ def _failure(sample: _AtOctaves, values: Floats, matters: Mask) -> int | None:
         & (~np.isfinite(values[1:]) | (values[1:] == 0))
     )
     for end in ends[ends > _REMOTE][:1].tolist():
-        sizes = abs(sample(np.linspace(end - 1, end, 65))[0])
-        if values[end] != 0 or sizes[sizes > 0].min(initial=np.inf) > 1e-3 * abs(values[end - 1]):
+        sizes = abs(sample(np.linspace(end - 1, end, _DROP_POINTS))[0])
+        least = sizes[sizes > 0].min(initial=np.inf)
+        if values[end] != 0 or least > _SUDDEN * abs(values[end - 1]):
             return int(end)
     return None
 

@@ -1,4 +1,9 @@
-"""Makes the table of a function: panels are split until each is resolved to its own rounding."""
+"""Makes the table of a function: panels are split until each is resolved to its own rounding.
+
+Each arm starts as panels that double in length away from its break. One that fails is halved, or if
+it touches the break, gives up ever more octaves of itself. What is left next to a break, and beyond
+the last panel of a tail, is taken for a power of the distance.
+"""
 
 import math
 from collections.abc import Sequence
@@ -29,11 +34,20 @@ from pacalpy._piecewise.support import union
 _ROUNDS = 64
 _MOST_SPLITS = 1000  # in one round, beyond one for each panel of the first
 _PROBES = 2000  # further points at which the panels of one round are checked
-_TAIL_TERMS = (
-    4  # that give the error. Beside a weak singularity the last two can be small by chance
-)
+_TAIL_TERMS = 4  # for the error. Beside a weak singularity, the last two can be small by chance
+_POWER_RATIO = 2.0**30  # between the three distances that give a power
 _DRIFT_SAFETY = 10  # a slope that drifts would go on drifting
 _STEEP = 1e4  # a panel that spans a greater ratio is split, for relative accuracy
+_SLIVER = 1e-6  # of its distance from the break
+# An error is slight if it is below these shares of the greatest value and of the whole integral.
+_SLIGHT_VALUE, _SLIGHT_MASS = 1e-14, 1e-16
+_NARROWEST = 64  # roundings. A narrower panel has too few doubles for its nodes
+_TRIES_AT_NOISE = 4  # rounds, after which a slight error that wobbles is taken for noise
+_SAME_BREAK = 8  # roundings
+_FOR_ZERO = 2**16  # a distance this many times below the least stands for 0
+_COEFFICIENT_GAIN = 16  # about how much more a value misses by than a last coefficient shows
+# Units of an arm, between which a nan is the user's mistake and no accident of rounding.
+_NEAREST_DEFINED, _FARTHEST_DEFINED = 1e-7, 100
 
 
 class _Arms(NamedTuple):
@@ -69,7 +83,7 @@ def resolve(
             width = panels.far - panels.near
             values, noise = _sample(evaluate, arms, panels.arm, _distances(arms, panels, NODES))
             # In a sliver, an infinite value is a node that fell on a pole, and no divergence.
-            on_pole = np.isinf(values) & (width < 1e-6 * panels.far)[:, None]
+            on_pole = np.isinf(values) & (width < _SLIVER * panels.far)[:, None]
             values = np.where(np.isnan(values) | on_pole, 0.0, values)
             coefficients, error, noise = _series(values, noise)
             error = np.fmax(error, _unseen(evaluate, arms, panels, coefficients))
@@ -79,7 +93,9 @@ def resolve(
             # Noise that the function does not own up to is let pass where it cannot matter.
             mass = np.where(np.isfinite(top), sizes.mean(axis=1) * width, 0.0)
             peak = max(peak, top[np.isfinite(top)].max(initial=0.0))
-            is_slight = (error <= 1e-14 * peak) & (error * width <= 1e-16 * (settled + mass.sum()))
+            is_slight = (error <= _SLIGHT_VALUE * peak) & (
+                error * width <= _SLIGHT_MASS * (settled + mass.sum())
+            )
             # A staircase is rounding, but a run of zeros may be where a steep fall underflows.
             steps = (values[:, 1:] != 0) | (values[:, :-1] != 0)
             monotone = abs(np.sign(np.diff(values)).sum(axis=1)) == steps.sum(axis=1)
@@ -90,8 +106,8 @@ def resolve(
             from_log = np.where(is_slight, np.nan_to_num(EPSILON * abs(np.log(top)) * top), 0.0)
             allowed = np.maximum(2 * (noise + from_log), LEAST_PLAIN)
             split = (error > allowed) | (steep & (top > _STEEP * noise))
-            split &= width > 64 * EPSILON * panels.far
-            split &= ~(is_slight & ~monotone & (round_ >= 4))
+            split &= width > _NARROWEST * EPSILON * panels.far
+            split &= ~(is_slight & ~monotone & (round_ >= _TRIES_AT_NOISE))
             if split.sum() > most_splits or round_ == _ROUNDS - 1:
                 split[:] = False
 
@@ -138,7 +154,7 @@ def _arms(pieces: Floats, bumps: Sequence[Feature]) -> Floats:
         for anchor, end, unit, *_ in lay_out(support, features or [bump(0.0, 1.0)], 0.0, {})
     ]
     # Breaks that differ only by rounding are one break, with nothing between them.
-    wide = [row for row in rows if row[2] > 8 * math.ulp(row[0])]
+    wide = [row for row in rows if row[2] > _SAME_BREAK * math.ulp(row[0])]
     return np.array(wide or rows).reshape(-1, 4).T
 
 
@@ -197,7 +213,7 @@ def _distances(arms: _Arms, panels: _Panels, t: Floats) -> Floats:
     """A row for each panel. t runs from -1 to 1 as x ascends, and 0 becomes a tiny distance."""
     near, far = panels.near[:, None], panels.far[:, None]
     distances = near + 0.5 * (far - near) * (1 + arms.sign[panels.arm, None] * t)
-    return np.asarray(np.maximum(distances, arms.least[panels.arm, None] / 2**16))
+    return np.asarray(np.maximum(distances, arms.least[panels.arm, None] / _FOR_ZERO))
 
 
 def _unseen(evaluate: Evaluate, arms: _Arms, panels: _Panels, coefficients: Floats) -> Floats:
@@ -206,7 +222,9 @@ def _unseen(evaluate: Evaluate, arms: _Arms, panels: _Panels, coefficients: Floa
     values, noise = _sample(evaluate, arms, panels.arm, _distances(arms, panels, t))
     fitted = coefficients @ chebyshev.basis(t, TERMS).T
     misses = np.nan_to_num(np.abs(values - fitted) - 4 * noise, nan=0.0, posinf=HUGE)
-    return np.asarray(np.where(np.isinf(coefficients[:, 0]), 0.0, misses.max(axis=1) / 16))
+    return np.asarray(
+        np.where(np.isinf(coefficients[:, 0]), 0.0, misses.max(axis=1) / _COEFFICIENT_GAIN)
+    )
 
 
 def _sample(
@@ -218,7 +236,7 @@ def _sample(
     values, noise = (array.reshape(distances.shape) for array in evaluate(at))
     # A formula may come to 0 / 0 beside a break, or to inf * 0 far out.
     ratio = distances / arms.unit[arm, None]
-    undefined = np.isnan(values) & (ratio > 1e-7) & (ratio < 100)
+    undefined = np.isnan(values) & (ratio > _NEAREST_DEFINED) & (ratio < _FARTHEST_DEFINED)
     if undefined.any():
         x = float(numbers(at)[np.argmax(undefined)])
         raise ValueError(
@@ -247,7 +265,7 @@ def _as_powers(
     """Coefficients, power, rounding and doubt, from the slope over the nearest octaves."""
     is_tail = np.isinf(ends.far)
     edge = np.where(is_tail, ends.near, ends.far)
-    step = np.where(is_tail, 2.0**-30, 2.0**30)
+    step = np.where(is_tail, 1 / _POWER_RATIO, _POWER_RATIO)
     distances: Floats = edge[:, None] * step[:, None] ** np.arange(3.0)
     distances = np.minimum(distances, 0.5 * arms.length[ends.arm, None])
     values, noise = _sample(evaluate, arms, ends.arm, distances)

@@ -4,7 +4,7 @@ import math
 from typing import Any, Self
 
 from pacalpy._base.errors import AccuracyWarning, warn
-from pacalpy._dependent.solving.plan import Estimate
+from pacalpy._dependent.solving.plan import EventEstimate
 from pacalpy._laws.queries import silent_depth
 from pacalpy._numerics.doubles import EPSILON
 from pacalpy._variables.events import Event
@@ -41,7 +41,7 @@ class Probability(float):
         return self._error
 
 
-def reported(event: Event, estimate: Estimate, tol: float | None) -> Probability:
+def reported(event: Event, estimate: EventEstimate, tol: float | None) -> Probability:
     value, (relative, absolute, cause), depth = min(estimate.value, 1.0), *estimate[1:]
     # A tail is known by its logarithm, whose rounding grows with its size.
     log_size = -math.log(value) if value else 0.0

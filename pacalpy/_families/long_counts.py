@@ -69,9 +69,7 @@ def from_tails(
 
 
 def _least_count(tail: TailFormula, limits: tuple[float, float], p: Floats, upper: bool) -> Floats:
-    def shortfall(
-        k: Floats,
-    ) -> Floats:  # a probability that misses a step only by rounding is that step
+    def shortfall(k: Floats) -> Floats:  # a p that misses a step only by rounding is that step
         if upper:
             return tail(k, True) - p * (1 + 4 * EPSILON)
         near_one = tail(k, True) - (1 - p) - 0.5 * EPSILON

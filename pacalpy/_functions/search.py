@@ -18,9 +18,14 @@ from pacalpy._numerics.doubles import EPSILON, LEAST_PLAIN
 from pacalpy._numerics.roots import first_true
 
 _GRID = np.concatenate([[-1.0], NODES, [1.0]])
+_VAGUE = 1e6  # a value below so many times its rounding may be swamped
+_NOISY_EXTREME = 1e-6  # relatively: more noise in an extreme gives a warning
+_CROSSED = 1e-6  # of the values beside it. A change of sign that comes no nearer to 0 is a jump
+_PLAIN = 64  # times its rounding: a value that is plainly not 0
+_ISOLATED = 1e-4  # of an arm's unit: a longer stretch of zeros is no root
 
 
-class Profile(NamedTuple):
+class Samples(NamedTuple):
     """Values in order along the line, so close that the function is monotone between them.
 
     Each piece starts and ends with its limit from inside.
@@ -33,7 +38,7 @@ class Profile(NamedTuple):
     blind: float  # a place where rounding swamps the function, which is left out there; or nan
 
 
-def profile(form: Form) -> Profile:
+def profile(form: Form) -> Samples:
     table = form.table
     with np.errstate(all="ignore"):
         panel, t = _turning_points(table)
@@ -65,13 +70,13 @@ def profile(form: Form) -> Profile:
     swamped &= noise[order] > (1e-9 if form.laws else 100 * LEAST_PLAIN)
     blind, kept = x[order[swamped]], order[~swamped]
     place = float(blind[blind.size // 2]) if blind.size else math.nan
-    return Profile(x[kept], values[kept], noise[kept], panel[kept], place)
+    return Samples(x[kept], values[kept], noise[kept], panel[kept], place)
 
 
 def _swamped(values: Floats, noise: Floats, piece: Indices) -> Mask:
     """Where the rounding has risen above the function. Where the function has sunk, it is zero."""
     sizes = np.abs(values)
-    vague = sizes < 1e6 * noise
+    vague = sizes < _VAGUE * noise
     cuts = 1 + np.flatnonzero(np.diff(vague) | (np.diff(piece) != 0))
     starts, stops = np.append(0, cuts), np.append(cuts, sizes.size)
     swamped = np.zeros(sizes.size, bool)
@@ -114,7 +119,7 @@ def greatest(form: Form, key: Callable[[Floats], Floats]) -> tuple[float, float]
         if arm[best] == arm[-1] and x[best] != form.table.origin[-1]:
             best = x.size - 1
     # A difference of laws may be all rounding, and is asked for its extremes to measure that.
-    if not form.laws and noise[best] > 1e-6 * max(1.0, abs(values[best])):
+    if not form.laws and noise[best] > _NOISY_EXTREME * max(1.0, abs(values[best])):
         warn(
             f"The extreme of a piecewise function may be wrong by {noise[best]:.0e} or more: its "
             f"formula cancels near {x[best]:.3g}.",
@@ -166,17 +171,17 @@ def roots(form: Form) -> Floats:
     before = np.nextafter(after, -np.inf)
     sizes = np.abs([form.at(before), form.at(after)])
     around = np.maximum(np.abs(values[left]), np.abs(values[left + 1]))
-    crossed = sizes.min(axis=0) <= 1e-6 * around + 4 * (noise[left] + noise[left + 1])
+    crossed = sizes.min(axis=0) <= _CROSSED * around + 4 * (noise[left] + noise[left + 1])
     found = np.where(sizes[0] < sizes[1], before, after)[crossed].tolist()
 
     joined = np.concatenate([[False], same_piece & ~clear[1:] & ~clear[:-1], [False]])
     starts, stops = np.flatnonzero(~clear & ~joined[:-1]), np.flatnonzero(~clear & ~joined[1:])
     # A tail that sinks into its rounding goes in and out of it for a while.
-    plain = x[np.abs(values) > 64 * noise]
+    plain = x[np.abs(values) > _PLAIN * noise]
     first = plain.min(initial=np.inf) if np.isinf(x[:1]).any() else -np.inf
     last = plain.max(initial=-np.inf) if np.isinf(x[-1:]).any() else np.inf
     for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
-        if first < x[start] and x[stop] < last and x[stop] - x[start] < 1e-4 * unit[start]:
+        if first < x[start] and x[stop] < last and x[stop] - x[start] < _ISOLATED * unit[start]:
             run = slice(start, stop + 1)
             at_break = x[run] == form.table.origin[panel[run]]
             found.append(x[run][np.lexsort((np.abs(values[run]), ~at_break))[0]])

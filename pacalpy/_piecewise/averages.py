@@ -23,9 +23,19 @@ _MOST_PARTS = 16  # of a span, each with Gauss's rule, before it is halved inste
 _TOLERANCE = 1e-14
 _MOST_SPANS = 4000
 _NOISIEST = 1e-10  # the most noise in a logarithm that is let pass
+_HIDDEN_RISE = 30.0  # in logarithms, that a peak may have beside a node where there is nothing
+_STILL_RISING = 0.1  # in logarithms, over the last two nodes towards 0
+_HIGHEST_LEVEL = 5.0  # no density's level is much higher
+_LARGE_SPREAD = 100  # logarithms that range farther than this below their top round too coarsely
+_USABLE = 1e-3  # a rougher interpolant is not worth integrating
+_STEEPEST = 2000  # a range of logarithms that the finest rule can follow
+_AGREED = 1e-9  # between two rules, whose finer is then right to rounding
+_PEAK_POINTS = 41  # at which an interpolant is searched for its top
+_ROUGH_BELOW = 60  # past the depth, from where an integral may stay rough
+_ABSOLUTE_BELOW = 15  # past the depth, from where an error is judged absolutely
 
 
-class Estimates(NamedTuple):
+class LogEstimates(NamedTuple):
     """Logarithms of integrals over a span, and of their errors."""
 
     values: Floats
@@ -34,7 +44,7 @@ class Estimates(NamedTuple):
 
 
 Logs: TypeAlias = Callable[[Span, Indices], Floats]  # a row for each function, at the span's nodes
-Estimator: TypeAlias = Callable[[Span, Indices], Estimates]
+Estimator: TypeAlias = Callable[[Span, Indices], LogEstimates]
 
 
 def series_errors(series: Floats, sizes: Floats) -> tuple[Floats, Floats]:
@@ -44,31 +54,31 @@ def series_errors(series: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     return np.where(converged, 0.0, last), np.where(converged, last, 0.0)
 
 
-def rough_estimates(span: Span, logs: Floats) -> Estimates:
+def rough_estimates(span: Span, logs: Floats) -> LogEstimates:
     """From the nodes alone. The error allows for a peak that hides next to the highest."""
     rows, best = np.arange(len(logs)), logs.argmax(axis=1)
     top = logs[rows, best]
     beside = np.minimum(*(logs[rows, (best + side).clip(0, NODES - 1)] for side in (-1, 1)))
-    rise = np.where((beside > LOG_ZERO) | (top < LOG_ZERO), top - beside, 30.0)
+    rise = np.where((beside > LOG_ZERO) | (top < LOG_ZERO), top - beside, _HIDDEN_RISE)
     if span.is_root and span.anchor.high == 0:  # anything may happen on the way to 0
-        rise[(best == 0) & (rise > 0.1)] = np.inf
-    peak = np.where(top > -np.inf, np.minimum(top + rise, np.maximum(top, 5.0)), -np.inf)
+        rise[(best == 0) & (rise > _STILL_RISING)] = np.inf
+    peak = np.where(top > -np.inf, np.minimum(top + rise, np.maximum(top, _HIGHEST_LEVEL)), -np.inf)
     nothing = np.full(len(logs), -np.inf)
-    return Estimates(log_sums(logs + span.node_weights), peak + span.log_mass, nothing)
+    return LogEstimates(log_sums(logs + span.node_weights), peak + span.log_mass, nothing)
 
 
-def smooth_estimates(span: Span, logs: Floats, lowest: float) -> Estimates:
+def smooth_estimates(span: Span, logs: Floats, lowest: float) -> LogEstimates:
     """From the interpolants, where they have converged. Integrals below `lowest` stay rough."""
     values, errors, noise = estimates = rough_estimates(span, np.fmax(logs, -np.inf))
     logs = np.where(logs > LOG_ZERO, logs, -np.inf)
     series, sizes = span.series_of(logs), np.abs(logs).max(axis=1)
     doubt, jitter = series_errors(series, sizes)
     # Large values round coarsely, and the series spreads that to where the values are small.
-    doubt += np.where(sizes > 4 * np.abs(logs.max(axis=1)) + 100, EPSILON * sizes, 0.0)
-    rows = np.flatnonzero((doubt < 1e-3) & np.isfinite(sizes))
+    doubt += np.where(sizes > 4 * np.abs(logs.max(axis=1)) + _LARGE_SPREAD, EPSILON * sizes, 0.0)
+    rows = np.flatnonzero((doubt < _USABLE) & np.isfinite(sizes))
     peaks = (series[rows] @ _peak_basis()).max(axis=1)
     errors[rows] = peaks + span.log_mass
-    rows = rows[(errors[rows] > lowest) & (peaks - logs[rows].min(axis=1) < 2000)]
+    rows = rows[(errors[rows] > lowest) & (peaks - logs[rows].min(axis=1) < _STEEPEST)]
 
     def integrals(parts: int) -> Floats:
         weights, basis = span.rule(parts)
@@ -79,7 +89,7 @@ def smooth_estimates(span: Span, logs: Floats, lowest: float) -> Estimates:
         parts *= 2
         fine = integrals(parts)
         # Halving the parts squares the error of Gauss's rule, or better.
-        done = np.abs(fine - coarse) < 1e-9
+        done = np.abs(fine - coarse) < _AGREED
         settled = rows[done]
         values[settled] = fine[done]
         errors[settled] = fine[done] + np.log(doubt[settled])
@@ -90,7 +100,7 @@ def smooth_estimates(span: Span, logs: Floats, lowest: float) -> Estimates:
 
 @cache
 def _peak_basis() -> Floats:
-    return basis_at(np.linspace(0, 1, 41)).T.copy()
+    return basis_at(np.linspace(0, 1, _PEAK_POINTS)).T.copy()
 
 
 class Averager:
@@ -109,7 +119,7 @@ class Averager:
 
     def log_means(self, logs: Logs, count: int) -> Floats:
         """The logarithms of the means of `count` functions, given their logarithms."""
-        lowest = -self.depth - 60
+        lowest = -self.depth - _ROUGH_BELOW
         return self.log_totals(
             lambda span, wanted: smooth_estimates(span, logs(span, wanted), lowest), count
         )
@@ -123,7 +133,7 @@ class Averager:
             while pending:
                 found = [estimate(span, wanted) for span, wanted in pending]
                 tried += len(pending)
-                guess = np.maximum(totals, -self.depth - 15)
+                guess = np.maximum(totals, -self.depth - _ABSOLUTE_BELOW)
                 for (_, wanted), (values, _, _) in zip(pending, found, strict=True):
                     guess[wanted] = np.fmax(guess[wanted], values)
                 split = []

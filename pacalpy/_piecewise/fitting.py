@@ -25,6 +25,17 @@ LevelFunction: TypeAlias = Callable[[Positions], Floats]
 _PANEL_BUDGET = 3000  # for one fit, and this many more for each arm:
 _PANELS_PER_ARM = 60
 _UNRESOLVED = "a density is too rough or too noisy to be resolved"
+# The operands' panels add so many each to the budget, up to so many budgets in all.
+_PANELS_PER_PANEL, _MOST_BUDGETS = 3, 15
+_ROUGHEST = 1e-4  # more roughness is not handed on, or later fits would stop trying
+_HARMLESS_SHIFT = 1e-13  # of an arm's unit
+_POLE = 1e-9  # so far below 1, the power of the mass shows a pole
+_QUARTILE_WIDTHS = 1.35  # standard deviations between the quartiles of a normal law
+_CROWDED = 0.3  # widths. A break this near to the median does as an anchor for the bulk
+_NARROWER, _WIDER = 0.4, 2.5  # a bump between so many widths is the forecast of the bulk
+_BUMP_REACH = 40  # widths, beyond which a normal bump has underflowed
+_FEW_FEATURES = 16  # fewer are not worth testing for their depth
+_PAST_DEPTH = 1.1  # times the depth
 
 
 def fit_density(
@@ -49,7 +60,10 @@ def fit_density(
     arms = lay_out(support, features, snap, powers or {})
     source = source_for(arms)
     noise = max([noise, *[0.5 * operand.roughness for operand in operands]])
-    inherited_panels = min(3 * sum(x.curve.panel_count for x in operands), 15 * _PANEL_BUDGET)
+    inherited_panels = min(
+        _PANELS_PER_PANEL * sum(x.curve.panel_count for x in operands),
+        _MOST_BUDGETS * _PANEL_BUDGET,
+    )
     budget = _PANEL_BUDGET + _PANELS_PER_ARM * len(arms) + inherited_panels
     curve = fit(source, arms, depth, noise, budget)
 
@@ -58,7 +72,7 @@ def fit_density(
     rounding, unresolved = curve.errors()
     if (mass := density.mass) > 0:
         rounding /= mass
-        density.roughness = min(rounding + unresolved / mass, 1e-4)
+        density.roughness = min(rounding + unresolved / mass, _ROUGHEST)
     # The last coefficients understate the error of a series by about this much (empirical).
     own = Error(4 * rounding + 4 * EPSILON, 4 * unresolved + source.shortfall, _UNRESOLVED)
     inherited = NO_ERROR
@@ -109,7 +123,7 @@ def fit_levels(
 def _misplacement(curve: Curve, arms: Sequence[Arm]) -> Error:
     """The error of anchors whose 32 digits are too few for the lengths around them."""
     shifts = [4 * math.ulp(arm.anchor.low) / arm.unit for arm in arms]
-    if max(shifts, default=0.0) < 1e-13:
+    if max(shifts, default=0.0) < _HARMLESS_SHIFT:
         return NO_ERROR
     masses = (
         sum(math.exp(min(panel[-1], 0.0)) for panel in panels if panel[1] < 3)
@@ -132,15 +146,15 @@ def _observed_features(density: Density, snap: float) -> tuple[Feature, ...]:
     declared = {feature.at for feature in density.features if feature.blur == 0}
     ends = {end for interval in density.support for end in interval}
     for anchor, _, _, power, _ in outline:
-        if power < 1 - 1e-9:
+        if power < 1 - _POLE:
             features.append(Feature(anchor, power))
         elif anchor in ends and anchor not in declared and power < SMOOTH_ORDER:
             features.append(Feature(anchor, 1.0))
 
     if density.log_mass > -density.depth:
         low, median, high = density.quartiles()
-        width = (high - low).high / 1.35
-        crowded = (f.blur == 0 and abs((median - f.at).high) < 0.3 * width for f in features)
+        width = (high - low).high / _QUARTILE_WIDTHS
+        crowded = (f.blur == 0 and abs((median - f.at).high) < _CROWDED * width for f in features)
         if 0 < width < math.inf and not any(crowded):
             # It takes the place of the forecast, which would drift over a long sum.
             features = [f for f in features if not _forecasts(f, median, width)]
@@ -149,17 +163,17 @@ def _observed_features(density: Density, snap: float) -> tuple[Feature, ...]:
 
 
 def _forecasts(feature: Feature, median: DoubleDouble, width: float) -> bool:
-    alike = 0.4 * width <= feature.blur <= 2.5 * width
+    alike = _NARROWER * width <= feature.blur <= _WIDER * width
     return alike and abs((feature.at - median).high) <= 3 * width
 
 
 def _is_remote(feature: Feature, density: Density) -> bool:
     """Whether a bump lies outside the support, or too deep in a tail to matter."""
-    at, reach = feature.at.high, 40 * feature.blur
+    at, reach = feature.at.high, _BUMP_REACH * feature.blur
     if at + reach < density.support[0][0].high or at - reach > density.support[-1][1].high:
         return True
-    if len(density.features) < 16:
+    if len(density.features) < _FEW_FEATURES:
         return False
     below = density.tail(False).log_mass(feature.at.high + feature.blur)
     above = density.tail(True).log_mass(feature.at.high - feature.blur)
-    return min(below, above) < -1.1 * density.depth
+    return min(below, above) < -_PAST_DEPTH * density.depth

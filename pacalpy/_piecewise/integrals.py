@@ -16,6 +16,11 @@ from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.support import INFINITY, MINUS_INFINITY, ZERO
 
+_LOG_EDGE = 200.0  # where the power's one panel gives way to its line. Any far place will do
+_SHORTEST_TAIL = 20  # in log distance. A tail that is spent sooner is no power
+_POWER_AGREES = 0.05  # with the last slope, relatively
+_SPARE_DEPTH = 60  # past the depth, since the function may be large there
+
 
 def log_one_sided_moment(
     density: Density, centre: DoubleDouble, order: float, unit: float, upper: bool
@@ -24,7 +29,7 @@ def log_one_sided_moment(
 
     That is a convolution with a power, so the kernel deals with every pole and tail.
     """
-    power, edge = order + 1, 200.0
+    power, edge = order + 1, _LOG_EDGE
     panels = [
         (False, 0.0, math.exp(edge), power, [0.0], 0.0, math.nan),
         (True, edge, math.inf, 1.0, [power * edge, power], 0.0, math.nan),
@@ -66,14 +71,14 @@ def tail_power(density: Density, upper: bool) -> float:
     edge, level, is_straight = density.curve.line(upper)
     if is_straight:
         return -slope
-    if edge < 20 or level < -VERY_LARGE:
+    if edge < _SHORTEST_TAIL or level < -VERY_LARGE:
         return math.inf
     # A power may come with a power of the logarithm: level = a + b log s - p s, for s = log r.
     s = edge * np.array([0.6, 0.8, 1.0])
     at = _along(anchor, 1.0 if upper else -1.0, s + math.log(unit))
     terms = np.stack([np.ones(3), np.log(s / edge), -s / edge], axis=1)
     power = float(np.linalg.solve(terms, density.levels(at))[2]) / edge
-    return round(power, 3) if abs(power + slope) < 0.05 * abs(slope) + 1e-6 else math.inf
+    return round(power, 3) if abs(power + slope) < _POWER_AGREES * abs(slope) + 1e-6 else math.inf
 
 
 def _along(anchor: DoubleDouble, sign: float, log_size: Floats) -> Positions:
@@ -109,7 +114,7 @@ def _pieces(density: Density) -> Iterator[tuple[float, ...]]:
     for anchor, end, unit, panels in density.curve.describe():
         arm = (anchor.high, anchor.low, 1.0 if end > anchor else -1.0, unit)
         for in_logs, start, stop, power, coefficients, _, log_mass in panels:
-            if log_mass < -density.depth - 60:
+            if log_mass < -density.depth - _SPARE_DEPTH:
                 continue
             if not in_logs:
                 start, stop = math.log(start) if start > 0 else -math.inf, math.log(stop)

@@ -35,6 +35,11 @@ Integrand: TypeAlias = Callable[[Abscissae], Floats]
 _WANTED_DEPTH = 100.0  # of a conditional law
 _REMOTE_LEVEL = -400.0
 _TYPICAL = 64  # quantiles, at which a function shows its size
+_RULES_AGREE = 1e-12  # relatively. Otherwise a narrow bin is fitted by itself
+_ROUNDING = 1e-13  # of the integral of the absolute value: a smaller part does not matter
+_DIVERGING = 1e-4  # of that integral: remote terms this large give a divergence its sign
+_UNDERFLOWS = -745  # a level with no mass in doubles
+_GROWING = 1e-6  # a function that grows by this over one step of the doubles is singular
 
 
 def given_between(law: Law, low: float, high: float) -> Law | None:
@@ -77,7 +82,7 @@ def _narrow_integrals(density: Density, low: Floats, width: Floats) -> Floats:
     ends = [end.high for interval in density.support for end in interval]
     anchors = np.unique([*ends, *(anchor.high for anchor, *_ in density.curve.outline())])
     broken = np.searchsorted(anchors, low) < np.searchsorted(anchors, low + width, "right")
-    for i in np.flatnonzero(broken | ~(np.abs(rough - masses) <= 1e-12 * masses)):
+    for i in np.flatnonzero(broken | ~(np.abs(rough - masses) <= _RULES_AGREE * masses)):
         part = superpose(
             [Component(density)], (DoubleDouble(low[i]), DoubleDouble(low[i]) + width[i])
         )
@@ -96,7 +101,7 @@ def expectation(owner: str, law: Law, function: Integrand) -> float:
             overflowed = ~np.isfinite(terms) & (atoms.log_masses < _REMOTE_LEVEL) & bool(cut)
             terms = terms[~overflowed] if not overflowed.all() else terms
             total = float(terms.sum())
-            if np.abs(terms[cut]).sum() > 1e-13 * np.abs(terms).sum():
+            if np.abs(terms[cut]).sum() > _ROUNDING * np.abs(terms).sum():
                 _warn_of(owner, "the sum has not converged where the masses underflow")
         if law.density is None or law.density.mass == 0:
             return total
@@ -107,9 +112,9 @@ def expectation(owner: str, law: Law, function: Integrand) -> float:
 def _integral(owner: str, density: Density, function: Integrand) -> float:
     value, error, remote = _attempt(density, function)
     size, farthest = abs(value), np.abs(remote).max(initial=0.0)
-    if math.isfinite(value) and max(error, farthest) > 1e-13 * size:  # it may cancel to about 0
+    if math.isfinite(value) and max(error, farthest) > _ROUNDING * size:  # it may cancel to about 0
         size = _attempt(density, lambda at: np.abs(function(at)))[0]
-    if math.isfinite(value) and farthest <= 1e-13 * size < math.inf:
+    if math.isfinite(value) and farthest <= _ROUNDING * size < math.inf:
         if error > LOUD_ERROR * size:
             _warn_of(owner, f"the function is too rough to integrate to better than {error:.1e}")
         return value
@@ -120,10 +125,10 @@ def _integral(owner: str, density: Density, function: Integrand) -> float:
         (less, _, _), (more, _, at_poles) = (
             _attempt(core, lambda at: np.abs(function(at))) for core in (narrower, wider)
         )
-        if max(abs(more - less), at_poles.max(initial=0.0)) <= 1e-13 * more < math.inf:
+        if max(abs(more - less), at_poles.max(initial=0.0)) <= _ROUNDING * more < math.inf:
             return _attempt(wider, function)[0]
     _warn_of(owner, "the integral diverges, or the function is undefined or overflows")
-    great = remote[np.abs(remote) > 1e-4 * size]
+    great = remote[np.abs(remote) > _DIVERGING * size]
     return float(np.sum(great * math.inf)) if great.size and math.isfinite(value) else value
 
 
@@ -133,7 +138,7 @@ def _attempt(density: Density, function: Integrand) -> tuple[float, float, Float
 
     def watched(at: Positions, log_density: Floats) -> Floats:
         levels, values = log_density + at.log_size, np.zeros(at.size.shape)
-        live = levels > -745
+        live = levels > _UNDERFLOWS
         if live.any():
             high, low, sign, size, log_size = np.array(at.arrays()[:5])[:, live]
             values[live] = function(Positions(high, low, sign, size, log_size))
@@ -163,7 +168,7 @@ def expectation_at_doubles(owner: str, law: Law, function: Callable[[Floats], Fl
             x = first[side] + (first[side] - ends[side]) * np.arange(2.0)
             near, far = function(x)
             doubt = 4 * abs(near - far) * math.exp(law.density.tail(bool(side)).log_mass(x[1]))
-            if math.inf > doubt > LOUD_ERROR * abs(value) and abs(near) > (1 + 1e-6) * abs(far):
+            if math.inf > doubt > LOUD_ERROR * abs(value) and abs(near) > (1 + _GROWING) * abs(far):
                 _warn_of(owner, "the function is singular at an end, where doubles are too coarse")
     return value
 

@@ -13,6 +13,7 @@ from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._laws.atoms import Atoms
 from pacalpy._laws.law import Law
 from pacalpy._numerics.doubles import EPSILON, HUGE
+from pacalpy._numerics.quadrature.rules import jacobi_rule
 from pacalpy._piecewise.accuracy import TooShallow
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.integrals import log_exponential_moment, tail_power
@@ -21,6 +22,15 @@ _OVERFLOW = 710.0
 _NEGLIGIBLE = 38.0  # exp(-38) is below rounding
 _DEEPEST_LOOK = 1e5  # for a tail that seems to be turning heavy
 _CORRECTIONS = 6  # the most powers of 1 / distance in the model of an exponential tail
+_TAIL_POINTS = 100  # at which a density's tail is read
+_LAST_STRETCH = 0.8  # of the last distance: from here on, the tail gives its rate of fall
+_SAME_POWER = 1e-6  # a fitted power that is this near to -1, or to a half-integer, is that
+# The hazard falls like a power. That power has to keep this share of itself at each doubling, if it
+# is clear; a weaker one has to stay as it is, to within the last figure.
+_STEADY_TREND, _CLEAR_POWER, _WEAK_TREND = 0.85, 0.1, 0.08
+_LEAST_POWER = 1e-4  # a smaller one is the rounding of an exponential tail
+_BEGINNING_POWER = 0.02  # from this power on, a tail may be turning heavy
+_FAR_RATIO = 8  # the model is fitted over this ratio of distances
 
 
 class _Tail(NamedTuple):
@@ -92,7 +102,7 @@ def _of_density(density: Density, theta: float, depth: float) -> float:
         density, theta = -density, -theta
     if tail_power(density, True) < depth:  # a steeper line may be a short stretch of any tail
         return math.inf
-    logs = density.log_mass - np.geomspace(0.7, max(depth + density.log_mass, 2.0), 100)
+    logs = density.log_mass - np.geomspace(0.7, max(depth + density.log_mass, 2.0), _TAIL_POINTS)
     x = density.tail(True).points(logs)
     if not x[-1] < HUGE:
         return math.inf
@@ -126,7 +136,7 @@ def _completed(
         return math.inf
 
     tilted = logs + theta * distances
-    back = max(int(np.searchsorted(distances, 0.8 * distances[-1])) - 1, 0)
+    back = max(int(np.searchsorted(distances, _LAST_STRETCH * distances[-1])) - 1, 0)
     step = distances[-1] - distances[back]
     fall = (tilted[back] - tilted[-1]) / step if step > 0 else math.inf
     if fall > 0 and tilted[-1] + math.log1p(theta / fall) < matters_from:
@@ -134,7 +144,7 @@ def _completed(
 
     model = _model(tail, theta) if tail.end == math.inf else None
     if model and model.growth >= 0:
-        if model.growth > 0 or model.power > -1 - 1e-6:
+        if model.growth > 0 or model.power > -1 - _SAME_POWER:
             return math.inf
         if is_continuous:
             return known + _exp(theta * tail.median + _log_rest_at_edge(tail, theta, model.power))
@@ -163,10 +173,14 @@ def _is_subexponential(tail: _Tail) -> bool | None:
         hazards = np.log(falls / spans) + np.log(-logs[marks[1:]]) - falls / 2 - middles
         powers = -np.diff(hazards) / np.diff(middles)
         trend = powers[1:] / powers[:-1]
-    steady = (trend > 0.85).all() if powers[-1] > 0.1 else (np.abs(trend - 1) < 0.08).all()
-    if steady and (powers > 1e-4).all():
+    steady = (
+        (trend > _STEADY_TREND).all()
+        if powers[-1] > _CLEAR_POWER
+        else (np.abs(trend - 1) < _WEAK_TREND).all()
+    )
+    if steady and (powers > _LEAST_POWER).all():
         return True
-    return None if powers[-1] > max(0.02, 0.85 * powers[-2]) else False
+    return None if powers[-1] > max(_BEGINNING_POWER, _STEADY_TREND * powers[-2]) else False
 
 
 class _Model(NamedTuple):
@@ -192,12 +206,12 @@ def _model(tail: _Tail, theta: float) -> _Model | None:
 
 
 def _far_part(tail: _Tail, theta: float) -> tuple[Floats, Floats]:
-    far = tail.distances > tail.distances[-1] / 8
+    far = tail.distances > tail.distances[-1] / _FAR_RATIO
     return tail.distances[far] / tail.distances[-1], (tail.logs + theta * tail.distances)[far]
 
 
 def _corrections(u: Floats) -> Floats:
-    return np.vander(1 / (8 * u), _CORRECTIONS + 1, increasing=True)
+    return np.vander(1 / (_FAR_RATIO * u), _CORRECTIONS + 1, increasing=True)
 
 
 def _log_rest_at_edge(tail: _Tail, theta: float, power: float) -> float:
@@ -205,9 +219,9 @@ def _log_rest_at_edge(tail: _Tail, theta: float, power: float) -> float:
 
     By parts, the rest is e^(theta d) S(d) at the last d, plus theta times its integral from there.
     """
-    power = round(2 * power) / 2 if abs(2 * power - round(2 * power)) < 1e-6 else power
+    power = round(2 * power) / 2 if abs(2 * power - round(2 * power)) < _SAME_POWER else power
     u, tilted = _far_part(tail, theta)
     series = np.linalg.lstsq(_corrections(u), tilted - power * np.log(u))[0]
-    v, weights = special.roots_sh_jacobi(12, -power - 1, -power - 1)  # for v^(-power - 2), v = 1/u
+    v, weights = jacobi_rule(12, -power - 1)  # for v^(-power - 2), v = 1/u
     integral = weights @ np.exp(_corrections(1 / v) @ series - tilted[-1])
     return float(tilted[-1]) + math.log1p(theta * tail.distances[-1] * integral)

@@ -23,6 +23,13 @@ REMOTE_TAILS = (1e-20, 1e-30)
 _REMOTER_TAILS = (1e-40, 1e-50), (1e-70, 1e-80)
 _SAME_POWER = 1e-9  # an order this near to the power of a tail is that power, and diverges
 _STEADY_RATIO = 1e-11  # ratios of terms that agree to this are equal, but for rounding
+_NEGLIGIBLE_BELOW = 1e-12  # below the centre, where a fractional power has no value
+# A larger logarithm loses digits, so the moment is taken again in a unit of its own size, if that
+# unit is a double.
+_IMPRECISE_LOG, _LARGEST_LOG = 20, 600
+_LOG_ROUNDING = 33  # so far below the moment, a part of it is rounding
+_SURE_OVERFLOW = 1500  # a logarithm that overflows in any unit
+_SAME_MOMENT = 1e-12  # relatively, with either remote tail left out
 
 
 def mean(law: Law) -> DoubleDouble:
@@ -134,7 +141,7 @@ def _continuous_moment(density: Density, order: float, centre: DoubleDouble, uni
         above = _without_remote_tail(density, order, centre, unit, upper=True)
     if float(order).is_integer():
         return above - below if order % 2 else above + below
-    return above if math.exp(density.log_tail(centre, False)) < 1e-12 else math.nan
+    return above if math.exp(density.log_tail(centre, False)) < _NEGLIGIBLE_BELOW else math.nan
 
 
 def _side(density: Density, order: float, centre: DoubleDouble, unit: float, upper: bool) -> float:
@@ -146,7 +153,7 @@ def _side(density: Density, order: float, centre: DoubleDouble, unit: float, upp
     # The logarithm that the kernel returns is the more precise, the nearer it is to 0.
     length = _unit(density)
     log_value = log_one_sided_moment(density, centre, order, length, upper)
-    if 20 < abs(log_value) < 600 * order and density.log_mass > -5:
+    if _IMPRECISE_LOG < abs(log_value) < _LARGEST_LOG * order and density.log_mass > -5:
         length *= math.exp(log_value / order)
         log_value = log_one_sided_moment(density, centre, order, length, upper)
     _require_depth(density, order, length, upper, log_value)
@@ -166,8 +173,8 @@ def _require_depth(
         return
     edge, level, is_straight = density.curve.line(upper)
     at_edge = level + order * (edge + math.log(arms[-1 if upper else 0][2] / length))
-    matters = log_value == math.inf or at_edge > max(log_value, -600) - 33
-    overflows_anyway = at_edge + order * math.log(length) > 1500
+    matters = log_value == math.inf or at_edge > max(log_value, -_LARGEST_LOG) - _LOG_ROUNDING
+    overflows_anyway = at_edge + order * math.log(length) > _SURE_OVERFLOW
     if matters and not (is_straight or overflows_anyway):
         raise TooShallow(2 * density.depth)
 
@@ -193,7 +200,7 @@ def _without_remote_tail(
         windows = [(MINUS_INFINITY, cut) if upper else (cut, INFINITY) for cut in cuts]
         cores = [superpose([Component(density)], window) for window in windows]
         less, more = (_side(core, order, centre, unit, upper) if core else 0.0 for core in cores)
-        if abs(more - less) <= 1e-12 * max(less, least) < math.inf:
+        if abs(more - less) <= _SAME_MOMENT * max(less, least) < math.inf:
             return more
     return math.inf
 

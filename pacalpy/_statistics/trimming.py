@@ -34,9 +34,7 @@ class Spread(NamedTuple):
 
 def trimmed_spread(law: Law) -> Spread | None:
     """None if it depends on how much is trimmed."""
-    median, rest = about_median(
-        law
-    )  # as doubles, a narrow law's quantiles are too coarse
+    median, rest = about_median(law)  # as doubles, a narrow law's quantiles are too coarse
     fewer, usual, more = (_spread(rest, factor * TRIMMED) for factor in (0.1, 1, 10))
     moved = max(abs(fewer.mean - more.mean), abs(fewer.std - more.std))
     if not (usual.central and moved <= _STEADY * usual.std < math.inf):

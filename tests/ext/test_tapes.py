@@ -37,7 +37,7 @@ def loops(request):
 @each_function
 def test_thirty_digits(term, exact, loops):
     high = np.linspace(0.05, 9, 40)
-    (result,) = Program(term).double_doubles([DoubleDoubles(high, high * 3e-17)])
+    (result,) = Program(term).precisely([DoubleDoubles(high, high * 3e-17)])
     with mp.workdps(50):
         for x, a, b in zip(high, result.high, result.low, strict=True):
             true = exact(mp.mpf(x) + mp.mpf(x * 3e-17))
@@ -48,7 +48,7 @@ def test_thirty_digits(term, exact, loops):
 def test_extreme_arguments_give_what_doubles_give(term, exact):
     x = np.array([0.0, 1e-320, 1e-200, 800, -800, 1e200, 1.7e308, np.inf, -np.inf, np.nan])
     (result,), (plain,) = (
-        Program(term).double_doubles([DoubleDoubles(x)]),
+        Program(term).precisely([DoubleDoubles(x)]),
         Program(term).floats([x]),
     )
     np.testing.assert_allclose(result.high, plain, rtol=1e-12)
@@ -66,7 +66,7 @@ def test_an_interval_holds_every_value(term, exact, box):
 def test_a_tape_forgets_results_whose_inputs_changed():
     program = Program(call("exp", X) * variable(1))
     for x, y in [([0.0], [2.0]), ([0.0, 1.0], [2.0, 2.0]), ([0.0], [3.0]), ([0.0, 2.0], [3.0, 5])]:
-        (result,) = program.double_doubles([DoubleDoubles(np.array(x)), DoubleDoubles(np.array(y))])
+        (result,) = program.precisely([DoubleDoubles(np.array(x)), DoubleDoubles(np.array(y))])
         np.testing.assert_allclose(result.high, np.exp(x) * y, rtol=1e-15)
 
 

@@ -22,6 +22,17 @@ from pacalpy._piecewise.fitting import fit_levels
 from pacalpy._piecewise.positions import Positions
 from pacalpy._piecewise.spans import Span, selected
 
+# The laws that are mixed go deeper than the mixture, since their logarithms are interpolated.
+_DEPTH_FACTOR, _DEPTH_EXTRA = 1.2, 60
+_POINTS_PER_CALL = 200  # that cost as much as the call itself
+_LAST_SHARE = 1e-12  # a feature of the mixing law that lies farther out is not probed
+_LADDER_RATIO, _LADDER_STEPS = 1.5, 50  # of the sparse look at the whole numbers, which reaches 4e8
+# Each atom is an integral, so the last attempt and the others may list so many times fewer than
+# usual.
+_LAST_THRIFT, _THRIFT = 10, 200
+_HEAVY = 1e-6  # of the greatest mass: such an atom cannot vanish by underflow
+_LEAST_NOISE = 2e-15  # of an integral over the mixing law
+
 
 class _Attempt(NamedTuple):
     depth: float
@@ -86,7 +97,7 @@ class _Compound:
 
     def at(self, value: float) -> Conditional:
         if value not in self.known:
-            self.known[value] = self.given(value, 1.2 * self.depth + 60)
+            self.known[value] = self.given(value, _DEPTH_FACTOR * self.depth + _DEPTH_EXTRA)
             self.spend(self.known[value].cost)
         return self.known[value]
 
@@ -94,7 +105,7 @@ class _Compound:
         """The laws at a span's nodes, of which each is about to be asked at so many points."""
         if span not in self.at_nodes:
             self.at_nodes[span] = [self.at(value) for value in span.nodes.value.tolist()]
-        self.spend(len(self.at_nodes[span]) * (1 + points / 200))
+        self.spend(len(self.at_nodes[span]) * (1 + points / _POINTS_PER_CALL))
         return self.at_nodes[span]
 
     def quantile(self, share: float, upper: bool = False) -> float:
@@ -102,7 +113,7 @@ class _Compound:
 
     def law(self, error: Error) -> Law:
         values = [self.quantile(share, upper) for share in _PROBES for upper in (False, True)]
-        low, high = self.quantile(1e-12), self.quantile(1e-12, True)
+        low, high = self.quantile(_LAST_SHARE), self.quantile(_LAST_SHARE, True)
         marks = [f.at.high for f in self.mixing.features if low < f.at.high < high]
         probes = [self.at(value) for value in values + marks[:: 1 + len(marks) // _MOST_PROBES]]
         if self.attempt is not _ATTEMPTS[-1]:  # see at once what cannot be afforded
@@ -139,12 +150,15 @@ class _Compound:
     def _counted(self, probes: list[Counts]) -> Atoms | None:
         """The whole numbers, as far as a first and sparse look finds anything."""
         low, high = min(p.limits[0] for p in probes), max(p.limits[1] for p in probes)
-        centres, steps = [probe.centre for probe in probes], 1.5 ** np.arange(50)
+        centres, steps = (
+            [probe.centre for probe in probes],
+            _LADDER_RATIO ** np.arange(_LADDER_STEPS),
+        )
         ladder = np.concatenate([min(centres) - steps, centres, max(centres) + steps])
         ladder = np.unique(np.rint(ladder).clip(low, high))
         seen = np.flatnonzero(self._log_masses(ladder) > -np.inf)
         first, last = ladder[max(seen[0] - 1, 0)], ladder[min(seen[-1] + 1, ladder.size - 1)]
-        most = MOST_ATOMS // (10 if self.attempt is _ATTEMPTS[-1] else 200)
+        most = MOST_ATOMS // (_LAST_THRIFT if self.attempt is _ATTEMPTS[-1] else _THRIFT)
         require_at_most(most, last - first, "atoms", "Cut off the tail of M with TruncatedP.")
         points = np.arange(first, last + 1)
         logs = self._log_masses(points)
@@ -161,7 +175,7 @@ class _Compound:
     def _refuse_moving_atoms(self) -> None:
         first, second = (self.at(self.quantile(share)) for share in (0.4, 0.4001))
         if first.atoms:
-            heavy = first.atoms.points[first.atoms.masses > 1e-6 * first.atoms.masses.max()]
+            heavy = first.atoms.points[first.atoms.masses > _HEAVY * first.atoms.masses.max()]
             if (second.log_masses(heavy) == -np.inf).any():
                 raise ValueError(
                     "InfMix: this parameter moves the atoms of the law other than by a shift or a "
@@ -190,5 +204,5 @@ class _Compound:
             return self.averager.log_means(conditional_levels, at.size.size)
 
         features = [*(Feature(at) for at in probes[0].breaks), *bumps]
-        noise = max(2e-15, *(probe.noise for probe in probes))
+        noise = max(_LEAST_NOISE, *(probe.noise for probe in probes))
         return fit_levels(levels, probes[0].support, features, self.depth, noise=noise)

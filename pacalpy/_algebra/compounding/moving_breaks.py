@@ -21,7 +21,7 @@ from pacalpy._numerics.quadrature.rules import tanh_sinh_rule
 from pacalpy._numerics.roots import rising_root
 from pacalpy._piecewise.averages import (
     Averager,
-    Estimates,
+    LogEstimates,
     series_errors,
     smooth_estimates,
 )
@@ -57,7 +57,7 @@ def fit_with_moving_breaks(
     features = thinned([*(Feature(at) for at in breaks if math.isfinite(at.high)), *bumps])
 
     def levels(at: Positions) -> Floats:
-        def estimate(span: Span, wanted: Indices) -> Estimates:
+        def estimate(span: Span, wanted: Indices) -> LogEstimates:
             return _estimates(span, laws_on, selected(at, wanted), -averager.depth - 60)
 
         return averager.log_totals(estimate, at.size.size, EPSILON * np.abs(at.high) / at.size)
@@ -72,7 +72,7 @@ def _tidy(x: float) -> float:
 
 def _estimates(
     span: Span, laws_on: Callable[[Span, int], list[Conditional]], at: Positions, lowest: float
-) -> Estimates:
+) -> LogEstimates:
     laws, x = laws_on(span, at.size.size), at.value
     logs = levels_of(laws, at)
     estimates = smooth_estimates(span, logs, lowest)
@@ -149,7 +149,7 @@ def _rule() -> tuple[Floats, Floats]:
 
 def _along_tracks(
     span: Span, laws: Sequence[Conditional], tracks: Floats, at: Positions, cuts: Floats
-) -> Estimates:
+) -> LogEstimates:
     """`tracks` has a series for each break, and `cuts` a row for each position."""
     count, (rule, log_weights) = at.size.size, _rule()
     edges = np.hstack([np.zeros((count, 1)), cuts, np.ones((count, 1))])
@@ -188,4 +188,4 @@ def _along_tracks(
     # Every second point gives about half as many digits.
     coarse = log_sums(terms[:, :, ::2].reshape(count, -1)) + math.log(2)
     difference = np.nan_to_num(np.abs(coarse - total), nan=0.0, posinf=1.0)
-    return Estimates(total, np.logaddexp(missed, total + 1.8 * np.log(difference)), jittered)
+    return LogEstimates(total, np.logaddexp(missed, total + 1.8 * np.log(difference)), jittered)

@@ -17,6 +17,10 @@ _Key: TypeAlias = tuple[float, float, float, float]  # anchor (high, low), sign,
 _BLEND = 11.0  # in log distance, to either side of where a line starts
 _STEP = 2.0  # in log distance, between the three samples that give a line
 _DENOMINATOR = 12  # of a slope at critical points of order 2, 3 and 4
+_NEAR_ANCHOR = 0.01  # of |anchor|, which takes the place of the width if it is more
+_STRAIGHT = 1e-9  # a line that bends less needs no deeper start
+_FARTHEST_START = 400  # in log distance, from which a deeper start is still within doubles
+_LEAST_DEPTH = 30.0  # which holds all of the mass, to 1e-13
 
 
 class _Line(NamedTuple):
@@ -53,7 +57,7 @@ class Continued:
         return sum(misplaced_mass(min(level, 0), slope, bend) for _, level, slope, bend in lines)
 
     def levels(self, at: Positions) -> Floats:
-        near = np.log(np.maximum(self._width, 0.01 * np.abs(at.high))) - self._reach
+        near = np.log(np.maximum(self._width, _NEAR_ANCHOR * np.abs(at.high))) - self._reach
         side = (at.log_size > self.far - _BLEND) * 1.0 - (at.log_size < near + _BLEND)
         outer = np.flatnonzero(side)
         keys = list(
@@ -98,14 +102,14 @@ class Continued:
             slope = simple_fraction(slope, min(10 * bend + 1e-11, 1e-4), _DENOMINATOR)
             self._lines[key] = _Line(start, a, slope, bend)
             if (
-                bend > 1e-9
+                bend > _STRAIGHT
                 and a > -self.depth
                 and (key[3] > 0 or (key[0] == 0 and self.is_exact_at_zero))
             ):
-                if may_deepen and abs(start) < 400:
+                if may_deepen and abs(start) < _FARTHEST_START:
                     deeper[key] = start + 3 * key[3] * self._reach
                 else:
-                    self.depth = min(self.depth, max(-a, 30.0))
+                    self.depth = min(self.depth, max(-a, _LEAST_DEPTH))
         shallow = {key: self._lines[key] for key in deeper}
         self._measure(deeper, may_deepen=False)
         self._lines.update({k: v for k, v in shallow.items() if self._lines[k].level == -math.inf})

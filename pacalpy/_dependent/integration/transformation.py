@@ -29,6 +29,14 @@ from pacalpy._piecewise.fitting import fit_levels
 
 _SPARE_DEPTH = 62.0  # of the variables: past where the fit of the result aims to stop
 _NEAR_ZERO = 1e-3  # of a typical value
+_DEPTH_FACTOR = 1.03  # for the same, in proportion
+_FEW_POINTS = 10  # of the sample. So few inside the constraints show nothing of the bulk
+_LOST_DEPTH = 20  # by the integrals, of the variables' own
+_LEAST_DEPTH = 30.0  # which holds all of the mass, to 1e-13
+_CLIFF = 40  # above the depth of the variables' cut tails
+_MOST_MARKS = 10_000  # combinations of the variables' features that are tried for bumps
+# Widths. A narrower bump is a corner, and the fit finds a wider one by itself.
+_NARROWEST_BUMP, _WIDEST_BUMP = 1e-12, 0.2
 
 
 def branch_density(
@@ -37,7 +45,11 @@ def branch_density(
     """Its mass is the probability of the constraints. `sample` has points with the joint law."""
     effort = EFFORTS[len(space.variables)]
     densities = [v._law_at(USUAL_DEPTH).density for v in space.variables]
-    axes = [Axis(density, 1.03 * effort.depth + _SPARE_DEPTH) for density in densities if density]
+    axes = [
+        Axis(density, _DEPTH_FACTOR * effort.depth + _SPARE_DEPTH)
+        for density in densities
+        if density
+    ]
     axes = list(map(Axis.with_breaks, axes, singular_points(branch, axes)))
     branch = _constrained(branch, space, axes)
     values, limits, coordinates = vertices(branch, axes)
@@ -45,7 +57,7 @@ def branch_density(
 
     z, *constraints = Program(branch.formula, *branch.constraints).floats(sample)
     inside = np.all([np.isfinite(z), *[constraint > 0 for constraint in constraints]], axis=0)
-    typical = z[inside] if inside.sum() > 10 else z[np.isfinite(z)]
+    typical = z[inside] if inside.sum() > _FEW_POINTS else z[np.isfinite(z)]
     centre, width = _bulk(typical)
     if _may_tend_to_zero(branch.formula, axes, values, centre):
         values, limits = sorted([*values, supports.ZERO]), [*limits, supports.ZERO]
@@ -90,11 +102,11 @@ def _constrained(branch: Branch, space: Space, axes: list[Axis]) -> Branch:
 
 def _depth(branch: Branch, axes: list[Axis]) -> float:
     """How deep the variables allow. A logarithm brings in what lies beyond the range of doubles."""
-    depth = min(axis.density.depth for axis in axes) - 20
+    depth = min(axis.density.depth for axis in axes) - _LOST_DEPTH
     logged = [term for term in walk(branch.formula) if term.kind == "log"]
     for k in indices(*logged):
-        depth = min(depth, (-axes[k].unseen() - _SPARE_DEPTH) / 1.03)
-    return max(depth, 30.0)
+        depth = min(depth, (-axes[k].unseen() - _SPARE_DEPTH) / _DEPTH_FACTOR)
+    return max(depth, _LEAST_DEPTH)
 
 
 def _may_tend_to_zero(
@@ -148,9 +160,9 @@ def _support(
     if trials:
         logs = tiers.log_density(DoubleDoubles.of(trials))
         # Past the last break, a density as faint as the variables' cut tails would end in a cliff.
-        faintest = 40 - depth - math.log(width)
+        lowest = _CLIFF - depth - math.log(width)
         for (low, high), log in zip(owners, logs, strict=True):
-            if log > (faintest if math.isinf(high.high - low.high) else -math.inf):
+            if log > (lowest if math.isinf(high.high - low.high) else -math.inf):
                 taken.append((low, high))
     return supports.union(taken)
 
@@ -161,12 +173,12 @@ def _bumps(branch: Branch, axes: Sequence[Axis], width: float) -> list[Feature]:
         np.array([(f.at.high, f.blur) for f in axis.density.features] or [(axis.median.high, 0.0)])
         for axis in axes
     ]
-    if math.prod(map(len, marks)) > 10_000:
+    if math.prod(map(len, marks)) > _MOST_MARKS:
         return []
     grid = np.indices([len(mark) for mark in marks]).reshape(len(axes), -1)
     at, blur = np.array([mark[i] for mark, i in zip(marks, grid, strict=True)]).transpose(2, 0, 1)
     program = Program(branch.formula, *[derivative(branch.formula, k) for k in range(len(axes))])
     z, *slopes = program.floats(list(at))
     spread = np.sqrt(np.sum(np.square(slopes * blur), axis=0))
-    wanted = np.isfinite(z) & (1e-12 * width < spread) & (spread < 0.2 * width)
+    wanted = np.isfinite(z) & (_NARROWEST_BUMP * width < spread) & (spread < _WIDEST_BUMP * width)
     return [bump(*pair) for pair in zip(z[wanted].tolist(), spread[wanted].tolist(), strict=True)]

@@ -85,9 +85,7 @@ class _Continuous(Group):
         self.centres = [each.centre for each in self._space.maps]
 
     def _values(self, scores: Floats) -> Floats:
-        points = np.zeros(
-            (scores.shape[1], len(scores) + 1)
-        )  # the last column is an unused threshold
+        points = np.zeros((scores.shape[1], len(scores) + 1))  # the last is an unused threshold
         points[:, :-1] = scores.T
         return self._space.values(list(map(variable, range(len(self.places)))), points)
 

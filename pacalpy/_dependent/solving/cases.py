@@ -168,7 +168,7 @@ def _branch_law(branch: Branch, leaves: Leaves, solver: Solver, allowance: Allow
 def _constant_value(formula: Term, sample: list[Floats]) -> float | None:
     """The value of a formula that varies by rounding alone, as sin(x)^2 + cos(x)^2 does."""
     program, sample = Program(formula), [x[:64] for x in sample]
-    close = program.double_doubles([DoubleDoubles(x, 0 * x) for x in sample])[0]
+    close = program.precisely([DoubleDoubles(x, 0 * x) for x in sample])[0]
     noise = np.abs((close - program.floats(sample)[0]).high)
     close, noise = close[np.isfinite(noise)], noise[np.isfinite(noise)]
     if noise.size == 0:

@@ -55,7 +55,7 @@ _SHORT_TRIAL, _LONG_TRIAL = 2e9, 5e9
 _TOO_RARE = "it can happen, but is too rare to be computed"
 
 
-class Estimate(NamedTuple):
+class EventEstimate(NamedTuple):
     """A probability, which has its relative accuracy down to exp(-depth)."""
 
     value: float
@@ -68,7 +68,7 @@ class Estimate(NamedTuple):
         return self.error.absolute + self.value * self.error.relative
 
     @classmethod
-    def of(cls, indicator: Law) -> "Estimate":
+    def of(cls, indicator: Law) -> "EventEstimate":
         atoms = indicator.atoms
         value = float(atoms.masses[atoms.points == 1].sum()) if atoms else 0.0
         return cls(value, indicator.error, indicator.depth)
@@ -81,7 +81,7 @@ class Solver(Protocol):
 
     def restricted(self, formula: Term, condition: Term) -> Law | None: ...
 
-    def probability(self, event: Term) -> Estimate: ...
+    def probability(self, event: Term) -> EventEstimate: ...
 
 
 class Plan:
@@ -155,7 +155,7 @@ class Plan:
         return eliminated(*self._terms, list(self._laws.values()))
 
     def _by_level_sets(self, work: float = MOST_WORK) -> Law | None:
-        if self._continuous > _MOST_FOR_LEVEL_SETS or not work:
+        if self._continuous > _MOST_FOR_LEVEL_SETS:
             raise TooIntricate
         solve = self._solver.restricted
         law = by_branches(*self._roots, self._leaves, solve, Allowance(work))
@@ -170,8 +170,9 @@ class Plan:
             return self._by_level_sets()
         is_few = self._continuous == _MOST_FOR_LEVEL_SETS and (tol or 0.0) < _AS_SAMPLED
         if points := plateaus(*self._terms, self._space):
-            with suppress(TooIntricate):
-                return self._by_level_sets(_SHORT_TRIAL if is_few else 0.0)
+            if is_few:
+                with suppress(TooIntricate):
+                    return self._by_level_sets(_SHORT_TRIAL)
             # Its parts are not reduced again, or the formula in them would be this very problem.
             return by_plateaus(
                 points,
@@ -187,7 +188,9 @@ class Plan:
         exact, best = problem.routes(_SMOOTH, tol)
         if law := exact() or best():
             return self._weighted(law, tol)
-        return self._by_level_sets(MOST_WORK if is_few else 0.0)
+        if not is_few:
+            raise TooIntricate
+        return self._by_level_sets()
 
     def _law_of_three(self, problem: InScores, tol: float | None) -> Law | None:
         """Level sets are as exact at a break as anywhere, but may take long."""
@@ -213,13 +216,13 @@ class Plan:
         depth = max(law.depth, _DEPTH_WITH_TOL if tol else 0.0) - math.log(law.mass)
         return law_of(None, density, min(depth, self._depth), law.mass * self.mass, law.error)
 
-    def probability(self, tol: float | None) -> Estimate:
+    def probability(self, tol: float | None) -> EventEstimate:
         """That of the event. `tol` is relative to it."""
         with np.errstate(all="ignore"), showing_progress("prob", _USUAL_WORK):
             estimate = self._probability(self._roots[0], tol)
         return estimate if estimate.value else self.unless_possible(estimate)
 
-    def unless_possible(self, zero: Estimate) -> Estimate:
+    def unless_possible(self, zero: EventEstimate) -> EventEstimate:
         """A probability of 0, with an error if the event is seen to happen."""
         if not is_seen_to_happen(self._terms[0], list(self._laws.values())):
             return zero
@@ -227,7 +230,7 @@ class Plan:
         bound = max(math.exp(-min(zero.depth, USUAL_DEPTH)), zero.error.total)
         return zero._replace(error=Error(0.0, bound, _TOO_RARE))
 
-    def _probability(self, event: Term, tol: float | None) -> Estimate:
+    def _probability(self, event: Term, tol: float | None) -> EventEstimate:
         with suppress(TooIntricate):
             if self._continuous and self._atoms:
                 return self._over_atoms(event)
@@ -240,22 +243,22 @@ class Plan:
             return self._as_tail(event)
         return self._of_indicator(sampled_law(*self._terms, self._space, None))
 
-    def _of_indicator(self, law: Law | None) -> Estimate:
+    def _of_indicator(self, law: Law | None) -> EventEstimate:
         """Its two atoms check each other, since they have to make up the whole mass."""
         if law is None:
             raise DomainError("The event is not defined for any values of its variables.")
         error = self._inherited.then(law.error)
-        return Estimate.of(law_of(law.atoms, law.density, law.depth, self.mass, error))
+        return EventEstimate.of(law_of(law.atoms, law.density, law.depth, self.mass, error))
 
-    def _as_tail(self, event: Term) -> Estimate:
+    def _as_tail(self, event: Term) -> EventEstimate:
         """Read off the law of what is compared, which reaches farther than a sample."""
         threshold = event.parts[0].constant if event.parts[0].kind == "sum" else 0.0
         law = self._solver.restricted(event.parts[0] - threshold, ONE)
         assert law is not None
         value = float(tail_masses(law, np.array([-threshold]), True, event.kind == "from")[0])
-        return Estimate(value, law.error, law.depth)
+        return EventEstimate(value, law.error, law.depth)
 
-    def _over_atoms(self, event: Term) -> Estimate:
+    def _over_atoms(self, event: Term) -> EventEstimate:
         index = self._by_atoms()
         parts, value, error, depth = cases(index, self._leaves), 0.0, NO_ERROR, self._depth
         for done, (weight, case) in enumerate(parts):
@@ -266,15 +269,15 @@ class Plan:
             part = self._solver.probability(substituted([event], case)[0])
             value, depth = value + weight * part.value, min(depth, part.depth)
             error = error.beside(part.error, weight)
-        return Estimate(value, error.then(self._laws[index].error), depth)
+        return EventEstimate(value, error.then(self._laws[index].error), depth)
 
-    def _continuous_probability(self, tol: float | None) -> Estimate:
+    def _continuous_probability(self, tol: float | None) -> EventEstimate:
         problem = InScores(self._space, ONE, self._terms[0])
         chance = problem.chance(tol)
 
-        def so_far() -> Estimate:
+        def so_far() -> EventEstimate:
             value, error = problem.settled(chance)
-            return Estimate(value * self.mass, self._inherited.then(error), self._depth)
+            return EventEstimate(value * self.mass, self._inherited.then(error), self._depth)
 
         if chance.by_quadrature() or (self._continuous > 2 and chance.on_grids()):
             return so_far()

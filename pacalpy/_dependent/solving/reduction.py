@@ -20,7 +20,7 @@ from pacalpy._dependent.solving.linearising import (
 from pacalpy._dependent.solving.lognormals import with_fewer_lognormals
 from pacalpy._dependent.solving.normal_laws import as_family
 from pacalpy._dependent.solving.normals import with_fewer_normals, with_normal_factors_pooled
-from pacalpy._dependent.solving.plan import Estimate, Plan
+from pacalpy._dependent.solving.plan import EventEstimate, Plan
 from pacalpy._dependent.solving.quadratic_forms import on_principal_axes
 from pacalpy._dependent.solving.ratios import by_sign_and_ratio
 from pacalpy._dependent.solving.regrouping import regrouped
@@ -128,10 +128,10 @@ class Reducer:
             roots = self._collapsed(roots, closed, self.variable(closed[0]))
         return Plan(self, *roots).law(self.tol)
 
-    def probability(self, event: Term) -> Estimate:
+    def probability(self, event: Term) -> EventEstimate:
         """Of an indicator. Only what needs no more than arithmetic is given a law on the way."""
         if indicator := self._separated(event):
-            estimate = Estimate.of(indicator._law_at(USUAL_DEPTH))
+            estimate = EventEstimate.of(indicator._law_at(USUAL_DEPTH))
             return estimate if estimate.value else Plan(self, event).unless_possible(estimate)
         while (simpler := self._simpler(event)) is not event:
             event = simpler

@@ -106,4 +106,4 @@ def _power(x: Centred, exponent: float) -> Centred:
 
 
 def _at(function: Term, x: DoubleDouble) -> DoubleDouble:
-    return Program(function).double_doubles([DoubleDoubles.of([x])])[0].points()[0]
+    return Program(function).precisely([DoubleDoubles.of([x])])[0].points()[0]

@@ -166,7 +166,7 @@ class Program:
         results = self.run(inputs, lambda name, x, *y: any_register.beside(x).step(name, *y))
         return [any_register.beside(result).index for result in results]
 
-    def double_doubles(self, inputs: Sequence[DoubleDoubles]) -> list[DoubleDoubles]:
+    def precisely(self, inputs: Sequence[DoubleDoubles]) -> list[DoubleDoubles]:
         return list(map(DoubleDoubles, *self.tape.at(*stacked(inputs))))
 
 

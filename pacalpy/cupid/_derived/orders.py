@@ -9,7 +9,7 @@ import numpy as np
 from pacalpy._algebra.arithmetic import negative
 from pacalpy._algebra.conditioning import SPARE_DEPTH
 from pacalpy._algebra.order_conditioning import given_below, minimum_bound
-from pacalpy._algebra.ranks import Group, order_of_unlike, rank_among
+from pacalpy._algebra.ranks import Copies, order_of_unlike, rank_among
 from pacalpy._base.checks import POSITIVE, require_ordered, whole_from
 from pacalpy._base.errors import LimitError
 from pacalpy._base.limits import require_at_most
@@ -37,7 +37,7 @@ class _OfGroups(Derived):
         self._draw_cost = 1 + sum(costs)
 
     def _compute(self, operands: Sequence[Law], depth: float) -> Law:
-        groups = [Group(x, size) for x, size in zip(operands, self._sizes, strict=True) if size]
+        groups = [Copies(x, size) for x, size in zip(operands, self._sizes, strict=True) if size]
         return order_of_unlike(groups, self._k)
 
     def _draw_steps(self, n: int, rng: np.random.Generator) -> DrawSteps:
