@@ -9,7 +9,7 @@ layout       where the data begin, judged with the help of:
   comments     comments, and rows that look like them
   header       which line is the header; row names
   headings     the headings in a line
-  units        a row of units
+  units        a row or a column of units
 ambiguity    warnings about a reading that is not the only one
 cells        the cells of a line
 numerals     a cell as a number

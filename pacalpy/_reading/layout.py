@@ -29,8 +29,11 @@ class Layout(NamedTuple):
     width: int
     numeric: list[int]
 
+    def heading(self, column: int) -> str:
+        return self.header.cells[column] if self.header and column < len(self.header.cells) else ""
+
     def label(self, column: int) -> str:
-        name = self.header.cells[column] if self.header and column < len(self.header.cells) else ""
+        name = self.heading(column)
         return f"{column + 1} ({name:.40})" if name else f"{column + 1}"
 
     def named(self, name: str) -> list[int]:

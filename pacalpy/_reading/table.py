@@ -11,7 +11,7 @@ import numpy as np
 from pacalpy._base.errors import warn
 from pacalpy._base.typing import Floats
 from pacalpy._reading.ambiguity import warn_if_commas, warn_if_title
-from pacalpy._reading.cells import SPACES, Row, cells_of, rows_of
+from pacalpy._reading.cells import SPACES, Row, cells_of, row_of, rows_of
 from pacalpy._reading.headings import is_position
 from pacalpy._reading.layout import layout_of
 from pacalpy._reading.numerals import (
@@ -24,6 +24,7 @@ from pacalpy._reading.numerals import (
     value_of,
 )
 from pacalpy._reading.text import Document
+from pacalpy._reading.units import are_units
 
 _NAMES = {".": "point", ",": "comma"}
 _MOST_LINES_LISTED = 5
@@ -38,6 +39,13 @@ _SUMMARY = re.compile(
     r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|mean|average|median|count|min|max|sd|std)[:.]?",
     re.IGNORECASE,
 )
+# These may also name a group. All is pandas' word for its margins.
+_SUMMARY_OR_GROUP = re.compile(
+    r"(?:all|overall|combined|pooled|avg|stdev|variance|totale|totaal|somme|suma|moyenne|"
+    r"mittelwert|(?:grand )?(?:total|sum|mean|average|median))(?:[ :.(].*)?",
+    re.IGNORECASE,
+)
+_SUMMARY_ROUNDING = 1e-5  # of a printed total or mean. With more, a value may match by chance
 
 
 class Table:
@@ -135,13 +143,42 @@ class Table:
             values = numbers_in(self.document, rows, columns, decimal, others, presumed)
         warn_if_title(self.document, self.layout)
         warn_if_commas(self.document, self.layout)
+        self._check_last_row(values)
+        for column in columns:
+            self._warn_of_mixed_units(column)
         if missing and self.layout.width == 1 and '""' in self.document.text:
-            # This is how pandas writes a missing value in a single column.
-            quoted = (i for i in range(self.top, len(self.lines)) if self.lines[i] == '""')
-            self._skipped.update(quoted)
+            self._skipped.update(self._quoted_empty_rows())
         if self._skipped:
             self._warn_of_skipped(len(values))
         return values
+
+    def _quoted_empty_rows(self) -> list[int]:
+        """pandas writes "" for a missing value in a single column, and others for an empty row."""
+        first = self.top
+        while first and self.lines[first - 1].strip() in ("", '""'):
+            first -= 1
+        return [i for i in range(first, len(self.lines)) if self.lines[i].strip() == '""']
+
+    def _warn_of_mixed_units(self, column: int) -> None:
+        """Units follow their number. They may also lead it, unless they follow another."""
+        layout = self.layout
+        for beside in [column + 1] + [column - 1] * (column - 2 not in layout.numeric):
+            if beside in layout.numeric or not 0 <= beside < layout.width:
+                continue
+            heading, cells = layout.heading(beside), [row.cell(beside) for row in layout.sample]
+            if not are_units(heading, cells):
+                continue
+            first_lines: dict[str, int] = {}
+            for row in self.rows():
+                first_lines.setdefault(row.cell(beside), row.line)
+            units = [cell for cell in first_lines if not is_missing(cell)]
+            if len(units) > 1 and are_units(heading, [*cells, *set(units).difference(cells)]):
+                self.document.warn(
+                    first_lines[units[1]],
+                    f"the unit beside column {layout.label(column)} changes from {units[0]!r:.40} "
+                    f"to {units[1]!r:.40}, but the numbers were read as they stand. Convert them "
+                    "to one unit.",
+                )
 
     def _complete(self, rows: list[Row], columns: Sequence[int], missing: str) -> list[Row]:
         """The rows that have a value in each of the columns."""
@@ -176,8 +213,31 @@ class Table:
         for line in range(max(self.top, len(self.lines) - 10), len(self.lines)):
             for cell in cells_of(self.lines[line], self.layout.delimiter):
                 if _SUMMARY.fullmatch(cell) and cell not in usual:
-                    complaint = f"the row {cell!r} sums up the others. Remove it, or rename it."
-                    raise self.document.error(line, complaint)
+                    raise self._summary_error(line, cell)
+
+    def _check_last_row(self, values: Floats) -> None:
+        """A label that may name a summary is refused if the numbers bear that out."""
+        lines, delimiter = range(len(self.lines) - 1, self.top, -1), self.layout.delimiter
+        rows = (row_of(self.lines[i], delimiter, i) for i in lines if i not in self._skipped)
+        foot = [*islice((row for row in rows if row.cells), 2)]
+        if not foot or len(values) < 2:
+            return
+        last = foot[0]
+        above = [row for row in (*self.layout.sample, *foot) if row.line < last.line]
+        usual = {cell for row in above for cell in row.cells}
+        for cell in last.cells:
+            if _SUMMARY_OR_GROUP.fullmatch(cell) and cell not in usual:
+                with np.errstate(all="ignore"):
+                    summaries = [values[:-1].sum(axis=0), values[:-1].mean(axis=0)]
+                    if np.isclose(summaries, values[-1], rtol=_SUMMARY_ROUNDING, atol=0).any():
+                        raise self._summary_error(last.line, cell)
+                doubt = "was read as data, but may sum up the others. Remove it, or rename it."
+                self.document.warn(last.line, f"the row {cell!r:.60} {doubt}")
+                return
+
+    def _summary_error(self, line: int, label: str) -> ValueError:
+        complaint = f"the row {label!r:.60} sums up the others. Remove it, or rename it."
+        return self.document.error(line, complaint)
 
     def _require_widths(self, rows: Sequence[Row], columns: Sequence[int]) -> None:
         """A row may end early, after the columns that are read, unless spaces part its cells."""

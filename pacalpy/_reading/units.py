@@ -1,6 +1,8 @@
-"""A row of units below the header, and how it is told from a row of data with a slip in it."""
+"""Units in a row or in a column, and how they are told from slips and from labels."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from enum import Enum
 
 from pacalpy._reading.cells import SPACES, Columns, Row
@@ -25,6 +27,8 @@ _UNIT = re.compile(rf"(?:1?/)?{_FACTOR}(?:[ ./*·]{_FACTOR}){{0,4}}")
 _IN_BRACKETS = re.compile(r"\((.*)\)|\[(.*)\]")
 _NO_UNIT = re.compile(r"-*|[\u2014#]|\[1\]|units?:?", re.IGNORECASE)
 _LIKE_DIGITS = re.compile(r"[lSB]\d?")  # slips for 1, 5 and 8, as well as litre, siemens and byte
+_UNIT_HEADING = re.compile(r"(?:.*[\W_])?(?:units?|uom)(?:[\W_].*)?", re.IGNORECASE)
+_TEMPERATURES = {"C", "F", "K"}
 
 
 class Units(Enum):
@@ -41,6 +45,21 @@ def _is_unit(cell: str) -> bool:
         is_word = not any(map(str.isdigit, text)) and not is_missing(text)
         return is_word or bool(_UNIT.fullmatch(text) or _NO_UNIT.fullmatch(text))
     return bool(_UNIT.fullmatch(cell)) and cell != "N/A"  # hardly newtons per ampere
+
+
+def are_units(heading: str, cells: Iterable[str]) -> bool:
+    """Of a column. Many labels are units too: M and F, A and B, the first of day and night."""
+    counts = Counter(cell for cell in cells if not is_missing(cell))
+    if _UNIT_HEADING.fullmatch(heading):
+        return True
+    known = {cell for cell in counts if _UNIT.fullmatch(cell.strip("()[]"))}
+    if not known or 2 * sum(counts[cell] for cell in known) < counts.total():
+        return False
+    letters = {cell for cell in known if len(cell) == 1 and cell.isalpha()}
+    if len(known) < len(counts):
+        return known != letters and (len(known) > 1 or not heading)
+    are_capitals = known == letters and all(map(str.isupper, known))
+    return len(known) == 1 or not are_capitals or known <= _TEMPERATURES
 
 
 def units_in(row: Row, columns: Columns) -> Units:

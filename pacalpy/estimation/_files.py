@@ -32,7 +32,8 @@ def read_observations(
         The decimal mark, for a file that does not show which it is.
     missing : {"error", "skip"}, default "error"
         "skip" leaves out each row in which a cell that is read is empty or says NA, NaN, null or
-        the like. A warning says how many were left out.
+        the like. A warning says how many were left out. A row whose cells are all empty is left
+        out either way, with that warning if it is pandas' ``""`` in a single column.
 
     Returns
     -------

@@ -96,6 +96,16 @@ def test_read_without_a_word(file, text, column):
         ("id,rt\npractice,412\n\n1,398\n", "rt", "line 2: this was read as data"),
         ("rt,n,m\n412,1,2\n398,3\n", "rt", "line 3: .* has 2 cells"),
         ('rt\n412\n""\n398\n', "rt", "1 of 3 rows was left out"),
+        ('rt\n""\n412\n398\n', "rt", r"1 of 3 rows was left out .*line 2"),
+        ('""\n412\n398\n', None, r"1 of 3 rows was left out .*line 1"),
+        ("rt\n412 ms\n398 s\n", None, "line 3: the unit .* from 'ms' to 's'"),
+        ("412 ms\n398 Sek\n", None, "line 2: the unit"),
+        ("412 s\n398 h\n", None, "line 2: the unit"),
+        ("412 F\n398 K\n", None, "line 2: the unit"),
+        ("$ 412\n€ 398\n", None, "line 2: the unit"),
+        ("id,rt,in\n1,412,[ms]\n2,398,[s]\n", "rt", "line 3: the unit"),
+        ("d,d_unit\n412,furlong\n398,league\n", "d", "line 3: the unit"),
+        ("seen,rt\nSome,412\nAll,398\n", "rt", "line 3: the row 'All' .* may sum up"),
     ],
 )
 def test_read_with_a_warning(file, text, column, message):
@@ -103,9 +113,33 @@ def test_read_with_a_warning(file, text, column, message):
         assert_array_equal(read_observations(file(text), column), [412, 398])
 
 
+def test_a_unit_that_changes_far_down(file):
+    with pytest.warns(UserWarning, match="line 1002: the unit"):
+        read_observations(file("rt\n" + "412 ms\n" * 1000 + "1.2 s\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "rt,unit\n412,ms\n398,ms\n",
+        "rt,sex\n412,M\n398,F\n",
+        "rt,sex\n412,m\n398,f\n",
+        "rt,shift\n412,day\n398,night\n",
+        "mass,unit,rt\n1,kg,412\n2,g,398\n",
+        "seen,rt\nAll,412\nAll,398\n",
+        "who,rt\nAl,412\nAllan,398\n",
+    ],
+)
+def test_labels_that_are_neither_mixed_units_nor_a_summary(file, text):
+    assert_array_equal(read_observations(file(text), "rt"), [412, 398])
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("g,rt\na,412\nb,398\nAll,810\n", "line 4: the row 'All' sums up"),
+        ("g,h,rt\na,x,412\nb,y,398\nAll,,405.0\n\n", "line 4: the row 'All' sums up"),
+        ("g,rt\na,412\nb,398\nTotal (n=2),810\n", "line 4: the row 'Total .* sums up"),
         ("rt\n1.5\n#2.5\n", "line 3: '#2.5' may be a row of data"),
         ("rt\nl\n2\n", "line 2: 'l' is not a number"),
         ("rt\nl # second day\n2\n", "line 2: 'l' is not a number"),
