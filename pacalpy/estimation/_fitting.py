@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from operator import attrgetter
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -12,12 +13,16 @@ import numpy as np
 from pacalpy._base.batches import map_with_progress
 from pacalpy._base.errors import warn
 from pacalpy._base.typing import Array, Floats
+from pacalpy._base.warning_scopes import recorded
+from pacalpy._variables.cut_tails import CUT_TAIL
 from pacalpy._variables.distr import Distr
+from pacalpy._variables.graph import post_order
 from pacalpy.estimation._parameters import Parameter, checked_codes, checked_starts, distinct_names
 from pacalpy.estimation._result import FitResult, FitWarning
 from pacalpy.estimation._search.convergence import Ending
+from pacalpy.estimation._search.differences import neighbours
 from pacalpy.estimation._search.driver import search
-from pacalpy.estimation._search.objective import Model, Problem
+from pacalpy.estimation._search.objective import Model, Objective, Problem
 from pacalpy.measures._criteria import Criterion, Likelihood, log_chances
 
 SomeModel = TypeVar("SomeModel", bound=Model)
@@ -70,14 +75,17 @@ def fit(
     endings = map_with_progress(owner, partial(search, problem), rows, executor)
     reached = [ending for ending in endings if ending.iterate.f < math.inf]
     if not reached:
-        raise ValueError(f"{owner}: {_why_impossible(problem, rows[0])}")
+        why = _why_impossible(problem, rows[0])
+        raise ValueError(f"{owner}: {why}{_about_cut_tail(problem, rows[0], model.observed)}")
     best = min(reached, key=lambda ending: ending.rank)
     level = [e for e in reached if abs(e.iterate.f - best.iterate.f) <= 1e-11 * abs(best.iterate.f)]
     best = next((ending for ending in level if ending.converged), best)
 
     fitted = model.with_parameters(best.iterate.x.tolist())
     result = _result(problem, distinct_names(parameters), best, fitted.observed, shown(fitted))
-    if result.at_bound or not result.converged:
+    if doubt := _about_cut_tail(problem, best.iterate.x, fitted.observed):
+        result = replace(result, message=result.message + doubt)
+    if doubt or result.at_bound or not result.converged:
         warn(f"{owner}: {result.message}", FitWarning)
     return result
 
@@ -127,7 +135,7 @@ def _message(ending: Ending, names: Sequence[str]) -> str:
 
     if ending.unbounded:
         return (
-            "The search did not converge: the fit improves without end at "
+            "The search did not converge: the fit improves without end at or beside "
             f"{listed(ending.boundaries)}, where the density has a pole on a value of the data. "
             "Fix a parameter with codes."
         )
@@ -155,6 +163,25 @@ def _message(ending: Ending, names: Sequence[str]) -> str:
     if ending.undetermined:
         return "The search converged, but other values of the parameters fit just as well."
     return "The search converged" + (", with a constraint active." if ending.constrained else ".")
+
+
+def _about_cut_tail(problem: Problem, x: Floats, laws: Sequence[Distr]) -> str:
+    """A sentence, if a cut tail changes the objective at x or beside it. `laws` are those at x.
+
+    The cut moves with the parameters, so a search stops just where it has not yet reached the data.
+    """
+    operands = attrgetter("_operands")
+    nodes = (node for law in laws for node in post_order(law, operands))
+    if all(node._with_later_cut() is None for node in nodes):
+        return ""
+    objective = Objective(problem)
+    free = [axis for axis, code in enumerate(problem.codes) if code != "f"]
+    with recorded() as record, np.errstate(all="ignore"):
+        for point in [x, *(each for axis in free for each in neighbours(objective, x, axis))]:
+            objective.at(point)
+    if not any(CUT_TAIL in message for message, _ in record):
+        return ""
+    return f" The data reach too far for this law, and so distort the fit: {CUT_TAIL}."
 
 
 def _why_impossible(problem: Problem, start: Floats) -> str:

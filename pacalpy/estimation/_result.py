@@ -1,6 +1,7 @@
 """The result of a fit."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -8,10 +9,10 @@ import numpy as np
 from scipy import special
 
 from pacalpy._base.checks import OPEN_PROBABILITY, Domain, require
-from pacalpy._base.notation import aligned
+from pacalpy._base.notation import aligned, to_place
 from pacalpy._base.typing import Floats
 from pacalpy._variables.distr import Distr
-from pacalpy.measures._criteria import Criterion
+from pacalpy.measures._criteria import Criterion, Outline
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -128,11 +129,13 @@ class FitResult(Generic[Fitted_co]):
     def __repr__(self) -> str:
         rows = [["parameter", "estimate", "std. error", "95% interval"]]
         columns = self.names, self.params, self.codes, self.stderr, self.confidence_intervals()
+        outlines = [outline for each, _ in self._evidence if (outline := each.outline())]
         for name, value, code, error, (low, high) in zip(*columns, strict=True):
             note = "at a bound" if name in self.at_bound else _NOTES[code]
             interval = f"{_figure(low, error, 4)} to {_figure(high, error, 4)}"
             spread = [note, ""] if math.isnan(error) else [f"{error:.3g}", interval]
-            rows.append([name, _figure(value, error, 6), *spread])
+            size = _resolution(value, outlines) if math.isnan(error) else error
+            rows.append([name, _figure(value, size, 6), *spread])
         if np.isnan(self.stderr).all():
             rows[0][2:] = "", ""
         figures = {"objective": self.objective, "AIC": self.aic, "BIC": self.bic}
@@ -141,13 +144,26 @@ class FitResult(Generic[Fitted_co]):
 
 
 _NOTES = {"r": "", "i": "integer", "f": "fixed"}
+# An estimate with no error is taken for a place among the data if it is within so many of their
+# ranges, and is then shown to that share of the range. More would print digits that mean nothing.
+_NEAR_DATA, _SHARE_OF_RANGE = 100.0, 0.01
+
+
+def _resolution(value: float, outlines: Sequence[Outline]) -> float:
+    """It stands in for a missing error, so that places far from 0 can be told apart. Or nan."""
+    for outline in outlines:
+        xs = outline.xs[np.isfinite(outline.xs)].tolist() or [math.nan]
+        if abs(value - xs[0]) < _NEAR_DATA * (spread := max(xs) - min(xs)):
+            return float(_SHARE_OF_RANGE * spread)
+    return math.nan
 
 
 def _figure(value: float, error: float, digits: int) -> str:
     """With so many digits, or with more if the first two of the error need them."""
     if 0 < error < abs(value) < math.inf:
         needed = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
-        digits = min(max(digits, needed), 16)
+        if needed > digits:
+            return to_place(value, error, 2)
     return f"{value:.{digits}g}"
 
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from benchmarks import fits
-from pacalpy import GammaDistr, NormalDistr, cupid
+from pacalpy import BetaDistr, ChiSquareDistr, GammaDistr, NormalDistr, PoissonDistr, cupid
 from pacalpy import estimation as est
 
 N = NormalDistr(0, 1)
@@ -124,3 +124,75 @@ def test_a_minimum_that_a_long_step_passes_over():
     ps = stats.weibull_min.cdf(xs, 0.31, scale=0.01)
     fit = est.fit_percentiles(cupid.Weibull2(1, 0.023), xs, ps)
     assert_allclose(fit.params, [0.01, 0.31], rtol=1e-12)
+
+
+@pytest.mark.parametrize("start", [(2, 0.5), (1e12, 1 - 3e-12)])
+@pytest.mark.parametrize("counts", [[2, 3, 3, 4, 3, 2], [100, 101, 99, 104, 95]], ids=str)
+def test_a_valley_that_ends_only_where_the_digits_do(start, counts):
+    with pytest.warns(est.FitWarning, match="at n = .* still heading"):
+        fit = est.fit_ml(cupid.NegativeBinomial(*start), counts, codes="rr")
+    assert not fit.converged
+    assert_allclose(fit.objective, -stats.poisson.logpmf(counts, np.mean(counts)).sum(), rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("start", "data", "codes"),
+    [
+        (cupid.RNGamma(1, 1), [0, 412, 398, 455, 520, 610, 380], "rr"),
+        (cupid.Weibull2(1, 1), [0, 412, 398, 455], "rr"),
+        (BetaDistr(1, 1), [0.2, 0.3, 0.5, 1], "rr"),
+        (ChiSquareDistr(2), [0, 1, 2, 3], "i"),
+    ],
+    ids=["gamma", "weibull", "beta", "chi-square"],
+)
+def test_an_infinite_likelihood_beside_the_only_finite_one(start, data, codes):
+    with pytest.warns(est.FitWarning, match="pole on a value"):
+        assert not est.fit_ml(start, data, codes=codes).converged
+
+
+@pytest.mark.parametrize("codes", ["fr", "ir"])
+def test_a_pole_that_the_codes_rule_out(codes):
+    fit = est.fit_ml(cupid.RNGamma(1, 1), [0, 1, 2, 5], codes=codes)
+    assert fit.converged
+    assert_allclose(fit.params, [1, 0.5], rtol=1e-7)
+
+
+def test_a_count_beyond_a_cut_tail():
+    counts, advice = [2, 3, 4, 1, 2, 3] * 30 + [30], r"cut off.*pacalpy\.cupid\.Poisson"
+    for start, codes in [
+        (PoissonDistr(3), "r"),
+        (PoissonDistr(3), "i"),
+        (PoissonDistr(3) + 1, "rf"),
+    ]:
+        with pytest.warns(est.FitWarning, match=advice):
+            est.fit_ml(start, counts, codes=codes)
+    assert_allclose(est.fit_ml(cupid.Poisson(3), counts).params, [480 / 181], rtol=1e-7)
+    assert_allclose(est.fit_ml(PoissonDistr(3), counts[:-1]).params, [2.5], rtol=1e-7)
+
+
+CLOCK = 9192631770 + 1e-3 * np.random.default_rng(0).normal(size=50)
+
+
+def test_errors_where_the_minimum_lies_between_two_doubles():
+    fit, (mean, sd) = est.fit_ml(NormalDistr(9192631770, 1e-3), CLOCK), fits.normal(CLOCK).params
+    assert_allclose(fit.stderr, sd / np.sqrt([50, 100]), rtol=1e-5)
+    assert repr(fit).splitlines()[1].split()[1] == f"{mean:.5f}"
+
+
+def test_the_error_of_a_positive_parameter_far_from_0():
+    # Weibull's law is then the mirror image of Gumbel's, whose information has a closed form.
+    offsets = 9192631770 - CLOCK
+    centre, scale = fits.gumbel(offsets).params
+    z = (offsets - centre) / scale
+    cross = (z * np.exp(-z)).sum()
+    information = np.array([[50, cross], [cross, 50 + (z * z * np.exp(-z)).sum()]]) / scale**2
+    fit = est.fit_ml(cupid.Weibull2(9192631770, 1e13), CLOCK)
+    # Rounding the estimate moves it by up to 1e-3 of the law's width.
+    assert_allclose(fit.stderr[0], math.sqrt(np.linalg.inv(information)[0, 0]), rtol=1e-3)
+
+
+def test_the_table_tells_apart_two_bounds_far_from_0():
+    with pytest.warns(est.FitWarning, match="ended on a bound"):
+        rows = repr(est.fit_ml(cupid.Uniform(0, 1), CLOCK)).splitlines()[1:3]
+    shown = [float(row.split()[1]) for row in rows]
+    assert_allclose(shown, [CLOCK.min(), CLOCK.max()], rtol=0, atol=1e-5)

@@ -16,7 +16,7 @@ from pacalpy._numerics.doubles import EPSILON
 from pacalpy._variables.distr import Distr
 from pacalpy.estimation._search import boundaries
 from pacalpy.estimation._search.approach import Approach
-from pacalpy.estimation._search.differences import Probe
+from pacalpy.estimation._search.differences import Probe, neighbours
 from pacalpy.estimation._search.newton import Curvature, Descent
 from pacalpy.estimation._search.objective import EXTREME, Iterate, Objective, without
 from pacalpy.estimation._search.profiles import Profile, Trend
@@ -283,6 +283,24 @@ def returns_from_limits(objective: Objective, ending: Ending) -> Iterator[Iterat
         profile = Profile(objective, ending.iterate, axis, unit)
         if (t := profile.first_change(_NOTICEABLE * objective.size)) is not None:
             yield profile.at(t)
+
+
+def beside_poles(objective: Objective, ending: Ending, axes: Sequence[int]) -> Ending:
+    """The same ending, but unbounded if the likelihood is infinite right beside it.
+
+    A search takes such places for forbidden, as it does a gamma's shapes below 1 if a value is 0.
+    """
+    if ending.unbounded or ending.collapsed or ending.iterate.f == math.inf:
+        return ending
+    inverse = ending.inverse_hessian
+    poles = frozenset(
+        axis
+        for axis in axes
+        if inverse is None or math.isnan(inverse[axis, axis])
+        for x in neighbours(objective, ending.iterate.x, axis)
+        if objective.value(x) == -math.inf and (objective.margins(x) >= 0).all()
+    )
+    return Ending(ending.iterate, False, boundaries=poles, unbounded=True) if poles else ending
 
 
 def without_false_convergence(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pacalpy._base.typing import Floats
-from pacalpy.estimation._search.objective import Iterate, Objective
+from pacalpy.estimation._search.objective import LINEAR_STEP, Iterate, Objective, replaced
 
 _LONGEST_LOG_STEP = 1 / 16
 _LONGEST_STEP = 2.0**200
@@ -18,7 +18,7 @@ class Probe(NamedTuple):
     """How much the objective rises over one step to either side, along one axis."""
 
     axis: int
-    step: float  # a power of 2, so that adding it to a large parameter is exact
+    step: float  # it moves a large parameter by a power of 2, which is exact
     up: float
     down: float
 
@@ -44,7 +44,17 @@ def first_step(objective: Objective, x: Floats, axis: int) -> float:
     return power_of_two(size / 256)
 
 
+def neighbours(objective: Objective, x: Floats, axis: int) -> list[Floats]:
+    """A short step to either side, or the next whole values."""
+    if objective.problem.codes[axis] == "i":
+        return [replaced(x, axis, x[axis] + side) for side in (1, -1)]
+    return [objective.moved(x, [axis], [side * first_step(objective, x, axis)]) for side in (1, -1)]
+
+
 def probe(objective: Objective, iterate: Iterate, axis: int, step: float) -> Probe:
+    if objective.is_logarithmic[axis] and step < LINEAR_STEP:
+        slope = float(objective.slopes(iterate.x)[axis])
+        step = power_of_two(1.4 * step * slope) / slope
     up, down = (objective.along(iterate, axis, side * step).f - iterate.f for side in (1, -1))
     return Probe(axis, step, up, down)
 

@@ -6,8 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from pacalpy._base.errors import MUFFLED
 from pacalpy._base.typing import Floats
+from pacalpy._base.warning_scopes import muffled
 from pacalpy.estimation._search import convergence
 from pacalpy.estimation._search.approach import Approach, neutral, scattered
 from pacalpy.estimation._search.constraints import respecting_constraints
@@ -19,12 +19,8 @@ from pacalpy.estimation._search.objective import Iterate, Objective, Problem, re
 
 def search(problem: Problem, start: Floats) -> Ending:
     """Whole values are sought outermost. For each, `_Reals` finds the rest. It gives no warning."""
-    muffling = MUFFLED.set(True)
-    try:
-        with np.errstate(all="ignore"):
-            return _search(Objective(problem), start)
-    finally:
-        MUFFLED.reset(muffling)
+    with muffled(), np.errstate(all="ignore"):
+        return _search(Objective(problem), start)
 
 
 def _search(objective: Objective, start: Floats) -> Ending:
@@ -36,6 +32,7 @@ def _search(objective: Objective, start: Floats) -> Ending:
     relaxable = [axis for axis in integers if _takes_fractions(objective, start, axis)]
     lattice = Lattice(objective, _Reals(objective), reals)
     ending = lattice.best(start, relaxable, without(integers, *relaxable))
+    ending = convergence.beside_poles(objective, ending, [*reals, *integers])
     return convergence.without_false_convergence(objective, ending, reals, integers)
 
 

@@ -91,6 +91,8 @@ def descend(objective: Objective, iterate: Iterate, axes: Sequence[int]) -> Desc
             continue
 
         floor = max(1e-7 * rise, 10 * objective.noise(iterate)) if is_refined else _WEAK * rise
+        if is_refined:
+            model = _held_by_rounding(objective, iterate, free, model, floor)
         gain = _gain(model, floor)
         is_flat = is_refined and gain < 1e-12 * objective.size
         lower = None if is_flat else _step_down(objective, iterate, free, model, floor, radius)
@@ -133,6 +135,23 @@ def _move(model: Quadratic, floor: float, damping: float = 0.0) -> Floats:
 
 def _gain(model: Quadratic, floor: float) -> float:
     return -0.5 * float(model.gradient @ _move(model, floor))
+
+
+def _held_by_rounding(
+    objective: Objective, iterate: Iterate, free: Sequence[Probe], model: Quadratic, floor: float
+) -> Quadratic:
+    """Without the slope towards a minimum that lies between two doubles of some parameters.
+
+    Those that are already at the nearest double stay there, and the rest fit them.
+    """
+    axes, steps = [each.axis for each in free], np.array([each.step for each in free])
+    moved = objective.moved(iterate.x, axes, _move(model, floor) * steps)
+    can_move = (moved != iterate.x)[axes]
+    if can_move.all():
+        return model
+    rest = Quadratic(model.gradient[can_move], model.hessian[np.ix_(can_move, can_move)])
+    implied = -model.hessian[:, can_move] @ _move(rest, floor)
+    return model._replace(gradient=np.where(can_move, model.gradient, implied))
 
 
 def _take(

@@ -17,6 +17,7 @@ from pacalpy.measures._criteria import Criterion
 Answer = TypeVar("Answer")
 
 EXTREME = GREATEST_PLAIN  # leaves room for the products that a law forms of its parameters
+LINEAR_STEP = 2.0**-26  # below this, a step in a logarithm is a straight one to within rounding
 
 
 class Model(Protocol):
@@ -93,6 +94,13 @@ class Objective:
             return None
 
     def at(self, x: Floats) -> Iterate:
+        """An infinite likelihood is no estimate, so a search keeps out of such places too."""
+        f = self.value(x)
+        return Iterate(x, f if math.isfinite(f) else math.inf)
+
+    def value(self, x: Floats) -> float:
+        """It is -inf where a density has a pole on a value of the data."""
+
         def total(laws: Sequence[Distr]) -> float:
             if self._obeys_constraints and not (self.margins(x) >= 0).all():
                 return math.inf
@@ -101,7 +109,7 @@ class Objective:
             return float(sum(criterion.score(law) for criterion, law in pairs) + penalty)
 
         f = self.ask(x, total)
-        return Iterate(x, f if f is not None and math.isfinite(f) else math.inf)
+        return math.inf if f is None else f
 
     def margins(self, x: Floats) -> Floats:
         """The values of the constraints, none of which may be negative."""
@@ -116,7 +124,9 @@ class Objective:
             if step == 0:
                 continue
             below, above = x[axis] - self.low[axis], self.high[axis] - x[axis]
-            if self._open_low[axis] and self._open_high[axis]:
+            if self.is_logarithmic[axis] and abs(step) < LINEAR_STEP:
+                result[axis] += step * self.slopes(x)[axis]
+            elif self._open_low[axis] and self._open_high[axis]:
                 share = 1 / (1 + above / below * np.exp(-step))
                 result[axis] = self.low[axis] + (below + above) * share
             elif self._open_low[axis]:

@@ -23,12 +23,14 @@ _FLAT_PLAIN_STEPS = 12  # the same outside logarithms, where the unit may be far
 _REACHES = (1.0, 3.0, 7.0, 15.0, 31.0, 63.0)
 _FINEST = 1 / 64  # units, to which the end of a flat stretch is found
 _RISEN = 1e-6  # of the objective's size: a rise that is well clear of its tolerance
+# How far, relatively, a descent may stop from the best double. More would hide a real rise.
+_NUDGE = 4 * EPSILON
 
 
 class Trend(Enum):
     RISES = auto()
     BLOCKED = auto()  # the objective is infinite, or the steps run out, before it rises
-    ENDLESS = auto()  # it flattens, or falls until the parameter leaves the doubles
+    ENDLESS = auto()  # it flattens, or falls until a parameter runs out of range or of digits
 
 
 class Walk(NamedTuple):
@@ -85,6 +87,15 @@ class Profile:
             straight[others] += (there - here)[others] * ((held - here) / (there - here))[axis]
             yield straight
 
+    def _rounding(self, iterate: Iterate) -> float:
+        """How far it may lie above the profile, since the others are rounded to doubles."""
+        x = iterate.x
+        nudged = (
+            replaced(x, i, x[i] * (1 + side * _NUDGE)) for i in self._others for side in (1, -1)
+        )
+        changes = (abs(self._objective.at(each).f - iterate.f) for each in nudged)
+        return max(filter(math.isfinite, changes), default=0.0) if iterate.f < math.inf else 0.0
+
     def walk(self, side: int, is_end: Callable[[Iterate], bool] = lambda _: False) -> Walk:
         """To one side, in steps that double, for as long as the objective does not rise."""
         objective, lowest = self._objective, self.start
@@ -102,7 +113,8 @@ class Profile:
                 step /= 4
                 continue
             if trial.f > lowest.f + tolerance:
-                return Walk(lowest, Trend.RISES)
+                is_real = trial.f > lowest.f + self._rounding(trial)
+                return Walk(lowest, Trend.RISES if is_real else Trend.ENDLESS)
             lowest, flat = (trial, 0) if trial.f < lowest.f - tolerance else (lowest, flat + 1)
             if flat == enough or (flat == 0 and is_end(lowest)):
                 return Walk(lowest, Trend.ENDLESS)
@@ -114,7 +126,8 @@ class Profile:
         """The nearest t at which the objective differs from the start's by so much, if any does."""
 
         def differs(t: float) -> bool:
-            return abs(self.at(t).f - self.start.f) > by
+            change = abs(self.at(t).f - self.start.f)
+            return change > by and change > self._rounding(self.at(t))
 
         sides = [1, -1]
         for reach in _REACHES[:-1] if self._others else _REACHES:
@@ -143,10 +156,7 @@ class Profile:
             return False
         before = self.at(t - math.copysign(2 * _FINEST, t))
         rise = abs(before.f - self.start.f)
-        # It also rises where the others would need more digits than doubles have.
-        nudged = (replaced(before.x, i, before.x[i] * (1 + 4 * EPSILON)) for i in self._others)
-        rounding = max((abs(objective.at(x).f - before.f) for x in nudged), default=0.0)
-        return rise > max(objective.tolerance(self.start), rounding)
+        return rise > max(objective.tolerance(self.start), self._rounding(before))
 
     def minimum(self) -> Iterate:
         """By Brent's method, between the neighbours of the lowest point that is known."""
