@@ -1,1 +1,1 @@
-"""What every layer shares: errors, argument checks, limits, types and a few special functions."""
+"""What every layer shares: errors and warnings, argument checks, limits, notation and files."""

@@ -1,8 +1,9 @@
 """Finds the jumps, kinks and poles of a black-box density that nobody declared.
 
-A fit that meets one splits its panels down to slivers, or else steps over it between a panel's edge
-and its nearest node. Either sign marks a suspect stretch, in which differences then close in on the
-break (as in Pachon, Platte and Trefethen, "Piecewise-smooth chebfuns", 2010).
+A fit that meets one splits its panels down to slivers. One that steps over it disagrees with the
+function at a panel's edge, or at a point of the survey. Each sign marks a suspect stretch, in which
+differences then close in on the break (as in Pachon, Platte and Trefethen, "Piecewise-smooth
+chebfuns", 2010).
 """
 
 import math
@@ -31,6 +32,10 @@ _CLEAR = 1e-4  # of |anchor|. Nearer to it, the rounding of x swamps the test of
 # change over so many roundings of x, though by no more than the last figure for that.
 _MISS, _FIT_ERRORS, _ROUNDINGS, _MOST_ROUNDING = 1e-11, 100, 16, 1e-3
 
+# A point of the survey is missed if the logarithm differs by this, and this share of the mass is at
+# stake. Less may be the noise of a formula that cancels, which is extrapolated over on purpose.
+_SURVEY_MISS, _SURVEY_STAKE = 1e-3, 1e-7
+
 # Rounding makes a crowd of suspects round one pole. Those within this share of |x| are one.
 _CROWD, _CROWD_MARGIN = 100, 1e-4
 _FEW_FOUND = 20  # more breaks than this are worth a search only where there is mass
@@ -43,12 +48,16 @@ _MOST_DIGITS = 12  # of a break that is taken for a short decimal
 
 
 def undeclared_breaks(
-    log_f: LogFunction, density: Density, breaks: list[float]
+    log_f: LogFunction, density: Density, breaks: list[float], surveyed: Floats
 ) -> tuple[list[float], float]:
-    """Those that are found, and the mass that the fit may have missed at them."""
+    """Those that are found, and the mass that the fit may have missed at them.
+
+    `surveyed` has a row of ascending points, and a row of the logarithms there.
+    """
     slivers, x, widths = _slivers_and_edges(density, breaks)
     missed, hidden = _misses(log_f, density, x, widths)
-    suspects = [*slivers, *missed]
+    passed, unseen = _stepped_over(density, *surveyed)
+    suspects, hidden = [*slivers, *missed, *passed], hidden + unseen
     margin = _CROWD_MARGIN if len(suspects) > _CROWD else 0.0
     places = union(
         (DoubleDouble(a - margin * abs(a)), DoubleDouble(b + margin * abs(a))) for a, b in suspects
@@ -103,6 +112,18 @@ def _misses(
     hidden = float(np.sum((np.abs(np.exp(truth) - np.exp(fitted)) * widths)[missed]))
     low, high = (x - widths)[missed].tolist(), (x + widths)[missed].tolist()
     return list(zip(low, high, strict=True)), hidden
+
+
+def _stepped_over(density: Density, x: Floats, truth: Floats) -> tuple[list[Stretch], float]:
+    """The same for the survey, which may have met a narrow box or notch that no node did."""
+    fitted = density.curve.log_values(x, 0.0)[0]
+    gaps = np.minimum(np.diff(x, prepend=x[0]), np.diff(x, append=x[-1]))
+    stakes = np.abs(np.exp(truth) - np.exp(fitted)) * gaps
+    is_clear = gaps > _INSET * (np.abs(x) + np.median(gaps))  # of the ends, which are extrapolated
+    missed = (np.abs(truth - fitted) > _SURVEY_MISS) & np.isfinite(stakes) & is_clear
+    missed &= stakes > _SURVEY_STAKE * density.mass
+    changes = np.flatnonzero(np.diff(missed)).tolist()
+    return [(float(x[i]), float(x[i + 1])) for i in changes], float(stakes[missed].sum())
 
 
 def _is_new(x: float, breaks: list[float], density: Density) -> bool:

@@ -42,12 +42,12 @@ def fit_black_box(
     best = None
     with np.errstate(all="ignore"):
         for _ in range(_SEARCHES):
-            density, ends = _fit_between(log_f, breaks, hints)
+            density, ends, surveyed = _fit_between(log_f, breaks, hints)
             if not (density or best) and (hints := surveys.spikes(log_f, breaks[0], breaks[-1])):
-                density, ends = _fit_between(log_f, breaks, hints)
+                density, ends, surveyed = _fit_between(log_f, breaks, hints)
             if density is None:
                 return best
-            found, hidden = undeclared_breaks(log_f, density, breaks)
+            found, hidden = undeclared_breaks(log_f, density, breaks, surveyed)
             density = replace(density, error=density.error.then(Error(0.0, hidden, cause)))
             if best is not None and not _is_better(density, best):  # the breaks were only noise
                 return best
@@ -71,8 +71,9 @@ def _is_better(new: Density, old: Density) -> bool:
 
 def _fit_between(
     log_f: LogFunction, breaks: list[float], hints: Sequence[Feature]
-) -> tuple[Density | None, list[Extrapolation]]:
-    intervals, features, ends = [], list(hints), []
+) -> tuple[Density | None, list[Extrapolation], Floats]:
+    """Also how each end goes on, and the survey: a row of points, and one of logarithms."""
+    intervals, features, ends, surveyed = [], list(hints), [], []
     for low, high in pairwise(breaks):
         x = surveys.survey(low, high, hints, len(breaks))
         values = log_f(x)
@@ -86,8 +87,9 @@ def _fit_between(
         pair = [extrapolation_at(log_f, *end, x, values, bulk) for end in ((low, 1), (high, -1))]
         features += [bulk, *(peak for peak in others if not _is_noisy_at(peak.at.high, pair))]
         ends += pair
+        surveyed.append([x, values])
     if not intervals:
-        return None, []
+        return None, [], np.empty((2, 0))
 
     by_place: dict[float, list[Extrapolation]] = {}
     for each in ends:
@@ -109,4 +111,4 @@ def _fit_between(
     density = fit_levels(levels, union(intervals), features, DEPTH, powers=powers)
     cause = "a density cannot be evaluated near enough to a pole, or far enough out"
     guessed = Error(0.0, sum(each.doubt for each in ends), cause)
-    return replace(density, error=density.error.then(guessed)), ends
+    return replace(density, error=density.error.then(guessed)), ends, np.hstack(surveyed)

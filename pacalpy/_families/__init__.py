@@ -1,1 +1,1 @@
-"""Named laws, each stated once, grouped by kind."""
+"""The bases of every family, and the named laws of PaCAL and of SciPy."""

@@ -132,3 +132,12 @@ def test_a_density_is_integrated_before_it_is_normalised(total):
 def test_a_density_with_no_finite_total_is_not_integrated(power, breaks):
     with pytest.raises(ValueError, match="total"):
         FunDistr(lambda x: x**power, breaks).get_piecewise_pdf().integrate()
+
+
+@pytest.mark.parametrize(("start", "height"), [(0.3, 2), (0.71234, 0.5), (0.0505, 0)])
+def test_a_narrow_box_that_the_survey_meets_is_not_stepped_over(start, height):
+    def f(x):
+        return np.where((start < x) & (x < start + 0.002), height, 1.0)
+
+    total = 1 + 0.002 * (height - 1)
+    assert FunDistr(f, [0, 1], normalize=True).pdf(0.9) == pytest.approx(1 / total, rel=1e-12)

@@ -1,1 +1,1 @@
-"""The families of `pacalpy.cupid`. One that PaCAL has too is defined by the class one level up."""
+"""CUPID's families. One that PaCAL has too is defined by its class in `_families`."""
