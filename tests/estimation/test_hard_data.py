@@ -196,3 +196,16 @@ def test_the_table_tells_apart_two_bounds_far_from_0():
         rows = repr(est.fit_ml(cupid.Uniform(0, 1), CLOCK)).splitlines()[1:3]
     shown = [float(row.split()[1]) for row in rows]
     assert_allclose(shown, [CLOCK.min(), CLOCK.max()], rtol=0, atol=1e-5)
+
+
+def test_three_parameters_that_run_off_together():
+    # As a shifted gamma does on data that lean to the left: any skewness, 2 / √k, only costs.
+    with pytest.warns(est.FitWarning, match="did not converge"):
+        fit = est.fit_constrained(
+            [N],
+            [[1, 6, 8, 9, 9.5, 10, 10.2]],
+            link=lambda v: [(math.exp(v[0] - v[1]) + v[2], math.exp(v[0] / 2 - v[1]))],
+            start=[1, 0, 0],
+            penalty=lambda v: 2 * math.exp(-v[0] / 2),
+        )
+    assert not fit.converged

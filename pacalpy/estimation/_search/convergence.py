@@ -190,7 +190,10 @@ def _along_valley(
     if is_narrow and all(each.up + each.down > tolerance for each in descent.probes):
         lowest = profile.minimum()
         has_fallen = lowest.f < descent.iterate.f - tolerance
-        return lowest if has_fallen else replace(minimum, iterate=lowest)
+        if has_fallen:
+            return lowest
+        # If two curvatures are hidden, the others cannot find the floor, and a rise proves nothing.
+        return replace(minimum, iterate=lowest, converged=_hidden(objective, descent) < 2)
     return None
 
 
@@ -227,11 +230,15 @@ def _at_minimum(objective: Objective, descent: Descent) -> Ending:
     )
 
 
+def _hidden(objective: Objective, descent: Descent) -> int:
+    """In how many directions the curvature is not clear of the objective's rounding."""
+    assert descent.hessian is not None
+    return int((np.linalg.eigvalsh(descent.hessian) < 100 * objective.noise(descent.iterate)).sum())
+
+
 def _inverse_hessian(objective: Objective, descent: Descent) -> Floats | None:
     """On the parameters' own scale. The gradient is 0, so only the coordinates' slopes count."""
-    if descent.hessian is None:
-        return None
-    if (np.linalg.eigvalsh(descent.hessian) < 100 * objective.noise(descent.iterate)).any():
+    if descent.hessian is None or _hidden(objective, descent):
         return None
     x, axes = descent.iterate.x, [each.axis for each in descent.free]
     lengths = objective.slopes(x)[axes] * [each.step for each in descent.free]
