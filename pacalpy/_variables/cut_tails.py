@@ -2,7 +2,8 @@
 
 That law ends where 1e-15 is left, as PaCAL's does. In a formula the missing mass may spoil one
 tail and leave the other exact, so its size alone does not tell which answers are wrong. They are
-compared with those of the same formula in counts that are cut much later.
+compared with those of the same formula in counts that are cut much later. That is a second fit, so
+it is made only for an answer that so little mass could change.
 """
 
 import math
@@ -15,17 +16,43 @@ from pacalpy._base.typing import Floats, Mask
 from pacalpy._base.warning_scopes import muffled
 from pacalpy._laws.law import Law
 from pacalpy._laws.quantiles import inverse
+from pacalpy._laws.queries import tail_masses
 from pacalpy._piecewise.accuracy import LOUD_ERROR, USUAL_DEPTH, TooShallow
 from pacalpy._variables.graph import post_order
 from pacalpy._variables.node import Node
 
 CUT_TAIL = "PoissonDistr's upper tail is cut off, whereas pacalpy.cupid.Poisson has all of it"
 LATER_CUT = 1e-30
+_SAFETY = 10  # a density may feel the missing mass more than its tail does
 _BETWEEN_CUTS = 1e-25  # a tail that only the later cut gets right
 
 
+def has_cut(root: Node) -> bool:
+    return any(node._with_later_cut() for node in post_order(root, lambda node: node._operands))
+
+
+def may_change_moment(law: Law, order: float) -> bool:
+    """The missing mass is taken to lie where the law's own tails hold as much."""
+    missing = law.error.absolute
+    tails = np.array([0.25, min(missing, 0.25)])
+    (low, first), (high, last) = (inverse(law, tails, upper) for upper in (False, True))
+    with np.errstate(all="ignore"):
+        return not missing * ((last - first) / (high - low)) ** order < LOUD_ERROR
+
+
+def may_change_values(law: Law, name: str, x: Floats, values: Floats) -> bool:
+    """Whether the query is of a tail, or of an atom, that holds little more than is missing."""
+    least = _SAFETY * law.error.absolute / LOUD_ERROR
+    if name in ("quantile", "isf"):
+        return bool((np.minimum(x, 1 - x) < least).any())
+    masses = [tail_masses(law, x, upper, True) for upper in (False, True)]
+    if law.density is None:
+        masses.append(np.exp(values) if name.startswith("log") else values)
+    return bool((np.min(masses, axis=0) < least).any())
+
+
 def longer_tailed_law(root: Node) -> Law | None:
-    """The law of the formula with later cuts. None if it has no cut, or cannot be made again."""
+    """The law of the formula with later cuts. None if it cannot be made again."""
     new: dict[int, Node] = {}
     try:
         with muffled():
@@ -35,7 +62,7 @@ def longer_tailed_law(root: Node) -> Law | None:
                 elif any(id(operand) in new for operand in node._operands):
                     values = [new.get(id(each.value), each.value) for each in node._arguments]
                     new[id(node)] = node._rebuilt(values)
-            return new[id(root)]._law_at(USUAL_DEPTH) if id(root) in new else None
+            return new[id(root)]._law_at(USUAL_DEPTH)
     except (DomainError, LimitError, TypeError):
         return None
 

@@ -79,22 +79,31 @@ class Pointwise(Portable):
         return values
 
     @cached_property
+    def _has_cut(self) -> bool:
+        return self._law().error.absolute > 0 and cut_tails.has_cut(self)
+
+    @cached_property
     def _longer_tailed(self) -> Law | None:
-        return cut_tails.longer_tailed_law(self) if self._law().error.absolute else None
+        return cut_tails.longer_tailed_law(self)
 
     def _from_law(self, query: Query, x: Floats) -> Floats:
         def at(law: Law) -> Floats:
             return _FROM_LAW[query](law, x)
 
         values = super()._ask(at)
-        if not MUFFLED.get() and (longer := self._longer_tailed):
-            cut_tails.check_values(self, longer, at, query, x, values)
+        if MUFFLED.get() or not self._has_cut:
+            return values
+        if cut_tails.may_change_values(self._law(), query, x, values) and self._longer_tailed:
+            cut_tails.check_values(self, self._longer_tailed, at, query, x, values)
         return values
 
-    def _ask(self, query: Callable[[Law], Answer]) -> Answer:
+    def _ask(self, query: Callable[[Law], Answer], order: float = math.inf) -> Answer:
+        """`order` is that of the moment that it asks for, if it is one."""
         answer = super()._ask(query)
-        if not MUFFLED.get() and (longer := self._longer_tailed):
-            cut_tails.check_figure(self, longer, query, answer)
+        if MUFFLED.get() or not self._has_cut:
+            return answer
+        if cut_tails.may_change_moment(self._law(), order) and self._longer_tailed:
+            cut_tails.check_figure(self, self._longer_tailed, query, answer)
         return answer
 
     def _query(self, query: Query, x: ArrayLike) -> Any:
@@ -104,7 +113,7 @@ class Pointwise(Portable):
         law = self._checked
         is_computed = type(self)._closed_form is Pointwise._closed_form
         is_plain = law is not None and law.atoms is None and law.depth > queries.SHALLOW
-        is_plain = is_plain and not self._longer_tailed
+        is_plain = is_plain and not self._has_cut
         if is_computed and law and is_plain and isinstance(x, float | int):
             return law.share(upper).value(x)  # the same, without NumPy's overhead
         return self._query("sf" if upper else "cdf", x)

@@ -50,19 +50,19 @@ class Statistics(Pointwise):
         ``1 / NormalDistr(2, 0.1)`` does, is given without that tail.
         """
         known = self._known_moments()
-        return float(known[0] if known else self._ask(moments.mean))
+        return float(known[0] if known else self._ask(moments.mean, 1))
 
     def var(self) -> float:
         """The variance: nan if the mean is undefined, and infinite if it diverges."""
         known = self._known_moments()
         if known:
             return known[1] * known[1]
-        return self._ask(lambda law: moments.central_moment(law, 2))
+        return self._ask(lambda law: moments.central_moment(law, 2), 2)
 
     def std(self) -> float:
         """The standard deviation."""
         known = self._known_moments()
-        return float(known[1]) if known else self._ask(moments.std)
+        return float(known[1]) if known else self._ask(moments.std, 2)
 
     def moment(self, k: float, c: float | None = None) -> float:
         """E (X - c)^k.
@@ -82,11 +82,11 @@ class Statistics(Pointwise):
 
     def skewness(self) -> float:
         """The third central moment over the cube of the standard deviation."""
-        return self._ask(lambda law: moments.standard_moment(law, 3))
+        return self._ask(lambda law: moments.standard_moment(law, 3), 3)
 
     def kurtosis(self) -> float:
         """The fourth central moment over the squared variance: 3 for a normal law."""
-        return self._ask(lambda law: moments.standard_moment(law, 4))
+        return self._ask(lambda law: moments.standard_moment(law, 4), 4)
 
     def entropy(self) -> float:
         """-E log f(X) in nats, where f is the mass at an atom and the density elsewhere."""

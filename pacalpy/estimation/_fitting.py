@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
-from operator import attrgetter
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -14,9 +13,8 @@ from pacalpy._base.batches import map_with_progress
 from pacalpy._base.errors import warn
 from pacalpy._base.typing import Array, Floats
 from pacalpy._base.warning_scopes import recorded
-from pacalpy._variables.cut_tails import CUT_TAIL
+from pacalpy._variables.cut_tails import CUT_TAIL, has_cut
 from pacalpy._variables.distr import Distr
-from pacalpy._variables.graph import post_order
 from pacalpy.estimation._parameters import Parameter, checked_codes, checked_starts, distinct_names
 from pacalpy.estimation._result import FitResult, FitWarning
 from pacalpy.estimation._search.convergence import Ending
@@ -170,9 +168,7 @@ def _about_cut_tail(problem: Problem, x: Floats, laws: Sequence[Distr]) -> str:
 
     The cut moves with the parameters, so a search stops just where it has not yet reached the data.
     """
-    operands = attrgetter("_operands")
-    nodes = (node for law in laws for node in post_order(law, operands))
-    if all(node._with_later_cut() is None for node in nodes):
+    if not any(map(has_cut, laws)):
         return ""
     objective = Objective(problem)
     free = [axis for axis, code in enumerate(problem.codes) if code != "f"]
