@@ -3,11 +3,13 @@
 import math
 from decimal import Decimal
 
-from pacalpy._base.notation import EXACT
+from pacalpy._base.notation import EXACT, exact_sum, to_place
+from pacalpy._base.warning_scopes import muffled
 from pacalpy._variables.distr import Distr
 
 _BEST = 5e-13  # no figure is trusted beyond this, relatively: it covers rounding in the tails
 _NEGLIGIBLE = 1e-15  # an absolute error below this is rounding too
+_WIDTH_DIGITS = 4  # a location is shown at least to this digit of the width, even past a double's
 
 
 def rounded(value: float, doubt: float) -> str:
@@ -44,6 +46,17 @@ class Figures:
         relative, absolute, _ = variable._law().error
         self.relative = max(relative, _BEST)
         self.absolute = absolute if absolute > _NEGLIGIBLE else 0.0
+        centre = variable.median()
+        with muffled():  # the variable itself has given its warnings
+            self._width = (variable - centre).iqrange(0.25) if math.isfinite(centre) else math.inf
+        self.is_narrow = 0 < self._width < math.ulp(centre) * 10.0**_WIDTH_DIGITS
+
+    def beside(self, centre: float, offset: float) -> str:
+        """A location of a narrow variable, such as a clock's frequency."""
+        if not math.isfinite(offset):
+            return rounded(offset, 0.0)
+        digits = min(_WIDTH_DIGITS, -math.ceil(math.log10(min(self._doubt(1.0), 0.1))))
+        return to_place(exact_sum(centre, offset), self._width, digits)
 
     def _doubt(self, p: float) -> float:
         return self.relative * p + self.absolute

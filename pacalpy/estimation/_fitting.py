@@ -76,8 +76,8 @@ def fit(
         why = _why_impossible(problem, rows[0])
         raise ValueError(f"{owner}: {why}{_about_cut_tail(problem, rows[0], model.observed)}")
     best = min(reached, key=lambda ending: ending.rank)
-    level = [e for e in reached if abs(e.iterate.f - best.iterate.f) <= 1e-11 * abs(best.iterate.f)]
-    best = next((ending for ending in level if ending.converged), best)
+    tied = [e for e in reached if abs(e.iterate.f - best.iterate.f) <= 1e-11 * abs(best.iterate.f)]
+    best = next((ending for ending in tied if ending.converged), best)
 
     fitted = model.with_parameters(best.iterate.x.tolist())
     result = _result(problem, distinct_names(parameters), best, fitted.observed, shown(fitted))

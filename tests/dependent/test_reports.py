@@ -134,3 +134,9 @@ def test_dropped_mass_spoils_neither_draws_nor_a_narrow_laws_moments():
 def test_a_first_order_variance_beyond_doubles(size):
     table = budget(NormalDistr(size, 0.03 * size) + NormalDistr(size, 0.04 * size))
     assert table.first_order.std == close(0.05 * size)
+
+
+def test_the_command_tells_apart_the_ends_of_a_clocks_interval(capsys):
+    assert main(["eval", "429228004229873 + Normal(0.2, 0.003)"]) == 0
+    # 0.2 -+ 1.959964 * 0.003
+    assert "429228004229873.19412 to 429228004229873.20588" in capsys.readouterr().out

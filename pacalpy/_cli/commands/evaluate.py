@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pacalpy import ConstDistr, Distr, budget, prob, propagate, save
+from pacalpy._base.warning_scopes import muffled
 from pacalpy._cli import output
 from pacalpy._cli.digits import Figures, event_probability
 from pacalpy._cli.evaluation import as_one, described
@@ -144,11 +145,20 @@ def _rows(variable: Distr, results: dict[str, Any], arguments: Namespace) -> lis
     mean, std = (results.get("central", results)[name] for name in ("mean", "std"))
     whose = f" (of {CENTRAL})" * ("central" in results)
     remark = whose if math.isfinite(std) else _TOO_HEAVY
+    if figures.is_narrow:
+        rest = variable - results["median"]
+        with muffled():  # the variable itself has given its warnings
+            ends = _interval(rest, results["coverage"], arguments)
+            offsets = rest._spread().mean, rest.median(), *ends
+        places = [figures.beside(results["median"], offset) for offset in offsets]
+    else:
+        points = results["median"], *results["interval"]
+        places = [figures.moment(mean, std), *map(figures.point, points)]
     rows = [
-        ("mean", figures.moment(mean, std) + whose),
+        ("mean", places[0] + whose),
         ("std", figures.moment(std, std) + remark),
-        ("median", figures.point(results["median"])),
-        (interval, " to ".join(map(figures.point, results["interval"]))),
+        ("median", places[1]),
+        (interval, " to ".join(places[2:])),
         ("error estimate", f"{results['error_estimate']:.1e}"),
     ]
     styles = {"pdf": figures.density, "quantile": figures.point}
