@@ -118,10 +118,10 @@ def node_from(record: Any, earlier: Sequence[Node], objects: Sequence[Any] = ())
         expect(0 <= place < len(pool), f"there is no {key} {place} before this one")
         return pool[place]
 
-    def decoded(value: Any, depth: int = 0) -> Any:
+    def decoded(value: Any, nesting: int = 0) -> Any:
         if isinstance(value, list):
-            expect(depth < _DEEPEST_LIST, "its lists are nested too deeply")
-            return [item if type(item) is float else decoded(item, depth + 1) for item in value]
+            expect(nesting < _DEEPEST_LIST, "its lists are nested too deeply")
+            return [item if type(item) is float else decoded(item, nesting + 1) for item in value]
         if isinstance(value, str):  # no other text gets through, so none can be taken for a path
             expect(value in NOT_FINITE, f"an argument cannot be {value!r:.40}")
             return NOT_FINITE[value]

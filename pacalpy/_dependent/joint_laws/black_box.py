@@ -24,6 +24,11 @@ if TYPE_CHECKING:
 
 _NODES = 14
 _MOST_TRIALS = 2e8
+_ROUNDING_DIP = 1e-12  # below 0, which counts as 0
+_BOUND_MARGIN = 0.3  # in logarithms. More would reject more; less would start afresh more often
+_MOST_REJECTED = 3000  # trials for each draw
+_MODE_DRAWS = 4000  # the best of which starts the search for the mode
+_MOST_EDGES = 400  # on each axis, which make 3e7 nodes
 
 
 def log_density(joint: "NDDistr", x: Sequence[Floats]) -> Floats:
@@ -32,7 +37,7 @@ def log_density(joint: "NDDistr", x: Sequence[Floats]) -> Floats:
         values = np.broadcast_to(np.asarray(joint.pdf(*x), dtype=np.float64), x[0].shape)
     except (TypeError, ValueError):
         values = np.array([joint.pdf(*point) for point in zip(*x, strict=True)], dtype=np.float64)
-    if (values < -1e-12).any():
+    if (values < -_ROUNDING_DIP).any():
         point = tuple(float(row[np.nanargmin(values)]) for row in x)
         raise ValueError(
             f"{joint._title()}: a density cannot be negative, but pdf{point} is {values.min()}."
@@ -92,8 +97,12 @@ def sample(joint: "NDDistr", n: int, rng: np.random.Generator) -> Floats:
         x = np.array([member.rand(size, rng=rng) for member in joint.Vars])
         logs, trials = _log_ratio(joint, list(x)), trials + size
         if logs.max() > bound:
-            kept, bound = kept[:, :0], logs.max() + 0.3
-        if trials > _MOST_TRIALS or bound == -math.inf or trials > 3000 * (kept.shape[1] + size):
+            kept, bound = kept[:, :0], logs.max() + _BOUND_MARGIN
+        if (
+            trials > _MOST_TRIALS
+            or bound == -math.inf
+            or trials > _MOST_REJECTED * (kept.shape[1] + size)
+        ):
             raise LimitError(
                 f"rand: {joint!r:.80} is too unlike its Vars to be drawn from them. "
                 "Choose Vars that are nearer to its marginals, with tails at least as heavy."
@@ -105,19 +114,19 @@ def sample(joint: "NDDistr", n: int, rng: np.random.Generator) -> Floats:
 def mode(joint: "NDDistr") -> Floats:
     from scipy import optimize
 
-    x = joint.rand(4000, rng=0)
+    x = joint.rand(_MODE_DRAWS, rng=0)
     start, scale = (
         x[:, np.argmax(joint.pdf(*x))],
         np.ptp(np.quantile(x, [0.25, 0.75], axis=1), axis=0),
     )
 
-    def depth(step: Floats) -> float:
+    def objective(step: Floats) -> float:
         return -math.log(min(max(joint.pdf(*(start + scale * step)), TINY), HUGE))
 
     simplex = np.vstack([np.zeros(joint.d), 0.1 * np.eye(joint.d)])
     limits = {"xatol": 1e-9, "fatol": 1e-14, "maxfev": 1000 * joint.d, "maxiter": 1000 * joint.d}
     options: Any = {"initial_simplex": simplex, "adaptive": joint.d > 4, **limits}
-    best = optimize.minimize(depth, simplex[0], method="Nelder-Mead", options=options)
+    best = optimize.minimize(objective, simplex[0], method="Nelder-Mead", options=options)
     if not best.success:
         warn(f"The search for the mode of {joint!r:.80} did not converge.", AccuracyWarning)
     return np.asarray(start + scale * best.x)
@@ -155,14 +164,14 @@ class _Grid:
 
     def __init__(self, joint: "NDDistr", cuts: Sequence[Floats]) -> None:
         nodes, weights, _ = _rule()
-        graded = 0.05 * 3.0 ** -np.arange(26)
+        graded = 0.05 * 3.0 ** -np.arange(26)  # towards each end, where a cdf is singular, to 6e-14
         self.joint, self.edges, points, widths = joint, [], [], []
         for member, cut in zip(joint.Vars, cuts, strict=True):
             density = member._law().density
             breaks = [f.at.high for f in density.features if f.blur == 0] if density else []
             marks = member.cdf(np.append(breaks, cut))
             edges = np.unique([*graded, *np.linspace(0, 1, 21), *(1 - graded), *marks])
-            if edges.size > 400:
+            if edges.size > _MOST_EDGES:
                 raise LimitError(
                     "cdf: too many distinct points for your own density. Ask for fewer."
                 )

@@ -26,6 +26,13 @@ _LEAST_RADIUS, _GROWTH = 2000.0, 16.0
 _NARROW = 1e4  # a ratio of curvatures, from which straight moves crawl along a curved valley
 _WEAK = 1e-4  # an eigenvalue, over the probes' rise, that plain differences cannot be trusted for
 _SHORT = 2.0**-14  # of a probe's step: a central difference then errs by about 1e-14
+_NEARLY_THERE = 0.01  # of the probes' rise: with less to gain, it pays to refine
+_LEAST_CURVATURE = 1e-7  # of the probes' rise, that refined differences can show
+_NO_GAIN = 1e-12  # of the objective's size
+_UNMET_GAIN = 1e-8  # of the same. If so much is promised and no step gains, the model is false
+_MOST_DAMPINGS = 60  # each three times the last, which shorten any move to nothing
+_ACCEPTED = 0.05  # of the promised gain, as in Armijo's rule
+_EXCEEDED = 1.15  # of it: the slope is longer than the model says, so the move is doubled
 
 
 class Curvature(Enum):
@@ -79,7 +86,9 @@ def descend(objective: Objective, iterate: Iterate, axes: Sequence[int]) -> Desc
         rise = fineness * objective.rise(iterate)
         model = differences.quadratic(objective, iterate, free)
         is_refined = _is_finite(model) and (
-            is_stalled or count > _MOST_PLAIN_STEPS or _gain(model, _WEAK * rise) < 0.01 * rise
+            is_stalled
+            or count > _MOST_PLAIN_STEPS
+            or _gain(model, _WEAK * rise) < _NEARLY_THERE * rise
         )
         if is_refined:
             model = differences.refined(objective, iterate, free, model, rise)
@@ -90,14 +99,18 @@ def descend(objective: Objective, iterate: Iterate, axes: Sequence[int]) -> Desc
             is_stalled = True
             continue
 
-        floor = max(1e-7 * rise, 10 * objective.noise(iterate)) if is_refined else _WEAK * rise
+        floor = (
+            max(_LEAST_CURVATURE * rise, 10 * objective.noise(iterate))
+            if is_refined
+            else _WEAK * rise
+        )
         if is_refined:
             model = _held_by_rounding(objective, iterate, free, model, floor)
         gain = _gain(model, floor)
-        is_flat = is_refined and gain < 1e-12 * objective.size
+        is_flat = is_refined and gain < _NO_GAIN * objective.size
         lower = None if is_flat else _step_down(objective, iterate, free, model, floor, radius)
         if lower is None and is_refined:
-            if gain > 1e-8 * objective.size + objective.slack(iterate):
+            if gain > _UNMET_GAIN * objective.size + objective.slack(iterate):
                 return Descent(iterate, Curvature.UNDEFINED, probes)
             iterate = _last_step(objective, iterate, free, model, floor)
             is_firm = np.linalg.eigvalsh(model.hessian)[0] > 10 * _WEAK * rise
@@ -191,14 +204,14 @@ def _step_down(
             return _onto_floor(objective, trial, free, model, math.sqrt(least * curvatures.max()))
         return trial
 
-    for _ in range(60):
+    for _ in range(_MOST_DAMPINGS):
         move = _move(model, floor, damping)
         promised = -0.5 * float(model.gradient @ move)
         if promised < objective.noise(iterate):
             break
         trial = reach(move)
-        if trial and iterate.f - trial.f > 0.05 * promised:
-            while damping == 0 and iterate.f - trial.f > 1.15 * promised:
+        if trial and iterate.f - trial.f > _ACCEPTED * promised:
+            while damping == 0 and iterate.f - trial.f > _EXCEEDED * promised:
                 move, promised = 2 * move, iterate.f - trial.f
                 further = reach(move)
                 if further is None or further.f >= trial.f:

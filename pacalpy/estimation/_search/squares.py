@@ -19,6 +19,14 @@ Misses: TypeAlias = Callable[[Sequence[Distr]], Floats]
 
 _STEP = 2.0**-17  # for derivatives, in units; about the cube root of the rounding error
 _LEAST_SLOPE = 1e-7  # of a miss, per unit. A smaller one may be the error of those derivatives
+_LEAST_CHANGE, _MOST_CHANGE = 1e-4, 0.1  # of a miss: clear of rounding, and still about linear
+_AIMED_CHANGE = 0.003  # between those, in logarithms
+_FAR = 3  # units. After a longer move the units no longer fit
+_MOST_TRIALS = 40  # of one trust-region search, before it is begun again
+_SQUARED_ROUNDING = 1e-24  # of the targets' squares: a sum of squares that is all rounding
+_LIGHT = 1e-6  # of the greatest weight. Such a term is hardly seen in the sum
+_MET = 1e-11  # a smaller miss is met
+_AT_REST = 1e-8  # units. The step after it would be about its square
 
 
 class Residuals:
@@ -44,9 +52,9 @@ class Residuals:
             sides = (self._objective.moved(self._x, [axis], [s]) for s in (step, -step))
             changes = (np.abs(self._at(x) - self.at_start).max() for x in sides)
             change = next((each for each in changes if each < math.inf), math.inf)
-            if 1e-4 < change < 0.1:
+            if _LEAST_CHANGE < change < _MOST_CHANGE:
                 return power_of_two(step / change)
-            step *= min(max(0.003 / (change or TINY), 1e-3), 1e3)
+            step *= min(max(_AIMED_CHANGE / (change or TINY), 1e-3), 1e3)
         return 256 * first
 
     def point(self, u: Floats) -> Floats:
@@ -84,7 +92,7 @@ def least_squares(
             break
         u = _trust_region(residuals, len(axes), weights)
         x = residuals.point(u)
-        if np.abs(u).max() < 3:
+        if np.abs(u).max() < _FAR:
             break
     return x
 
@@ -112,7 +120,7 @@ def _trust_region(residuals: Residuals, size: int, weights: Floats | None) -> Fl
         ftol=tolerance,
         xtol=tolerance,
         gtol=None,
-        max_nfev=40,
+        max_nfev=_MOST_TRIALS,
     )
     return np.asarray(found.x)
 
@@ -151,9 +159,9 @@ def solve_squares(
     weights = scales / scales.max()
     found = objective.at(least_squares(objective, misses, iterate.x, axes, weights))
     starts = [found, iterate] if found.f < iterate.f else [iterate]
-    slack = 1e-24 * float(targets @ targets + scales @ scales)
+    slack = _SQUARED_ROUNDING * float(targets @ targets + scales @ scales)
     # Where the sum is blind to its light terms, the trust region may have let them stray.
-    for start in starts if weights.min() < 1e-6 else starts[:1]:
+    for start in starts if weights.min() < _LIGHT else starts[:1]:
         x = _gauss_newton(objective, misses, start.x, axes, weights, np.abs(targets) / scales)
         if x is not None and (end := objective.at(x)).f <= starts[0].f * (1 + 1e-9) + slack:
             return end, True
@@ -184,10 +192,10 @@ def _gauss_newton(
         rank = np.linalg.matrix_rank(relative, _LEAST_SLOPE)
         is_determined = rank == len(axes)
         u = _stiff_step(rows, wanted) if is_determined else np.linalg.lstsq(rows, wanted, 1e-15)[0]
-        is_met = rank == sizes.size and np.abs(residuals.at_start).max() < 1e-11
-        if np.abs(u).max() < 1e-8 and (is_determined or is_met):
+        is_met = rank == sizes.size and np.abs(residuals.at_start).max() < _MET
+        if np.abs(u).max() < _AT_REST and (is_determined or is_met):
             return residuals.point(u)
-        if not 1e-13 < np.abs(u).max() < 3:
+        if not 1e-13 < np.abs(u).max() < _FAR:
             break
         x = residuals.point(u)
     return None
