@@ -11,8 +11,8 @@ from pacalpy._ext.double_double import DoubleDouble
 from pacalpy._laws.atoms import Atoms
 from pacalpy._laws.law import Law
 from pacalpy._laws.quantiles import inverse
-from pacalpy._numerics.doubles import EPSILON, HUGE, LEAST_PLAIN, TINY
-from pacalpy._piecewise.accuracy import TooShallow
+from pacalpy._numerics.doubles import EPSILON, HUGE, LEAST_PLAIN, TINY, VERY_LARGE
+from pacalpy._piecewise.accuracy import LOUD_ERROR, TooShallow
 from pacalpy._piecewise.combination import Component, superpose
 from pacalpy._piecewise.density import Density
 from pacalpy._piecewise.integrals import integrate, log_one_sided_moment, tail_power
@@ -22,6 +22,10 @@ REMOTE_TAILS = (1e-20, 1e-30)
 # For a moment that converges slowly, like a variance of Student's t, before such a tail takes over.
 _REMOTER_TAILS = (1e-40, 1e-50), (1e-70, 1e-80)
 _SAME_POWER = 1e-9  # an order this near to the power of a tail is that power, and diverges
+# An atom is near the end of a list if the logarithm of its tail is this share of the last one's,
+# or where the points overflow, if it is this share of the last point.
+_NEAR_CUT, _NEAR_OVERFLOW = 0.98, 0.25
+_UNFINISHED = "A moment may be wrong: its sum has not converged where the atoms overflow."
 _STEADY_RATIO = 1e-11  # ratios of terms that agree to this are equal, but for rounding
 _NEGLIGIBLE_BELOW = 1e-12  # below the centre, where a fractional power has no value
 # A larger logarithm loses digits, so the moment is taken again in a unit of its own size, if that
@@ -76,13 +80,9 @@ def moment(law: Law, order: float, centre: DoubleDouble, unit: float = 1.0) -> f
     """E ((X - centre) / unit)^order"""
     if order == 0:
         return law.measured_mass
-    total = 0.0
-    if law.atoms:
-        offsets = ((law.atoms.points - centre.high) - centre.low) / unit
-        with np.errstate(all="ignore"):
-            total = float(np.sum(law.atoms.masses * offsets**order))
-            if law.atoms.is_cut_short and order > 0:
-                total = _with_unlisted_atoms(law, law.atoms, offsets, order, total)
+    total = _of_atoms(law, order, centre, unit)[0] if law.atoms else 0.0
+    if law.addends and not law.atoms:  # its density ends where its discrete addend's atoms do
+        total += _of_atoms(law.addends[0], order, centre, unit)[1]
     if law.density:
         try:
             return total + _continuous_moment(law.density, order, centre, unit)
@@ -91,33 +91,55 @@ def moment(law: Law, order: float, centre: DoubleDouble, unit: float = 1.0) -> f
     return total
 
 
-def _with_unlisted_atoms(
-    law: Law, atoms: Atoms, offsets: Floats, order: float, listed: float
-) -> float:
-    """The sum over a list of atoms that stops where the masses underflow or the points overflow.
+def _of_atoms(law: Law, order: float, centre: DoubleDouble, unit: float) -> tuple[float, float]:
+    """Their part of a moment, and how much of that comes from atoms past the end of the list.
 
-    If its last terms still matter, as those of 2^N do for a geometric N, it goes on as a geometric
-    series where they show one.
+    A list stops where the masses underflow or the points overflow. The last terms may still matter,
+    as those of 2^N do for a geometric N. Then they go on as a geometric series if they show one,
+    and else more atoms are asked for.
     """
-    logs = atoms.log_masses + order * np.log(np.abs(offsets))
-    terms = np.sign(offsets) ** order * np.exp(logs)
-    total = listed if math.isfinite(listed) else float(terms.sum())
-    for side, limit in zip((1, -1), atoms.limits, strict=True):
-        last = logs[::side][:3]
-        if math.isfinite(limit) or last.size < 3 or last[0] < logs.max() + math.log(EPSILON):
-            continue
-        rise, earlier = -np.diff(last)
-        if abs(rise - earlier) < _STEADY_RATIO:
-            rest = 1 / math.expm1(-rise) if rise < -_STEADY_RATIO else math.inf
-            total += float(terms[::side][0]) * rest
-        elif atoms.log_masses[::side][0] < -law.depth and math.isfinite(total):
-            raise TooShallow(2 * law.depth, total)
-        elif math.isfinite(total):
-            warn(
-                "A moment may be wrong: its sum has not converged where the atoms overflow.",
-                AccuracyWarning,
-            )
-    return total
+    atoms = law.atoms
+    assert atoms is not None
+    with np.errstate(all="ignore"):
+        offsets = ((atoms.points - centre.high) - centre.low) / unit
+        listed = float(np.sum(atoms.masses * offsets**order))
+        is_cut = atoms.is_cut_short and order > 0 and len(atoms) > 2
+        if math.isfinite(listed) and not is_cut:
+            return listed, 0.0
+        # In logarithms, a mass that underflows can meet a power that overflows.
+        logs = atoms.log_masses + order * np.log(np.abs(offsets))
+        terms, rest = np.sign(offsets) ** order * np.exp(logs), 0.0
+        for upper, step in ((False, 1), (True, -1)) if is_cut else ():
+            share = _share_at_cut(atoms, logs, upper)
+            rise, earlier = -np.diff(logs[::step][:3])
+            if not share > EPSILON:
+                continue
+            if abs(rise - earlier) < _STEADY_RATIO:
+                ratio_sum = 1 / math.expm1(-rise) if rise < -_STEADY_RATIO else math.inf
+                rest += float(terms[::step][0]) * ratio_sum
+            elif abs(atoms.points[::step][0]) < VERY_LARGE and terms.sum() < math.inf:
+                raise TooShallow(2 * law.depth, float(terms.sum()))
+            elif not math.isfinite(listed):
+                rest += math.copysign(math.inf, terms[::step][0])
+            elif share > LOUD_ERROR:
+                warn(_UNFINISHED, AccuracyWarning)
+        return (listed if math.isfinite(listed) else float(terms.sum())) + rest, rest
+
+
+def _share_at_cut(atoms: Atoms, logs: Floats, upper: bool) -> float:
+    """The greatest term near one end of the list, over the greatest of all. 0 if none is missing.
+
+    One term would not do, since the masses of a sum of such laws leap up and down.
+    """
+    end = -1 if upper else 0
+    last = atoms.points[end]
+    if atoms.limits[upper] == last:
+        return 0.0
+    tails = atoms.log_sums(True)[:-1] if upper else atoms.log_sums(False)[1:]
+    is_near = tails <= _NEAR_CUT * tails[end]
+    if abs(last) > VERY_LARGE:
+        is_near |= atoms.points / last > _NEAR_OVERFLOW
+    return float(np.exp(logs[is_near].max(initial=-np.inf) - logs.max()))
 
 
 def _centre(law: Law) -> DoubleDouble:

@@ -171,3 +171,12 @@ def test_a_narrow_law_keeps_the_digits_of_its_centre():
 def test_a_cut_tail_beside_infinite_quantiles():
     d = PoissonDistr(10) + StudentTDistr(1e-3)
     assert d.cdf(1e9) + d.sf(1e9) == close(1)
+
+
+def test_moments_of_formulas_in_counts_whose_lists_are_cut():
+    first, second = (2 ** cupid.Geometric(0.6) for _ in range(2))
+    assert (first + second).var() == (first * DiscreteDistr([-1, 1], [0.5, 0.5])).var() == math.inf
+    assert (2 ** cupid.Geometric(0.5) + NormalDistr()).mean() == math.inf
+    fourth = exp(BinomialDistr(500, 0.02)).moment(4, 0)
+    assert fourth == close((0.98 + 0.02 * math.exp(4)) ** 500, 1e-11)
+    assert (10 ** BinomialDistr(200, 0.001)).moment(4, 0) == close(10.999**200, 1e-11)
