@@ -112,12 +112,14 @@ def _of_atoms(law: Law, order: float, centre: DoubleDouble, unit: float) -> tupl
         for upper, step in ((False, 1), (True, -1)) if is_cut else ():
             share = _share_at_cut(atoms, logs, upper)
             rise, earlier = -np.diff(logs[::step][:3])
+            last, log_mass = atoms.points[::step][0], atoms.log_masses[::step][0]
+            can_go_on = log_mass <= -law.depth and abs(last) < HUGE
             if not share > EPSILON:
                 continue
             if abs(rise - earlier) < _STEADY_RATIO:
                 ratio_sum = 1 / math.expm1(-rise) if rise < -_STEADY_RATIO else math.inf
                 rest += float(terms[::step][0]) * ratio_sum
-            elif abs(atoms.points[::step][0]) < VERY_LARGE and terms.sum() < math.inf:
+            elif can_go_on and terms.sum() < math.inf:
                 raise TooShallow(2 * law.depth, float(terms.sum()))
             elif not math.isfinite(listed):
                 rest += math.copysign(math.inf, terms[::step][0])

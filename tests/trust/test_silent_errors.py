@@ -180,3 +180,4 @@ def test_moments_of_formulas_in_counts_whose_lists_are_cut():
     fourth = exp(BinomialDistr(500, 0.02)).moment(4, 0)
     assert fourth == close((0.98 + 0.02 * math.exp(4)) ** 500, 1e-11)
     assert (10 ** BinomialDistr(200, 0.001)).moment(4, 0) == close(10.999**200, 1e-11)
+    assert (10 ** BinomialDistr(300, 0.03)).var() == close(3.97**300 - 1.27**600, 1e-11)
