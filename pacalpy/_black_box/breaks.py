@@ -120,7 +120,8 @@ def _stepped_over(density: Density, x: Floats, truth: Floats) -> tuple[list[Stre
     gaps = np.minimum(np.diff(x, prepend=x[0]), np.diff(x, append=x[-1]))
     stakes = np.abs(np.exp(truth) - np.exp(fitted)) * gaps
     is_clear = gaps > _INSET * (np.abs(x) + np.median(gaps))  # of the ends, which are extrapolated
-    missed = (np.abs(truth - fitted) > _SURVEY_MISS) & np.isfinite(stakes) & is_clear
+    allowed = _SURVEY_MISS + _FIT_ERRORS * density.roughness
+    missed = (np.abs(truth - fitted) > allowed) & np.isfinite(stakes) & is_clear
     missed &= stakes > _SURVEY_STAKE * density.mass
     changes = np.flatnonzero(np.diff(missed)).tolist()
     return [(float(x[i]), float(x[i + 1])) for i in changes], float(stakes[missed].sum())

@@ -149,13 +149,12 @@ def gathered(
     if points.size == 0:
         return None
 
-    gaps = np.diff(points)
-    if (gaps < 0).any():
+    if (points[1:] < points[:-1]).any():
         order = np.argsort(points, kind="stable")
         points, masses, slack = points[order], masses[order], slack[order]
         logs = None if logs is None else logs[order]
-        gaps = np.diff(points)
-    apart = gaps > np.maximum(slack[1:], slack[:-1])
+    with np.errstate(over="ignore"):  # from near the least double to near the greatest
+        apart = np.diff(points) > np.maximum(slack[1:], slack[:-1])
     if not apart.all():
         starts = np.flatnonzero(np.append(True, apart))
         group = np.append(0, np.cumsum(apart))
