@@ -116,12 +116,13 @@ def _misses(
 
 def _stepped_over(density: Density, x: Floats, truth: Floats) -> tuple[list[Stretch], float]:
     """The same for the survey, which may have met a narrow box or notch that no node did."""
+    if density.error.absolute > LOUD_ERROR * density.mass:  # it misses anywhere, and says so
+        return [], 0.0
     fitted = density.curve.log_values(x, 0.0)[0]
     gaps = np.minimum(np.diff(x, prepend=x[0]), np.diff(x, append=x[-1]))
     stakes = np.abs(np.exp(truth) - np.exp(fitted)) * gaps
     is_clear = gaps > _INSET * (np.abs(x) + np.median(gaps))  # of the ends, which are extrapolated
-    allowed = _SURVEY_MISS + _FIT_ERRORS * density.roughness
-    missed = (np.abs(truth - fitted) > allowed) & np.isfinite(stakes) & is_clear
+    missed = (np.abs(truth - fitted) > _SURVEY_MISS) & np.isfinite(stakes) & is_clear
     missed &= stakes > _SURVEY_STAKE * density.mass
     changes = np.flatnonzero(np.diff(missed)).tolist()
     return [(float(x[i]), float(x[i + 1])) for i in changes], float(stakes[missed].sum())
