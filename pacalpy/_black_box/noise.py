@@ -74,19 +74,20 @@ class Cancellation(NamedTuple):
     noise: Floats  # log2 of the rounding
     share: Floats  # the same, over the size of the function
 
+    def _bits(self, x: Floats) -> tuple[Floats, Floats]:
+        s = np.log2(self.side * (x - self.origin))
+        return np.polyval(self.noise, s), np.polyval(self.share, s)
+
     def at(self, x: Floats) -> tuple[Floats, Mask]:
         """The rounding, and where it leaves no digit."""
-        s = np.log2(self.side * (x - self.origin))
-        share = np.polyval(self.share, s)
-        noise = np.exp2(np.minimum(np.polyval(self.noise, s), _OVERFLOWS))
-        return np.where(share > _HARMLESS, noise, 0.0), share > 0
+        noise, share = self._bits(x)
+        return np.where(share > _HARMLESS, np.exp2(np.minimum(noise, _OVERFLOWS)), 0.0), share > 0
 
     def loss(self, x: Floats) -> Floats:
         """How wrong the function is: by its rounding, but at most by its own true size."""
-        s = np.log2(self.side * (x - self.origin))
-        share = np.polyval(self.share, s)
-        loss = np.exp2(np.minimum(np.polyval(self.noise, s) - np.maximum(share, 0), _OVERFLOWS))
-        return np.where((share > _HARMLESS) & np.isfinite(s), loss, 0.0)
+        noise, share = self._bits(x)
+        loss = np.exp2(np.minimum(noise - np.maximum(share, 0), _OVERFLOWS))
+        return np.where((share > _HARMLESS) & np.isfinite(share), loss, 0.0)
 
 
 def cancellations(

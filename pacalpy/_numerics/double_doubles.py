@@ -8,12 +8,7 @@ import numpy as np
 
 from pacalpy._base.typing import Floats
 from pacalpy._ext.double_double import DoubleDouble
-
-
-def _two_sum(a: Any, b: Any) -> tuple[Any, Any]:
-    total = a + b
-    share = total - a
-    return total, (a - (total - share)) + (b - share)
+from pacalpy._numerics.summation import two_sum
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,10 +35,10 @@ class DoubleDoubles:
 
     def __add__(self, other: "DoubleDoubles | Floats | float") -> "DoubleDoubles":
         if not isinstance(other, DoubleDoubles):
-            total, error = _two_sum(self.high, other)
-            return DoubleDoubles(*_two_sum(total, error + self.low))
-        total, error = _two_sum(self.high, other.high)
-        return DoubleDoubles(*_two_sum(total, error + (self.low + other.low)))
+            total, error = two_sum(self.high, other)
+            return DoubleDoubles(*two_sum(total, error + self.low))
+        total, error = two_sum(self.high, other.high)
+        return DoubleDoubles(*two_sum(total, error + (self.low + other.low)))
 
     def __sub__(self, other: "DoubleDoubles | Floats | float") -> "DoubleDoubles":
         return self + -other

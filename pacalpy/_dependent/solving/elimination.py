@@ -25,6 +25,7 @@ from pacalpy._laws.atoms import Atoms, gathered, rounding
 from pacalpy._laws.law import Law, law_of
 from pacalpy._laws.queries import silent_depth
 from pacalpy._numerics.doubles import EPSILON, SMALLEST
+from pacalpy._numerics.summation import running_sums
 from pacalpy._piecewise.accuracy import USUAL_DEPTH, Error
 from pacalpy._variables.graph import below
 
@@ -171,7 +172,7 @@ def _pairs(masses: Floats, own: Floats, work_each: int) -> tuple[Indices, Indice
         raise TooIntricate
     rows = np.repeat(np.arange(masses.size), counts)
     picks = order[np.arange(rows.size) - (np.cumsum(counts) - counts)[rows]]
-    tails = np.append(np.cumsum(own[order[::-1]])[::-1], 0.0)
+    tails = running_sums(own[order], from_end=True)
     return rows, picks, float(masses @ tails[counts])
 
 
