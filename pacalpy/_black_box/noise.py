@@ -74,7 +74,7 @@ class Cancellation(NamedTuple):
     noise: Floats  # log2 of the rounding
     share: Floats  # the same, over the size of the function
 
-    def _bits(self, x: Floats) -> tuple[Floats, Floats]:
+    def _bits(self, x: Floats) -> tuple[np.ndarray, np.ndarray]:
         s = np.log2(self.side * (x - self.origin))
         return np.polyval(self.noise, s), np.polyval(self.share, s)
 
